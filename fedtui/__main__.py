@@ -1,0 +1,3 @@
+from fedtui.cli.main import run
+
+run()

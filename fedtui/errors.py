@@ -1,0 +1,49 @@
+"""The one error type for people."""
+
+from fedtui.findings import Field
+
+
+class FedtuiError(Exception):
+    """What happened and what to do next, with AWS's own words where it gave any."""
+
+    def __init__(
+        self,
+        what: str,
+        next_step: str = "",
+        *,
+        field: Field | None = None,
+        aws_code: str = "",
+        aws_message: str = "",
+        request_id: str = "",
+    ) -> None:
+        super().__init__(f"{what} {next_step}".strip())
+        self.what = what
+        self.next_step = next_step
+        self.field = field
+        self.aws_code = aws_code
+        self.aws_message = aws_message
+        self.request_id = request_id
+
+    @property
+    def evidence(self) -> list[str]:
+        lines = []
+        if self.aws_code:
+            lines.append(f"AWS said: {self.aws_code}: {self.aws_message}".removesuffix(": "))
+        if self.request_id:
+            lines.append(f"Request id: {self.request_id}")
+        return lines
+
+    @property
+    def in_full(self) -> str:
+        return "\n".join([str(self), *self.evidence])
+
+
+def crash_report(crash: BaseException) -> str:
+    """Where a bug struck. Local variables and the exception's message can hold a secret, so both are left out."""
+    import traceback
+
+    frames = "".join(traceback.format_tb(crash.__traceback__))
+    return (
+        f"Traceback (most recent call last):\n{frames}{type(crash).__name__}\n"
+        "fedtui hit a bug. Please report the lines above: they hold no values, so no secrets."
+    )

@@ -1,0 +1,1 @@
+"""Ways for credentials to leave fedtui."""

@@ -1,0 +1,1 @@
+"""Session policies: reading, checking, summarising and evaluating them. Pure."""

@@ -1,0 +1,87 @@
+"""ARNs as they stand in policies, and whether one can name a kind of resource."""
+
+import re
+from functools import lru_cache
+
+from fedtui.policy.wildcard import has_wildcard, matches
+from fedtui.text import quoted
+
+PARTITIONS = ("aws", "aws-us-gov", "aws-cn", "aws-eusc", "aws-iso", "aws-iso-b", "aws-iso-e", "aws-iso-f")
+VARIABLE = re.compile(r"\$\{([^{}]*)\}")
+_SHAPE = "arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE"
+
+
+def fields(resource: str) -> list[str]:
+    """Up to six fields. A policy variable, which may hold a colon of its own, counts as a wildcard."""
+    return VARIABLE.sub("*", resource).split(":", 5)
+
+
+def completed(resource: str) -> str:
+    """IAM fills the missing fields of a short ARN with wildcards."""
+    if not resource.startswith("arn:") or resource.endswith("*"):
+        return resource
+    return resource + ":*" * (6 - len(fields(resource)))
+
+
+@lru_cache(maxsize=8192)
+def refusal(resource: str) -> str | None:
+    """Why AWS refuses this as a Resource, if it does."""
+    parts = fields(resource)
+    if parts == ["*"]:
+        return None
+    if parts[0] != "arn" or len(parts) < 3:
+        return f'{quoted(resource)} is not an ARN. Write {_SHAPE}, or "*".'
+    if not any(matches(parts[1], partition) for partition in PARTITIONS):
+        return f"{quoted(parts[1])} is not a partition. Most accounts are in aws."
+    if not parts[2] or (has_wildcard(parts[2]) and "${" not in resource):
+        return "The ARN's third field must name one service, such as s3, with no wildcard."
+    if len(parts) < 6:
+        return f"The ARN lacks a colon. Write {_SHAPE}; fields may be empty." if "" in parts else None
+    service, region, account, path = parts[2:]
+    if region and (service == "iam" or (service == "s3" and not account and not has_wildcard(region))):
+        return f"This kind of {service} ARN has no region. Leave the fourth field empty."
+    if service == "iam" and path != "root" and "/" not in path and not has_wildcard(path):
+        return "An IAM ARN must name a kind of thing. Begin its last field with user/, role/, policy/ or the like."
+    return None
+
+
+def readable(form: str, partition: str = "aws", account: str = "*") -> str:
+    """A catalogue's ARN form as something to type over: arn:aws:s3:::BucketName/ObjectName."""
+    known = {"Partition": partition, "Region": "*", "Account": account}
+    return VARIABLE.sub(lambda match: known.get(match[1], match[1]), form)
+
+
+@lru_cache(maxsize=65536)
+def can_name(resource: str, form: str) -> bool:
+    """Could `resource`, wildcards and all, match an ARN of the catalogue's `form`?"""
+    parts, wanted = fields(completed(resource)), form.split(":", 5)
+    if len(parts) < 6 or len(wanted) < 6:
+        return len(parts) < 3 or len(wanted) < 6 or matches(parts[2], wanted[2])
+    if "${" not in wanted[2] and not matches(parts[2], wanted[2]):
+        return False
+    if wanted[3] and wanted[4] and not parts[3] and not parts[4]:
+        return False
+    # A * for the account can run on over colons, as in AWS's own arn:aws:logs:*:*:/aws-glue/*.
+    return _overlap(parts[5], wanted[5]) or (parts[4] == "*" and _overlap(f"*:{parts[5]}", wanted[5]))
+
+
+def _overlap(pattern: str, form: str) -> bool:
+    """Walk the pattern, keeping every place in the form that it may have reached."""
+    steps = re.findall(r"\$\{[^}]*\}|.", form)
+    free = {at for at, step in enumerate(steps) if len(step) > 1 or step == "*"}
+    reached = {0}
+    for character in pattern:
+        if character == "*":
+            reached = set(range(min(reached), len(steps) + 1))
+            continue
+        following = set()
+        for at in reached - {len(steps)}:
+            if at not in free:
+                if character in (steps[at], "?"):
+                    following.add(at + 1)
+            elif character != "/" or steps[at] != "${BucketName}":  # The slash is what tells an object from a bucket.
+                following |= {at, at + 1}
+        if not following:
+            return False
+        reached = following
+    return any(all(step == "*" for step in steps[at:]) for at in reached)

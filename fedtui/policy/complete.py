@@ -1,0 +1,132 @@
+"""What could be typed at the cursor. It reads JSON that is still being written."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from fedtui.policy import arn, catalogue
+from fedtui.policy.document import CURRENT_VERSION, POLICY_KEYS, STATEMENT_KEYS
+from fedtui.policy.operators import OPERATORS
+
+_TOKEN = re.compile(r'"((?:[^"\\\n]|\\.)*+)"?|[{}\[\],:]')
+_MOST = 200
+
+
+@dataclass(frozen=True)
+class Completion:
+    text: str
+    note: str = ""
+    closer: str = '"'  # What follows it. Empty when there is more to type inside the quotes.
+
+
+@dataclass(frozen=True)
+class _String:
+    start: int  # Of its content.
+    end: int
+    path: tuple[str, ...]  # The keys that lead to it.
+    is_key: bool
+    statement: int  # Where the enclosing statement opens.
+
+
+def complete(text: str, cursor: int, partition: str = "aws", account: str = "*") -> tuple[str, list[Completion]]:
+    """What has been typed of the string that holds the cursor, and what it could become."""
+    strings = list(_strings(text))
+    here = next((each for each in strings if each.start <= cursor <= each.end), None)
+    if here is None:
+        return "", []
+    typed = text[here.start : cursor]
+    actions = [
+        text[each.start : each.end]
+        for each in strings
+        if each.statement == here.statement and not each.is_key and each.path[1:] in (("Action",), ("NotAction",))
+    ]
+    if here.is_key:
+        offered = _keys(here.path, actions)
+    elif here.path[1:] in (("Action",), ("NotAction",)):
+        return typed, complete_action(typed)
+    elif here.path[1:] in (("Resource",), ("NotResource",)):
+        offered = resource_forms(actions, partition, account)
+    else:
+        offered = map(Completion, _values(here.path))
+    return typed, narrowed(offered, typed)
+
+
+def complete_action(typed: str) -> list[Completion]:
+    service, colon, name = typed.partition(":")
+    if not colon:
+        return narrowed((Completion(f"{key}:", title, "") for key, title in catalogue.services().items()), typed)
+    offered = (
+        Completion(action.full_name, f"{action.level} · {action.description}")
+        for _, action in sorted(catalogue.actions(service.lower()).items())
+    )
+    return narrowed(offered, name, len(service) + 1)
+
+
+def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str = "*") -> list[Completion]:
+    """The ARN forms that these actions take, those that most of them take first."""
+    users: dict[str, list[str]] = {}
+    for pattern in patterns:
+        for action in catalogue.expand(pattern):
+            for form in action.forms or ("*",):
+                users.setdefault(arn.readable(form, partition, account), []).append(action.name)
+    ordered = sorted(users, key=lambda form: (-len(users[form]), len(form)))
+    return [Completion(form, f"for {', '.join(users[form][:3])}") for form in ordered]
+
+
+def narrowed(offered: Iterable[Completion], typed: str, skip: int = 0) -> list[Completion]:
+    """Those that begin with what was typed, then those that hold it."""
+    typed = typed.lower()
+    holding = [each for each in offered if typed in each.text[skip:].lower()]
+    return list(islice(sorted(holding, key=lambda each: not each.text[skip:].lower().startswith(typed)), _MOST))
+
+
+def _keys(path: tuple[str, ...], actions: list[str]) -> Iterable[Completion]:
+    match path:
+        case ():
+            names: Iterable[str] = POLICY_KEYS
+        case ("Statement",):
+            names = STATEMENT_KEYS
+        case ("Statement", "Condition"):
+            names = OPERATORS
+        case ("Statement", "Condition", _):
+            services = [*(action.partition(":")[0].lower() for action in actions), "aws"]
+            names = dict.fromkeys(key for service in services for key in catalogue.condition_keys(service))
+        case _:
+            names = ()
+    for name in names:
+        stem = re.split(r"\$\{|<", name)[0]
+        yield Completion(name, closer='": ') if stem == name else Completion(stem, name, "")
+
+
+def _values(path: tuple[str, ...]) -> tuple[str, ...]:
+    match path:
+        case ("Version",):
+            return (CURRENT_VERSION,)
+        case ("Statement", "Effect"):
+            return ("Allow", "Deny")
+        case ("Statement", "Condition", name, _) if name in OPERATORS and OPERATORS[name].family in ("Bool", "Null"):
+            return ("true", "false")
+    return ()
+
+
+def _strings(text: str) -> Iterator[_String]:
+    keys: list[str | None] = []  # For each open bracket, the key being filled; None in a list.
+    expects_key, statement = False, 0
+    for token in _TOKEN.finditer(text):
+        mark = token[0][0]
+        if mark == '"':
+            if expects_key:
+                keys[-1] = token[1]
+            path = tuple(key for key in (keys[:-1] if expects_key else keys) if key is not None)
+            yield _String(*token.span(1), path, expects_key, statement)
+            expects_key = False
+        elif mark in "{[":
+            if mark == "{" and [key for key in keys if key is not None] == ["Statement"]:
+                statement = token.start()
+            keys.append("" if mark == "{" else None)
+            expects_key = mark == "{"
+        else:
+            if mark in "}]" and keys:
+                keys.pop()
+            expects_key = mark == "," and bool(keys) and keys[-1] is not None

@@ -1,0 +1,57 @@
+"""A policy as values. Each keeps its node, so that a finding can point at it."""
+
+from dataclasses import dataclass
+
+from fedtui.findings import Field, Finding, Fix, Severity
+from fedtui.policy.operators import Operator
+from fedtui.policy.parse import Node
+
+CURRENT_VERSION = "2012-10-17"
+VERSIONS = (CURRENT_VERSION, "2008-10-17")
+POLICY_KEYS = ("Version", "Statement", "Id")
+STATEMENT_KEYS = ("Effect", "Action", "Resource", "Condition", "Sid", "NotAction", "NotResource")
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    name: str  # The operator as it was written.
+    operator: Operator
+    key: Node
+    values: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    number: int  # From 1.
+    node: Node
+    sid: str
+    allows: bool
+    actions: tuple[Node, ...]
+    not_action: bool
+    resources: tuple[Node, ...]
+    not_resource: bool
+    conditions: tuple[Condition, ...]
+
+
+@dataclass(frozen=True)
+class Policy:
+    """`statements` leaves out those whose form is wrong."""
+
+    root: Node | None = None
+    version: str | None = None
+    statements: tuple[Statement, ...] = ()
+    errors: tuple[Finding, ...] = ()
+
+    @property
+    def has_variables(self) -> bool:
+        """In the older language, which is the default, ${…} is plain text."""
+        return self.version == CURRENT_VERSION
+
+
+def finding_at(node: Node, severity: Severity, code: str, message: str, fix: Fix | None = None) -> Finding:
+    span = (node.start, node.end if node.raw else node.start + 1)
+    return Finding(severity, code, Field.POLICY, message, span=span, fix=fix)
+
+
+def respelled(node: Node, text: str) -> Fix:
+    return Fix(node.start, node.end, f'"{text}"')

@@ -1,0 +1,141 @@
+"""A shorter policy that decides everything the same way."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from fedtui.errors import FedtuiError
+from fedtui.policy import arn
+from fedtui.policy.document import Statement
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.layout import escape
+from fedtui.policy.parse import Node
+from fedtui.policy.wildcard import covers
+
+_Conditions = tuple[tuple[str, str, tuple[str, ...]], ...]  # Operator, key, and values as JSON.
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """One statement's Action, NotAction, Resource or NotResource."""
+
+    key: str
+    texts: tuple[str, ...]
+
+    def entry_covers(self, wide: str, narrow: str) -> bool:
+        if self.key.endswith("Action"):
+            wide, narrow = wide.lower(), narrow.lower()
+        if wide in ("*", narrow):
+            return True
+        if any(mark in wide + narrow for mark in ("${", "{{")):  # What a variable stands for is not known here.
+            return False
+        # Field by field, so that nothing rests on whether AWS lets a wildcard run over a colon.
+        wides, narrows = arn.completed(wide).split(":", 5), arn.completed(narrow).split(":", 5)
+        return len(wides) == len(narrows) and all(map(covers, wides, narrows))
+
+    def pruned(self, more: Iterable[str] = ()) -> "_Entries":
+        kept: list[str] = []
+        for text in (*self.texts, *more):
+            if not any(self.entry_covers(each, text) for each in kept):
+                kept = [each for each in kept if not self.entry_covers(text, each)] + [text]
+        return replace(self, texts=tuple(kept))
+
+    def includes(self, other: "_Entries") -> bool:
+        wide, narrow = (other, self) if self.key.startswith("Not") else (self, other)
+        return self.key == other.key and all(
+            any(self.entry_covers(each, text) for each in wide.texts) for text in narrow.texts
+        )
+
+    def joins(self, other: "_Entries") -> bool:
+        """Two lists of exceptions do not add up to one."""
+        return self.key == other.key and not self.key.startswith("Not")
+
+
+@dataclass(frozen=True)
+class _Rule:
+    effect: str
+    actions: _Entries
+    resources: _Entries
+    conditions: _Conditions
+
+
+def shrink(text: str) -> str:
+    """Minified. Raises for a policy with errors, whose meaning is not known."""
+    policy = read_policy(text)
+    if policy.root is None and not policy.errors:
+        raise FedtuiError("There is no policy to shrink.", "Write or load one first.")
+    if policy.errors:
+        first = policy.errors[0].located(text)
+        raise FedtuiError(f"Only a policy without errors can be shrunk. At {first.line}:{first.column}:", first.message)
+    rules = [_rule(statement) for statement in policy.statements]
+    while len(fewer := _merged(rules)) < len(rules):
+        rules = fewer
+    version = f'"Version":"{policy.version}",' if policy.version else ""
+    return f'{{{version}"Statement":{_one_or_list([_written(rule) for rule in rules])}}}'
+
+
+def _rule(statement: Statement) -> _Rule:
+    def entries(key: str, negated: bool, nodes: tuple[Node, ...]) -> _Entries:
+        return _Entries("Not" * negated + key, tuple(node.text for node in nodes)).pruned()
+
+    return _Rule(
+        "Allow" if statement.allows else "Deny",
+        entries("Action", statement.not_action, statement.actions),
+        entries("Resource", statement.not_resource, statement.resources),
+        tuple(
+            (each.name, each.key.text, tuple(dict.fromkeys(map(_value, each.values)))) for each in statement.conditions
+        ),
+    )
+
+
+def _merged(rules: list[_Rule]) -> list[_Rule]:
+    kept: list[_Rule] = []
+    for rule in rules:
+        for index, earlier in enumerate(kept):
+            if both := _as_one(earlier, rule):
+                kept[index] = both
+                break
+        else:
+            kept.append(rule)
+    return kept
+
+
+def _as_one(first: _Rule, second: _Rule) -> _Rule | None:
+    if first.effect != second.effect or set(first.conditions) != set(second.conditions):
+        return None
+    for wide, narrow in ((first, second), (second, first)):
+        if wide.actions.includes(narrow.actions) and wide.resources.includes(narrow.resources):
+            return wide
+    if _same(first.resources, second.resources) and first.actions.joins(second.actions):
+        return replace(first, actions=first.actions.pruned(second.actions.texts))
+    if _same(first.actions, second.actions) and first.resources.joins(second.resources):
+        return replace(first, resources=first.resources.pruned(second.resources.texts))
+    return None
+
+
+def _same(first: _Entries, second: _Entries) -> bool:
+    return first.includes(second) and second.includes(first)
+
+
+def _written(rule: _Rule) -> str:
+    members = [f'"Effect":"{rule.effect}"']
+    members += [f'"{each.key}":{_one_or_list(list(map(_string, each.texts)))}' for each in (rule.actions, rule.resources)]
+    blocks: dict[str, list[str]] = {}
+    for operator, key, values in rule.conditions:
+        blocks.setdefault(operator, []).append(f"{_string(key)}:{_one_or_list(list(values))}")
+    if blocks:
+        inner = ",".join(f"{json.dumps(operator)}:{{{','.join(keys)}}}" for operator, keys in blocks.items())
+        members.append(f'"Condition":{{{inner}}}')
+    return f"{{{','.join(members)}}}"
+
+
+def _value(node: Node) -> str:
+    return _string(node.text) if node.kind == "string" else node.raw
+
+
+def _string(text: str) -> str:
+    return f'"{escape(text)}"'
+
+
+def _one_or_list(items: list[str]) -> str:
+    return items[0] if len(items) == 1 else f"[{','.join(items)}]"

@@ -1,0 +1,1 @@
+"""What fedtui keeps on disk, and how it reads and writes files."""
