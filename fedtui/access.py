@@ -18,7 +18,9 @@ from fedtui.request import Request
 from fedtui.text import quoted
 
 INLINE = "inline policy"
-CAVEAT = "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
+CAVEAT = (
+    "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
+)
 VERDICTS = {
     Decision.ALLOW: "Allow",
     Decision.EXPLICIT_DENY: "Explicit deny",
@@ -80,7 +82,11 @@ def grants(request: Request, managed: Managed) -> list[Section]:
             doubt = "Has errors; statements with one are left out." if read_policy(text).errors else ""
             sections.append(Section(title, summarise(text), doubt))
         else:
-            sections.append(Section(title, doubt=f"Could not be read, so it may grant more. {text.what}" if text else "Not read yet."))
+            sections.append(
+                Section(
+                    title, doubt=f"Could not be read, so it may grant more. {text.what}" if text else "Not read yet."
+                )
+            )
     return sections
 
 
@@ -90,7 +96,9 @@ def parse_context(pairs: Iterable[str]) -> Context:
     for pair in pairs:
         key, equals, value = pair.partition("=")
         if not key or not equals:
-            raise FedtuiError(f"The context {quoted(pair)} is not KEY=VALUE.", "Write aws:SourceIp=203.0.113.9, for one.")
+            raise FedtuiError(
+                f"The context {quoted(pair)} is not KEY=VALUE.", "Write aws:SourceIp=203.0.113.9, for one."
+            )
         context.setdefault(key, []).append(value)
     return context
 
@@ -164,7 +172,9 @@ def with_exceptions(answer: Answer, action: str) -> Answer:
     bar = barred(action)
     if bar and answer.decision in (Decision.ALLOW, Decision.UNKNOWN):
         in_console = answer.decision if bar is Barred.IAM else None
-        return replace(answer, decision=Decision.IMPLICIT_DENY, in_web_console=in_console, notes=(*answer.notes, bar.value))
+        return replace(
+            answer, decision=Decision.IMPLICIT_DENY, in_web_console=in_console, notes=(*answer.notes, bar.value)
+        )
     if answer.decision is Decision.ALLOW and answer.issuer_decision is None:
         return replace(answer, notes=(*answer.notes, "The issuer's own policies must allow it too."))
     return answer

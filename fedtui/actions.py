@@ -29,6 +29,8 @@ ANYWHERE = {
     "copy_stanza": Action("", "Copy self-renewing profile", "Copy a credential_process stanza for this template"),
     "switch_issuer": Action("f9", "Issuer", "Switch the profile or the region"),
     "issued": Action("f2", "Issued", "See what is live, copy it again or revoke it"),
+    "revoke": Action("", "Revoke", "End the tokens of one name or of all, or lift a block"),
+    "theme": Action("", "Theme", "Try another colour theme"),
     "help": Action("f1", "Help", "Help for the focused pane"),
     "palette": Action("ctrl+p", "Commands", "Find any command by name"),
     "quit": Action("ctrl+q", "Quit", "Leave fedtui"),

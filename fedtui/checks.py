@@ -55,7 +55,9 @@ def check_arns(arns: tuple[str, ...], issuer: Issuer | None) -> Iterator[Finding
     for row, arn in enumerate(arns):
         match = _POLICY_ARN.fullmatch(arn)
         if not match or match[1] not in PARTITIONS:
-            message = f"{quoted(arn)} is not a managed policy's ARN. Write arn:aws:iam::aws:policy/NAME, or your account id."
+            message = (
+                f"{quoted(arn)} is not a managed policy's ARN. Write arn:aws:iam::aws:policy/NAME, or your account id."
+            )
             yield error("arn-format", field, message, row)
         elif arn in arns[:row]:
             yield error("arn-duplicate", field, f"The same as ARN {arns.index(arn) + 1}. Remove one.", row)

@@ -18,8 +18,7 @@ Clock = Callable[[], datetime]
 _UNITS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
 _NUMBER = r"([0-9]{1,12}(?:\.[0-9]{1,12})?|\.[0-9]{1,12})"
 _WORDS = r"\s*".join(
-    rf"(?:{_NUMBER}\s*(?:{unit}),?)?"
-    for unit in ("days?|d", "hours?|hrs?|h", "minutes?|mins?|m", "seconds?|secs?|s")
+    rf"(?:{_NUMBER}\s*(?:{unit}),?)?" for unit in ("days?|d", "hours?|hrs?|h", "minutes?|mins?|m", "seconds?|secs?|s")
 )
 _ISO_8601 = rf"p(?:{_NUMBER}d)?(?:t(?:{_NUMBER}h)?(?:{_NUMBER}m)?(?:{_NUMBER}s)?)?"
 
@@ -31,7 +30,9 @@ def parse_duration(text: str) -> int:
         return int(spelled)
     match = re.fullmatch(_ISO_8601 if spelled.startswith("p") else _WORDS, spelled)
     if not match or not any(match.groups()):
-        raise FedtuiError(f"{quoted(text)} is not a duration.", "Write 15m, 1h30m, 2 hours or 900.", field=Field.DURATION)
+        raise FedtuiError(
+            f"{quoted(text)} is not a duration.", "Write 15m, 1h30m, 2 hours or 900.", field=Field.DURATION
+        )
     return round(sum(float(amount or 0) * size for amount, size in zip(match.groups(), _UNITS.values(), strict=True)))
 
 

@@ -89,10 +89,5 @@ def drop_leftovers(environ: MutableMapping[str, str]) -> None:
                 del environ[name]
 
 
-def partition_of(region: str) -> str:
-    prefixes = {"us-gov-": "aws-us-gov", "cn-": "aws-cn", "eusc-": "aws-eusc"}
-    return next((partition for prefix, partition in prefixes.items() if region.startswith(prefix)), "aws")
-
-
 def _first(environ: Mapping[str, str], names: tuple[str, ...]) -> str | None:
     return next((environ[name] for name in names if environ.get(name)), None)

@@ -35,7 +35,11 @@ def review(
     """Without `all_needed`, a variable with no value is no error: that is how a template is checked by itself."""
     refusals = list(check_variables(template, values, all_needed=all_needed))
     known = template.with_defaults(values)
-    unset = {name: each.choices[0] if each.choices else name for name, each in template.variables.items() if name not in known}
+    unset = {
+        name: each.choices[0] if each.choices else name
+        for name, each in template.variables.items()
+        if name not in known
+    }
     used = {**unset, **known}
     request = fill(template.request, used)
     size = measure(request, calibration)

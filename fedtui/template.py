@@ -87,7 +87,9 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
     variables = template.variables
     for name in values:
         if name not in variables and name not in template.declared:
-            yield error("variable-unknown", Field.VARIABLES, f"There is no variable {quoted(name)}. {suggest(name, variables)}")
+            yield error(
+                "variable-unknown", Field.VARIABLES, f"There is no variable {quoted(name)}. {suggest(name, variables)}"
+            )
     if not variables:
         return
     yield from _check_places(template)
@@ -117,7 +119,9 @@ def _check_joins(template: Template, values: Mapping[str, str]) -> Iterator[Find
     for match in PLACEHOLDER.finditer(policy):
         value = values.get(match[1], "") if match[1] in guarded else ""
         if value.startswith("{") or value.endswith("$"):
-            before, after = (fill(Request(policy=side), values).policy for side in (policy[: match.start()], policy[match.end() :]))
+            before, after = (
+                fill(Request(policy=side), values).policy for side in (policy[: match.start()], policy[match.end() :])
+            )
             if "${" in (before[-1:] + value[0], value[-1] + after[:1]):
                 yield _widens(f"{match[1]} and the text beside it make ${{, which")
 

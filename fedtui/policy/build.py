@@ -30,7 +30,11 @@ def choose_actions(service: str, wanted: str, resources: list[str]) -> list[str]
             names = [*catalogue.LEVELS, *(action.name for action in known.values())]
             raise FedtuiError(f"{quoted(word)} is no access level or action of {service}.", suggest(word, names))
         else:
-            chosen.append(actions[0].full_name if actions[0].full_name.lower() == pattern else f"{service}:{word[word.find(':') + 1 :]}")
+            chosen.append(
+                actions[0].full_name
+                if actions[0].full_name.lower() == pattern
+                else f"{service}:{word[word.find(':') + 1 :]}"
+            )
     if not chosen:
         what = "No action of that level fits the resource." if wanted.strip() else "No action is chosen."
         raise FedtuiError(what, f"Name actions, or levels: {', '.join(catalogue.LEVELS)}.")

@@ -36,7 +36,9 @@ class Evaluation:
     missing: tuple[str, ...]  # Keys that were asked for and had no value.
 
 
-def evaluate(policies: Mapping[str, Policy], action: str, resource: str, context: Mapping[str, Sequence[str]]) -> Evaluation:
+def evaluate(
+    policies: Mapping[str, Policy], action: str, resource: str, context: Mapping[str, Sequence[str]]
+) -> Evaluation:
     known = {key.lower(): values for key, values in context.items()}
     missing: dict[str, str] = {}
     applying = [
@@ -61,7 +63,10 @@ class _Matcher:
         if named == statement.not_action:
             return False
         patterns = (self.pieces(arn.completed(node.text)) for node in statement.resources)
-        if any(pieces is not None and matches_pieces(pieces, resource) for pieces in patterns) == statement.not_resource:
+        if (
+            any(pieces is not None and matches_pieces(pieces, resource) for pieces in patterns)
+            == statement.not_resource
+        ):
             return False
         held = [self.holds(condition) for condition in statement.conditions]  # All of them, to learn each missing key.
         return all(held)

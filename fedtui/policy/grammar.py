@@ -34,7 +34,9 @@ def read_policy(text: str) -> Policy:
         root = parse(text)
     except JsonError as failure:
         span = (failure.offset, failure.offset + 1)
-        return Policy(errors=(Finding(Severity.ERROR, failure.code, Field.POLICY, str(failure), span=span, fix=failure.fix),))
+        return Policy(
+            errors=(Finding(Severity.ERROR, failure.code, Field.POLICY, str(failure), span=span, fix=failure.fix),)
+        )
     reader = _Reader()
     statements = tuple(reader.statements(root))
     version = root.get("Version")
@@ -60,7 +62,12 @@ class _Reader:
     def misspelled(self, code: str, node: Node, what: str, known: Iterable[str], otherwise: str) -> str | None:
         meant, certain = nearest(node.text, known)
         advice = f"Did you mean {meant}?" if meant else otherwise
-        self.error(code, node, f"{quoted(node.text)} is not {what}. {advice}", respelled(node, meant) if meant and certain else None)
+        self.error(
+            code,
+            node,
+            f"{quoted(node.text)} is not {what}. {advice}",
+            respelled(node, meant) if meant and certain else None,
+        )
         return meant
 
     def members(self, node: Node, known: tuple[str, ...], what: str) -> tuple[dict[str, Node], set[str]]:
@@ -73,7 +80,9 @@ class _Reader:
                 message = f"A session policy has no {child.name}: it applies to the federated user. Remove it."
                 self.error("principal", child.key, message)
             elif child.key:
-                present.add(self.misspelled("unknown-element", child.key, what, known, f"Use {', '.join(known)}.") or "")
+                present.add(
+                    self.misspelled("unknown-element", child.key, what, known, f"Use {', '.join(known)}.") or ""
+                )
         return found, present | set(found)
 
     def is_string(self, node: Node, what: str) -> bool:
@@ -161,7 +170,9 @@ class _Reader:
             if block.kind != "object":
                 self.error("wrong-type", block, f"An operator takes an object. {shape}")
             elif operator is None and block.key and block.children:  # AWS passes over an empty block.
-                self.misspelled("operator", block.key, "a condition operator", OPERATORS, "Use one such as StringEquals.")
+                self.misspelled(
+                    "operator", block.key, "a condition operator", OPERATORS, "Use one such as StringEquals."
+                )
             elif operator:
                 for entry in block.children:
                     for value in entry.items:
@@ -172,4 +183,6 @@ class _Reader:
         if not value.raw or value.kind == "null":
             self.error("wrong-type", value, "A condition's value is text, a number, true or false, or a list of those.")
         elif "${" not in value.text and typed(family, value.text) is None:
-            self.error("condition-value", value, f"{operator} cannot compare {quoted(value.text)}. Give {expected(family)}.")
+            self.error(
+                "condition-value", value, f"{operator} cannot compare {quoted(value.text)}. Give {expected(family)}."
+            )

@@ -8,7 +8,7 @@ from fedtui.errors import FedtuiError
 from fedtui.policy import arn
 from fedtui.policy.document import Statement
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import escape
+from fedtui.policy.layout import escape, minify
 from fedtui.policy.parse import Node
 from fedtui.policy.wildcard import covers
 
@@ -74,6 +74,15 @@ def shrink(text: str) -> str:
     return f'{{{version}"Statement":{_one_or_list([_written(rule) for rule in rules])}}}'
 
 
+def saving(before: str, after: str) -> str:
+    was, now = len(minify(before)), len(after)
+    return (
+        f"{was:,} characters become {now:,}: {was - now:,} saved."
+        if now < was
+        else f"It is already as short as lossless steps make it: {was:,} characters."
+    )
+
+
 def _rule(statement: Statement) -> _Rule:
     def entries(key: str, negated: bool, nodes: tuple[Node, ...]) -> _Entries:
         return _Entries("Not" * negated + key, tuple(node.text for node in nodes)).pruned()
@@ -119,7 +128,9 @@ def _same(first: _Entries, second: _Entries) -> bool:
 
 def _written(rule: _Rule) -> str:
     members = [f'"Effect":"{rule.effect}"']
-    members += [f'"{each.key}":{_one_or_list(list(map(_string, each.texts)))}' for each in (rule.actions, rule.resources)]
+    members += [
+        f'"{each.key}":{_one_or_list(list(map(_string, each.texts)))}' for each in (rule.actions, rule.resources)
+    ]
     blocks: dict[str, list[str]] = {}
     for operator, key, values in rule.conditions:
         blocks.setdefault(operator, []).append(f"{_string(key)}:{_one_or_list(list(values))}")

@@ -1,0 +1,199 @@
+"""From what botocore raised to a cause and a next step. The code decides first, since AWS's wording changes."""
+
+import re
+
+from botocore import exceptions as boto
+
+from fedtui.errors import FedtuiError
+from fedtui.findings import Field
+from fedtui.text import one_line
+
+_Explanation = tuple[str, str, Field | None]
+_WHO_CAN = "Only an IAM user's long-term keys can call GetFederationToken"
+_THROTTLING = ("Throttling", "ThrottlingException", "RequestLimitExceeded", "TooManyRequestsException", "429")
+_VALIDATED = {
+    "name": Field.NAME,
+    "durationseconds": Field.DURATION,
+    "policy": Field.POLICY,
+    "policyarns": Field.POLICY_ARNS,
+    "tags": Field.TAGS,
+    "minimumsessiontokensize": Field.MINIMUM_SIZE,
+}
+_BY_CODE: dict[str, _Explanation] = {
+    "MalformedPolicyDocument": ("AWS refused the policy.", "Correct what its message names.", Field.POLICY),
+    "RegionDisabledException": (
+        "STS is not activated in this region for the account.",
+        "Use another region, or have an administrator activate it in IAM's account settings.",
+        Field.ISSUER,
+    ),
+    "InvalidClientTokenId": (
+        "AWS does not know this access key.",
+        "Check that the key is active, that the region is in its partition, and that an opt-in region is enabled.",
+        Field.ISSUER,
+    ),
+    "SignatureDoesNotMatch": (
+        "The secret key is wrong.",
+        "Check the profile's aws_secret_access_key for a missing or stray character.",
+        Field.ISSUER,
+    ),
+    "ExpiredToken": ("The credentials have expired.", "Renew them, or choose another profile.", Field.ISSUER),
+    "NoSuchEntity": ("IAM has no such user or policy.", "Check its name and path.", None),
+}
+_CLOCK: _Explanation = ("This computer's clock is too far from AWS's.", "Set the clock, and try again.", Field.ISSUER)
+
+
+def no_credentials(profile: str | None) -> FedtuiError:
+    return FedtuiError(
+        f"The profile {profile} has no keys." if profile else "No AWS credentials were found.",
+        "Store an IAM user's keys with aws configure, or choose another profile. To try without AWS: fedtui --sandbox",
+        field=Field.ISSUER,
+    )
+
+
+def temporary_credentials(profile: str | None) -> FedtuiError:
+    if profile:
+        what = f"The profile {profile} gives temporary credentials (SSO, a role or a session), which cannot issue."
+        return FedtuiError(what, f"{_WHO_CAN}: choose a profile that holds them.", field=Field.ISSUER)
+    return FedtuiError(
+        "The environment holds temporary credentials, perhaps an earlier export, and they cannot issue.",
+        f"{_WHO_CAN}: give --profile, or unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN "
+        "AWS_CREDENTIAL_EXPIRATION",
+        field=Field.ISSUER,
+    )
+
+
+def not_aws(endpoint: str | None) -> FedtuiError:
+    """The body is never quoted: half a reply can hold a whole secret."""
+    what = f"The reply from {endpoint or 'the endpoint'} is not AWS's, or was cut short."
+    return FedtuiError(what, "Check the endpoint URL, and any proxy or captive portal on the way.", field=Field.ISSUER)
+
+
+def explain(failure: Exception, action: str, endpoint: str | None) -> FedtuiError:
+    if isinstance(failure, boto.ClientError):
+        return _refusal(failure, action, endpoint)
+    if known := _in_transit(failure, endpoint) or _in_settings(failure):
+        return FedtuiError(*known, field=Field.ISSUER)
+    if endpoint is None or isinstance(failure, boto.BotoCoreError):  # Nothing was sent, so no reply is in the message.
+        return FedtuiError(
+            f"The AWS settings cannot be used: {one_line(str(failure)).strip()}", "Correct them.", field=Field.ISSUER
+        )
+    return not_aws(endpoint)
+
+
+def _in_transit(failure: Exception, endpoint: str | None) -> tuple[str, str] | None:
+    match failure:
+        case boto.SSLError():
+            return (
+                f"The TLS connection to {endpoint} failed.",
+                "Behind an inspecting proxy, set AWS_CA_BUNDLE to its certificate.",
+            )
+        case boto.ProxyConnectionError():
+            return "The proxy cannot be reached.", "Check HTTPS_PROXY and HTTP_PROXY."
+        case boto.ReadTimeoutError():
+            return f"{endpoint} did not answer in time.", "Check the network, and try again."
+        case boto.ConnectionError():
+            return f"Cannot reach {endpoint}.", "Check the network, the region and the endpoint URL."
+        case boto.HTTPClientError() | boto.IncompleteReadError():
+            return f"The connection to {endpoint} broke before the reply was whole.", "Try again."
+    return None
+
+
+def _in_settings(failure: Exception) -> tuple[str, str] | None:
+    said = one_line(str(failure)).strip().removesuffix(".") + "."
+    match failure:
+        case boto.ProfileNotFound():
+            return (
+                f"There is no AWS profile {failure.kwargs['profile']}.",
+                "Choose another, or make it with aws configure.",
+            )
+        case boto.ConfigParseError():
+            return said, "Correct it, and save it as UTF-8 without a byte-order mark."
+        case boto.CredentialRetrievalError():
+            return said, "Correct the profile's credential_process."
+        case boto.PartialCredentialsError():
+            return said, "Set both the access key id and the secret key."
+        case boto.InvalidRegionError():
+            return said, "Give a region such as eu-west-1."
+    return None
+
+
+def _refusal(failure: boto.ClientError, action: str, endpoint: str | None) -> FedtuiError:
+    error, about = failure.response.get("Error", {}), failure.response.get("ResponseMetadata", {})
+    code, message, status = (
+        str(error.get("Code") or ""),
+        str(error.get("Message") or ""),
+        about.get("HTTPStatusCode", 0),
+    )
+    if code in _THROTTLING or status == 429:
+        explanation: _Explanation = ("AWS is throttling this account's calls.", "Wait a moment, and try again.", None)
+    elif status >= 500:
+        explanation = (
+            f"{endpoint} failed with HTTP {status}, also when retried.",
+            "Try again, or use another region.",
+            None,
+        )
+    elif not code or code.isdigit():
+        return not_aws(endpoint)
+    else:
+        explanation = _cause(code, message, action)
+    what, next_step, field = explanation
+    request_id = about.get("RequestId") or about.get("HTTPHeaders", {}).get("x-amzn-requestid", "")
+    return FedtuiError(
+        what,
+        next_step,
+        field=field,
+        aws_code=one_line(code),
+        aws_message=one_line(message),
+        request_id=one_line(request_id),
+    )
+
+
+def _cause(code: str, message: str, action: str) -> _Explanation:
+    said = message.lower()
+    if code == "PackedPolicyTooLarge":
+        field = Field.POLICY if "packed policy" in said else Field.TAGS
+        return (
+            "The session token would be too large.",
+            "Shorten or remove tags, which take most room, or shrink the policy.",
+            field,
+        )
+    if code.startswith("AccessDenied"):
+        return _denial(message, action)
+    if code == "RequestExpired" or (code == "SignatureDoesNotMatch" and re.search("signature (expired|not yet)", said)):
+        return _CLOCK
+    if "policyarns parameter" in said:
+        return (
+            "A managed policy does not exist.",
+            "Check each ARN; many of AWS's have a path, such as job-function/.",
+            Field.POLICY_ARNS,
+        )
+    if code in _BY_CODE:
+        return _BY_CODE[code]
+    named = re.search(r" at '([a-z]+)[^']*' failed to satisfy", said)
+    if code == "ValidationError" and named and named[1] in _VALIDATED:
+        field = _VALIDATED[named[1]]
+        return (
+            f"AWS refused the {field.replace('_', ' ')}.",
+            "Change it to meet the constraint in AWS's message.",
+            field,
+        )
+    if code == "InvalidParameterValue" and "tag" in said:
+        return (
+            "AWS refused the tags.",
+            "Correct what its message names; keys must differ in more than case.",
+            Field.TAGS,
+        )
+    return f"AWS refused {action}.", "Correct what its message names, and try again.", None
+
+
+def _denial(message: str, action: str) -> _Explanation:
+    if "session credentials" in message:
+        return "The issuer's credentials are temporary.", f"{_WHO_CAN}: choose a profile that holds them.", Field.ISSUER
+    named = re.search(r"perform: ([\w-]+:\w+)", message)
+    action = named[1] if named else action
+    if "explicit deny" in message:
+        next_step = "A policy that demands MFA is a common cause: this call never carries MFA. Ask for an exemption."
+        return f"A policy explicitly denies {action}.", next_step, Field.ISSUER
+    if action == "sts:TagSession":
+        return "The issuer may not set session tags.", "Remove the tags, or have sts:TagSession allowed.", Field.TAGS
+    return f"These credentials are not allowed {action}.", "Have an administrator allow it.", Field.ISSUER

@@ -1,0 +1,91 @@
+"""The calls to IAM: managed policies, the simulator, and a user's inline policies."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from botocore import xform_name
+
+from fedtui.access import Answer, Context
+from fedtui.aws.connection import Connection
+from fedtui.aws.explain import not_aws
+from fedtui.policy.evaluate import Decision
+from fedtui.policy.operators import typed
+
+_DECISIONS = {"allowed": Decision.ALLOW, "explicitDeny": Decision.EXPLICIT_DENY, "implicitDeny": Decision.IMPLICIT_DENY}
+
+
+def _paged(connection: Connection, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
+    with connection.explaining("iam", operation):
+        for page in connection.client("iam").get_paginator(xform_name(operation)).paginate(**parameters):
+            yield from page.get(key, ())
+
+
+def managed_policy_arns(connection: Connection) -> list[str]:
+    with connection.explaining("iam", "ListPolicies"):
+        return [policy["Arn"] for policy in _paged(connection, "ListPolicies", "Policies", MaxItems=1000)]
+
+
+def managed_policy(connection: Connection, arn: str) -> str:
+    with connection.explaining("iam", "GetPolicy"):
+        version = connection.call("iam", "GetPolicy", PolicyArn=arn)["Policy"]["DefaultVersionId"]
+        return json.dumps(
+            connection.call("iam", "GetPolicyVersion", PolicyArn=arn, VersionId=version)["PolicyVersion"]["Document"]
+        )
+
+
+def simulate(connection: Connection, user_arn: str, action: str, resource: str, context: Context) -> Answer:
+    entries = [
+        {"ContextKeyName": key, "ContextKeyValues": values, "ContextKeyType": _context_type(key, values)}
+        for key, values in context.items()
+    ]
+    asked = {
+        "PolicySourceArn": user_arn,
+        "ActionNames": [action],
+        "ResourceArns": [resource],
+        "ContextEntries": entries,
+    }
+    with connection.explaining("iam", "SimulatePrincipalPolicy"):
+        result = connection.call("iam", "SimulatePrincipalPolicy", **asked)["EvaluationResults"][0]
+        return Answer(_DECISIONS[result["EvalDecision"]], missing_context=tuple(result.get("MissingContextValues", ())))
+
+
+def _context_type(key: str, values: list[str]) -> str:
+    """The simulator wants a type, which only the key's name and its values can tell."""
+    kind = "string"
+    if "tag" not in key.lower():
+        for family, name, telling in (
+            ("Bool", "boolean", ""),
+            ("Ip", "ip", "ip"),
+            ("Date", "date", "time"),
+            ("Numeric", "numeric", "age"),
+        ):
+            if key.lower().endswith(telling) and all(typed(family, value) is not None for value in values):
+                kind = name
+    if key.lower() == "aws:epochtime":
+        kind = "numeric"
+    return kind + "List" * (len(values) > 1)
+
+
+def inline_policies(connection: Connection, user: str) -> dict[str, object]:
+    names = list(_paged(connection, "ListUserPolicies", "PolicyNames", UserName=user))
+    with connection.explaining("iam", "GetUserPolicy"):
+        return {
+            name: connection.call("iam", "GetUserPolicy", UserName=user, PolicyName=name)["PolicyDocument"]
+            for name in names
+        }
+
+
+def put_inline_policy(connection: Connection, user: str, name: str, document: str) -> None:
+    _write(connection, "PutUserPolicy", UserName=user, PolicyName=name, PolicyDocument=document)
+
+
+def delete_inline_policy(connection: Connection, user: str, name: str) -> None:
+    _write(connection, "DeleteUserPolicy", UserName=user, PolicyName=name)
+
+
+def _write(connection: Connection, operation: str, **parameters: str) -> None:
+    """These have no result to parse, so botocore would take any page with status 200 for a yes."""
+    about = connection.call("iam", operation, **parameters)["ResponseMetadata"]
+    if not about.get("RequestId") and "x-amzn-requestid" not in about["HTTPHeaders"]:
+        raise not_aws(connection.client("iam").meta.endpoint_url)

@@ -1,0 +1,37 @@
+"""Parsed arguments."""
+
+import argparse
+from typing import Any
+
+from fedtui.cli.parser import build_parser
+from fedtui.text import one_line
+
+_HINTS = {
+    "exec": "Put -- before the command to run.",
+    "issue": "Of the AWS CLI's output flags there is only --output json; in place of --query, pipe it to jq.",
+}
+
+
+class Arguments(argparse.Namespace):
+    """A flag that was not given is None."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+
+
+def parse_arguments(words: list[str]) -> Arguments:
+    parser = build_parser(words)
+    split = words.index("--") if "--" in words and "exec" in words[: words.index("--")] else len(words)
+    parsed, extra = parser.parse_known_args(words[:split])
+    arguments = Arguments(**vars(parsed), child=words[split + 1 :])
+    if arguments.command == "check":  # argparse stops collecting them at the first flag.
+        arguments.sources = [*(arguments.sources or ()), *(word for word in extra if not word.startswith("--"))]
+        extra = [word for word in extra if word.startswith("--")]
+    if extra:
+        hint = _HINTS.get(arguments.command, "") if arguments.command == "exec" or {"--query"} & set(extra) else ""
+        see = f"See fedtui {arguments.command} --help." if arguments.command else "See fedtui --help."
+        parser.exit(2, f"fedtui: unknown arguments: {one_line(' '.join(extra))}\n{hint or see}\n")
+    if arguments.command and arguments.print:
+        parser.error("--print belongs to the console, and takes no command")
+    return arguments

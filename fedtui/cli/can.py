@@ -1,0 +1,38 @@
+"""fedtui can"""
+
+from dataclasses import asdict, replace
+
+from fedtui.access import parse_context
+from fedtui.broker import policies
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.issuing import require_sound
+from fedtui.cli.setup import asked, open_broker
+from fedtui.cli.streams import emit_json, emit_lines
+from fedtui.policy.evaluate import Decision
+from fedtui.review import review
+
+_STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY: 1, Decision.UNKNOWN: 3}
+
+
+def run(arguments: Arguments) -> int:
+    with open_broker(arguments) as broker:
+        wanted, given = asked(arguments, broker), parse_context(arguments.context or ())
+        result = review(wanted.template, wanted.values)
+        request = require_sound(replace(result, findings=tuple(result.errors)), force=True).request
+        managed = policies.read_managed(broker, request.policy_arns)
+        answer = policies.can(
+            broker,
+            request,
+            managed,
+            arguments.action,
+            arguments.resource,
+            given,
+            with_issuer=bool(arguments.with_issuer),
+        )
+    if arguments.json:
+        emit_json(asdict(answer))
+    else:
+        emit_lines(
+            [f"{answer.verdict}: {arguments.action} on {arguments.resource}", *(f"  {each}" for each in answer.reasons)]
+        )
+    return _STATUS[answer.decision]

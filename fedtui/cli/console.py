@@ -1,0 +1,58 @@
+"""fedtui with no command."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.setup import asked, open_broker, refuse_sandbox
+from fedtui.cli.streams import emit, has_terminal, say
+from fedtui.errors import FedtuiError
+from fedtui.request import Request
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.print:
+        refuse_sandbox(arguments, "credentials from --print would be dead before you could use them")
+    if not has_terminal() or not (arguments.print or sys.stdout.isatty()):
+        say("fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help.")
+        return 2
+    with open_broker(arguments) as broker, _output_to_terminal():
+        from fedtui.tui.app import FedtuiApp
+        from fedtui.tui.state import Draft
+
+        wanted = asked(arguments, broker)
+        template = wanted.template
+        if broker.sandbox and template.request == Request(duration=broker.config.duration):
+            from fedtui.aws.sandbox import EXAMPLE
+
+            template = replace(template, request=EXAMPLE)
+        format_name = arguments.print if isinstance(arguments.print, str) else ""
+        app = FedtuiApp(
+            broker, Draft(template, wanted.values, wanted.entry), format_name, printing=bool(arguments.print)
+        )
+        app.run()
+    if app.return_code:
+        return app.return_code
+    if arguments.print:
+        from fedtui.export.formats import render
+
+        latest = app.state.latest
+        if latest is None or latest.seconds_left(broker.clock()) <= 0:
+            raise FedtuiError("There are no live credentials to print, so your shell is unchanged.")
+        emit(render(latest, app.state.format))
+    return 0
+
+
+@contextmanager
+def _output_to_terminal() -> Iterator[None]:
+    """Under $(…), standard output is a pipe: Textual would find no size there, and a shell that we open would write to it."""
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)

@@ -1,0 +1,32 @@
+"""fedtui exec"""
+
+import os
+import sys
+
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.issuing import issue
+from fedtui.cli.setup import asked, open_broker
+from fedtui.cli.streams import say
+from fedtui.duration import local_time
+from fedtui.errors import FedtuiError
+from fedtui.export import child
+
+_NOT_FOUND = 127  # As a shell has it.
+
+
+def run(arguments: Arguments) -> int:
+    command = arguments.child or child.user_shell(os.environ)
+    try:
+        child.find_program(command)
+    except FedtuiError as problem:
+        say(f"fedtui: {problem}")
+        return _NOT_FOUND
+    with open_broker(arguments) as broker:
+        credentials = issue(broker, asked(arguments, broker))
+        env = child.environment(credentials, os.environ)
+        if not arguments.child:
+            until = local_time(credentials.expires_at, credentials.issued_at)
+            say(f"This shell is {credentials.arn} until {until}. Type exit to leave it.")
+        if sys.platform != "win32" and not broker.sandbox:  # The sandbox needs us to stay.
+            child.become(command, env)
+        return child.run(command, env, is_shell=not arguments.child)[0]

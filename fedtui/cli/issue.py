@@ -1,0 +1,65 @@
+"""fedtui issue"""
+
+import os
+
+from fedtui.broker.core import Broker
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.issuing import issue, report, require_sound
+from fedtui.cli.setup import asked, make_broker, refuse_sandbox
+from fedtui.cli.streams import emit, emit_json, say
+from fedtui.credentials import Credentials
+from fedtui.duration import local_time
+from fedtui.errors import FedtuiError
+from fedtui.export import files
+from fedtui.export.formats import default_format, for_pasting, render
+from fedtui.review import review
+from fedtui.store.places import expand
+
+
+def run(arguments: Arguments) -> int:
+    broker = make_broker(arguments)
+    if not arguments.dry_run:
+        refuse_sandbox(arguments, "credentials from issue would be dead before you could use them")
+    wanted = asked(arguments, broker)
+    if arguments.dry_run:
+        result = require_sound(review(wanted.template, wanted.values), arguments.force)
+        report(result.findings)
+        emit_json(result.request.parameters())
+        return 0
+    _check_destinations(arguments)
+    credentials = issue(broker, wanted, arguments.force)
+    format_name = default_format(arguments.format or broker.config.format, os.environ)
+    say(f"Issued {credentials.arn}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
+    try:
+        _deliver(credentials, format_name, arguments, broker)
+    except FedtuiError as problem:
+        # The one failure that prints: these credentials are live, and nothing else holds their secret.
+        emit(render(credentials, "env" if format_name == "windows-cmd" else format_name))
+        raise FedtuiError(
+            f"{problem}", "The credentials were issued, so they are on standard output instead."
+        ) from None
+    return 0
+
+
+def _check_destinations(arguments: Arguments) -> None:
+    if arguments.out is not None:
+        files.check_file(expand(arguments.out), os.environ)
+        if expand(arguments.out).exists() and not arguments.force:
+            raise FedtuiError(f"{arguments.out} exists.", "Give another path, or --force to replace it.")
+    if arguments.save_profile is not None:
+        files.check_profile(arguments.save_profile, os.environ)
+
+
+def _deliver(credentials: Credentials, format_name: str, arguments: Arguments, broker: Broker) -> None:
+    if arguments.out:
+        files.write_file(expand(arguments.out), credentials, format_name)
+        say(f"Wrote {arguments.out}.")
+    if arguments.save_profile:
+        path = files.write_profile(arguments.save_profile, credentials, os.environ)
+        say(f"Saved the profile {arguments.save_profile} in {path}.")
+    if arguments.copy:
+        from fedtui.cli.copying import copy
+
+        copy(for_pasting(credentials, format_name), "the credentials", broker.config.clipboard)
+    if not (arguments.out or arguments.save_profile or arguments.copy):
+        emit(render(credentials, format_name))

@@ -1,0 +1,35 @@
+"""fedtui login"""
+
+import os
+
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.copying import copy
+from fedtui.cli.issuing import issue
+from fedtui.cli.setup import asked, make_broker
+from fedtui.cli.streams import emit, say
+from fedtui.errors import FedtuiError
+from fedtui.export import browser
+from fedtui.webconsole import LINK_NOTE, NOT_IN_SANDBOX, check_service
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.sandbox:
+        raise FedtuiError(*NOT_IN_SANDBOX)
+    broker, service = make_broker(arguments), arguments.service or ""
+    check_service(service)
+    opening = not (arguments.stdout or arguments.copy)
+    try:
+        if opening:
+            browser.require_browser(os.environ)
+    except FedtuiError as problem:
+        raise FedtuiError(problem.what, "Give --stdout or --copy.") from None
+    link = broker.signin_link(issue(broker, asked(arguments, broker)), service)
+    if arguments.copy:
+        copy(link, "the sign-in link", broker.config.clipboard)
+    if arguments.stdout:
+        emit(f"{link}\n")
+    if opening:
+        browser.open_privately(link)
+        say("Opened the web console in your browser.")
+    say(LINK_NOTE)
+    return 0

@@ -1,0 +1,49 @@
+"""The entry point: parse, run one command, and turn whatever happens into an exit status."""
+
+import gc
+import os
+import sys
+from contextlib import suppress
+from importlib import import_module
+from typing import NoReturn
+
+from fedtui.cli.arguments import parse_arguments
+from fedtui.cli.streams import say
+from fedtui.errors import FedtuiError, crash_report
+from fedtui.issuer import drop_leftovers
+
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+def run() -> NoReturn:
+    # Start-up makes many objects and little garbage. The console turns collection on again after its first frame.
+    gc.disable()
+    try:
+        status = main(sys.argv[1:])
+    except SystemExit as leaving:
+        status = leaving.code if isinstance(leaving.code, int) else 1
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    os._exit(status)  # Everything is closed by now, and taking boto3 apart would add a tenth to the run.
+
+
+def main(words: list[str]) -> int:
+    if "_ARGCOMPLETE" in os.environ:
+        import_module("fedtui.cli.completion").answer_shell()
+    arguments = parse_arguments(words)
+    drop_leftovers(os.environ)
+    try:
+        command = import_module(f"fedtui.cli.{(arguments.command or 'console').replace('-', '_')}")
+        return int(command.run(arguments))
+    except FedtuiError as problem:
+        say(f"fedtui: {problem.in_full}")
+        return 1
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        return _PIPE_CLOSED
+    except Exception as crash:  # noqa: BLE001 - Python's own report would include the message.
+        say(crash_report(crash))
+        return 1

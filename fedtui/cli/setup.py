@@ -1,0 +1,62 @@
+"""What most commands begin with: the broker, and the request that the arguments describe."""
+
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
+
+from fedtui.broker.core import Broker
+from fedtui.cli import flags
+from fedtui.cli.arguments import Arguments
+from fedtui.errors import FedtuiError
+from fedtui.issuer import Source, choose_source
+from fedtui.store.config import load_config
+from fedtui.store.places import expand, user_places
+from fedtui.store.templates import Entry
+from fedtui.template import Template
+
+
+@dataclass(frozen=True)
+class Asked:
+    template: Template
+    values: dict[str, str]
+    entry: Entry | None
+
+    @property
+    def template_name(self) -> str | None:
+        return self.entry.name if self.entry else None
+
+
+def make_broker(arguments: Arguments) -> Broker:
+    """For a command that has no use for the sandbox."""
+    places = user_places()
+    config = load_config(places, expand(arguments.config) if arguments.config else None)
+    given = Source(arguments.profile, arguments.region, arguments.endpoint_url)
+    return Broker(choose_source(given, os.environ, config.source), config, places)
+
+
+@contextmanager
+def open_broker(arguments: Arguments) -> Iterator[Broker]:
+    broker = make_broker(arguments)
+    if not arguments.sandbox:
+        yield broker
+        return
+    from fedtui.aws.sandbox import Sandbox
+
+    with closing(Sandbox()) as sandbox:
+        yield Broker(Source(), broker.config, broker.places, sandbox)
+
+
+def refuse_sandbox(arguments: Arguments, what: str) -> None:
+    if arguments.sandbox:
+        raise FedtuiError(
+            f"The sandbox lives only as long as one command, so {what}.",
+            "Use it from the console (fedtui --sandbox), or with fedtui exec --sandbox.",
+        )
+
+
+def asked(arguments: Arguments, broker: Broker) -> Asked:
+    entry = broker.templates.find(arguments.template) if arguments.template is not None else None
+    template = flags.overlay(entry.load() if entry else Template(), flags.given_fields(arguments), arguments)
+    request = replace(template.request, duration=template.request.duration or broker.config.duration)
+    return Asked(replace(template, request=request), flags.values(arguments), entry)

@@ -1,0 +1,79 @@
+"""Credentials into a file of their own, or into one section of the shared credentials file."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from fedtui.credentials import Credentials
+from fedtui.duration import iso_time
+from fedtui.errors import FedtuiError
+from fedtui.export.formats import profile_settings, render
+from fedtui.store.awsfiles import Section, config_path, credentials_path, read_sections, setting
+from fedtui.store.writing import check_writable, locked, write_atomically
+from fedtui.text import quoted
+
+# The mark names the key, so a section whose keys someone has since replaced is no longer taken for ours.
+_MARK = re.compile(rb"# Written by fedtui: (.+) expires ")
+_OUR_SETTINGS = (b"aws_access_key_id", b"aws_secret_access_key", b"aws_session_token", b"region")
+_HARMLESS_IN_CONFIG = {b"region", b"output", b"cli_pager"}
+
+
+def check_file(path: Path, environ: Mapping[str, str]) -> None:
+    check_writable(path)
+    if os.path.realpath(path) in map(os.path.realpath, (credentials_path(environ), config_path(environ))):
+        raise FedtuiError(f"Exporting to {path} would erase your other profiles.", "Save a profile instead.")
+
+
+def write_file(path: Path, credentials: Credentials, format_name: str) -> None:
+    write_atomically(path, render(credentials, format_name).encode(), secret=True)
+
+
+def check_profile(name: str, environ: Mapping[str, str]) -> None:
+    _own_section(name, read_sections(credentials_path(environ)), environ)
+    check_writable(credentials_path(environ))
+
+
+def write_profile(name: str, credentials: Credentials, environ: Mapping[str, str]) -> Path:
+    path = credentials_path(environ)
+    with locked(path):
+        sections = read_sections(path)
+        own = _own_section(name, sections, environ)
+        before = [line for section in sections for line in section.lines]
+        ending = re.search(rb"\r?\n|\r", before[0]) if before else None
+        newline = ending[0] if ending else os.linesep.encode()
+        mark = f"# Written by fedtui: {credentials.access_key_id} expires {iso_time(credentials.expires_at)}"
+        settings = (f"{key} = {value}" for key, value in profile_settings(credentials).items())
+        ours = [line.encode() + newline for line in (mark, *settings)]
+        if own:
+            own.lines[1:] = [*ours, *(line for line in own.lines[1:] if not _is_ours(line))]
+        else:
+            unended = bool(before) and not before[-1].endswith((b"\n", b"\r"))
+            gap = newline * (unended + bool(before and before[-1].strip()))
+            sections.append(Section(name, [gap + f"[{name}]".encode() + newline, *ours]))
+        write_atomically(path, b"".join(line for section in sections for line in section.lines), secret=True)
+    return path
+
+
+def _is_ours(line: bytes) -> bool:
+    found = setting(line)
+    return found[0] in _OUR_SETTINGS if found else bool(_MARK.match(line))
+
+
+def _own_section(name: str, sections: list[Section], environ: Mapping[str, str]) -> Section | None:
+    """The section that we wrote before, or None if the name is free. Raises if it is someone else's."""
+    if name == "DEFAULT" or not re.fullmatch(r"[\w+=,.@-]+", name, re.ASCII):
+        raise FedtuiError(f"{quoted(name)} cannot be a profile's name.", "Use A-Z, a-z, 0-9 and _+=,.@-")
+    named = [section for section in sections if section.name == name]
+    for section in named:
+        marked = {mark[1] for line in section.lines if (mark := _MARK.match(line))}
+        if len(named) > 1 or section.settings.get(b"aws_access_key_id") not in marked:
+            what = f"The profile {name} in {credentials_path(environ)} was not written by fedtui, so it is left alone."
+            raise FedtuiError(what, "Choose another name.")
+    for section in read_sections(config_path(environ)):
+        if section.config_profile == name and not (named and set(section.settings) <= _HARMLESS_IN_CONFIG):
+            raise FedtuiError(
+                f"The profile {name} is defined in {config_path(environ)}, and keys would shadow it.",
+                "Choose another name.",
+            )
+    return named[0] if named else None

@@ -1,0 +1,99 @@
+"""The settings file."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from fedtui.actions import ACTIONS
+from fedtui.duration import LONGEST, SHORTEST, parse_duration
+from fedtui.errors import FedtuiError
+from fedtui.issuer import Source
+from fedtui.store.places import Places, expand
+from fedtui.store.reading import Table, load_toml
+
+FORMATS = ("env", "fish", "tcsh", "powershell", "windows-cmd", "dotenv", "env-no-export", "ini", "process", "json")
+CLIPBOARDS = ("auto", "system", "terminal")
+SETTINGS = (
+    "profile",
+    "region",
+    "endpoint_url",
+    "signin_url",
+    "templates_dir",
+    "duration",
+    "format",
+    "clipboard",
+    "clipboard_clear",
+    "theme",
+    "keys",
+)
+_CLIPBOARD_CLEAR = 90
+_KEY = r"((ctrl|alt|shift|super|meta)\+)*\w+"
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    templates_dir: Path
+    source: Source = field(default_factory=Source)
+    signin_url: str = ""
+    duration: str = ""
+    format: str = ""
+    clipboard: str = "auto"
+    clipboard_clear: int = _CLIPBOARD_CLEAR  # Seconds; 0 is never.
+    theme: str = ""
+    keys: Mapping[str, str] = field(default_factory=dict)
+
+
+def load_config(places: Places, named: Path | None = None) -> Config:
+    """The usual file may be absent; one that the user named may not."""
+    path = named or places.config / "config.toml"
+    table = Table(load_toml(path) if named or _exists(path) else {}, path).only(SETTINGS)
+    if table.text("duration") and not SHORTEST <= _seconds(table, "duration") <= LONGEST:
+        raise table.problem("duration", "is out of range.", 'Use "15m" to "36h"; a bare number is seconds.')
+    folder = table.text("templates_dir")
+    return Config(
+        path=path,
+        templates_dir=path.parent / expand(folder) if folder else places.config / "templates",
+        source=Source(table.text("profile") or None, table.text("region") or None, _url(table, "endpoint_url") or None),
+        signin_url=_url(table, "signin_url"),
+        duration=table.text("duration"),
+        format=table.choice("format", FORMATS),
+        clipboard=table.choice("clipboard", CLIPBOARDS) or "auto",
+        clipboard_clear=_seconds(table, "clipboard_clear") if table.text("clipboard_clear") else _CLIPBOARD_CLEAR,
+        theme=table.text("theme"),
+        keys=_keys(table.table("keys").only(ACTIONS)),
+    )
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return True  # Reading it will say what is wrong.
+
+
+def _seconds(table: Table, key: str) -> int:
+    try:
+        return parse_duration(table.text(key))
+    except FedtuiError as problem:
+        raise table.problem(key, "is not a duration.", problem.next_step) from None
+
+
+def _url(table: Table, key: str) -> str:
+    url = table.text(key)
+    if url and not re.fullmatch(r"https?://[^\s/?#]+(/[^\s?#]*)?", url):
+        raise table.problem(key, "is not an address.", "Write https://HOST, with a path if it needs one.")
+    return url
+
+
+def _keys(table: Table) -> dict[str, str]:
+    chosen = {action: table.text(action).replace(" ", "").lower() for action in table.values}
+    taken = {each.key: action for action, each in ACTIONS.items() if action not in chosen}
+    for action, keys in chosen.items():
+        for key in keys.split(","):
+            if not re.fullmatch(_KEY, key):
+                raise table.problem(action, "is not a key.", 'Write one such as "ctrl+b" or "f6".')
+            if taken.setdefault(key, action) != action:
+                raise table.problem(action, f"takes {key}, the key of {taken[key]}.", "Give one of them another key.")
+    return chosen

@@ -1,0 +1,24 @@
+"""Where fedtui's files live."""
+
+import os.path
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import PlatformDirs
+
+
+@dataclass(frozen=True)
+class Places:
+    config: Path
+    state: Path
+    cache: Path
+
+
+def user_places() -> Places:
+    folders = PlatformDirs("fedtui", appauthor=False)
+    return Places(folders.user_config_path, folders.user_state_path, folders.user_cache_path)
+
+
+def expand(path: str) -> Path:
+    """A path as a person typed it. Unlike Path.expanduser, an unknown ~user is no exception."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111

@@ -1,0 +1,80 @@
+"""The one writer of files: all of the new content or none of it."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from fedtui.errors import FedtuiError
+
+_LOCK_SECONDS = 120  # Longer than a call to STS with all its retries.
+_PROBE_BYTES = 8192
+
+
+def write_atomically(path: Path, data: bytes, *, secret: bool) -> None:
+    """A symlink stays a symlink. A secret is 0600 from its first byte; any other file keeps its mode."""
+    with _draft(path, data, secret) as (draft, target):
+        if not secret and target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+
+
+def check_writable(path: Path) -> None:
+    """Find a full disk or a read-only folder now, while there is still nothing to lose."""
+    with _draft(path, bytes(_PROBE_BYTES), secret=True):
+        pass
+
+
+@contextmanager
+def _draft(path: Path, data: bytes, secret: bool) -> Iterator[tuple[Path, Path]]:
+    with explained(path):
+        target = _prepared(path, secret)
+        if target.exists() and not target.is_file():
+            raise FedtuiError(f"{path} is not a regular file.", "Give the path of a file.")
+        draft = target.with_name(f".fedtui-{os.urandom(6).hex()}.tmp")
+        try:
+            mode = 0o600 if secret else 0o666
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            yield draft, target
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _prepared(path: Path, secret: bool) -> Path:
+    target = Path(os.path.realpath(path))
+    target.parent.mkdir(0o700 if secret else 0o777, parents=True, exist_ok=True)
+    return target
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as failure:
+        cause = getattr(failure, "strerror", None) or failure
+        raise FedtuiError(
+            f"Cannot write {path}: {cause}.", "Check the path, its permissions and the free space."
+        ) from None
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other fedtui processes away from `path`. The system releases the lock if this one dies."""
+    from filelock import FileLock, Timeout
+
+    with explained(path):
+        target = _prepared(path, secret=True)
+        lock = FileLock(target.with_name(f".{target.name}.lock"), mode=0o600)
+        try:
+            lock.acquire(_LOCK_SECONDS, poll_interval=0.02)
+        except Timeout:
+            raise FedtuiError(f"Another fedtui is holding {path}.", "Let it finish, and try again.") from None
+    try:
+        yield
+    finally:
+        lock.release()
