@@ -18,9 +18,6 @@ from fedtui.request import Request
 from fedtui.text import quoted
 
 INLINE = "inline policy"
-CAVEAT = (
-    "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
-)
 VERDICTS = {
     Decision.ALLOW: "Allow",
     Decision.EXPLICIT_DENY: "Explicit deny",

@@ -85,10 +85,10 @@ def check_tags(tags: tuple[Tag, ...]) -> Iterator[Finding]:
             yield error("tag-duplicate", field, message, row)
         if len(value) > 256:
             yield error("tag-value-length", field, f"The value has {len(value)} characters. Use at most 256.", row)
-        for part, text in (("key", key), ("value", value)):
+        for code, part, text in (("tag-key-character", "key", key), ("tag-value-character", "value", value)):
             if stray := next((each for each in text if not _allowed_in_tag(each)), None):
                 message = f"A tag's {part} cannot hold {describe(stray)}. Use letters, digits, spaces and _.:/=+-@"
-                yield error("tag-character", field, message, row)
+                yield error(code, field, message, row)
 
 
 def _allowed_in_tag(character: str) -> bool:

@@ -63,7 +63,10 @@ def measure(request: Request, calibration: Calibration = UNCALIBRATED) -> Size:
 
 
 def calibrate(reported: Iterable[tuple[Request, int]]) -> Calibration:
-    """Learn from requests and the token sizes that AWS reported for them. A padded token says nothing of the packing."""
+    """Learn from requests and the token sizes that AWS reported for them.
+
+    A padded token says nothing of the packing.
+    """
     misses = sorted(size - measure(request).token_bytes for request, size in reported if not request.minimum_bytes)
     return Calibration(misses[len(misses) // 2], len(misses)) if misses else UNCALIBRATED
 

@@ -110,7 +110,8 @@ class Broker:
             return []
         last = max(blocks, key=lambda each: each.until)
         message = (
-            f"A revocation blocks {last.who} until {local_time(last.until, now)}, so these credentials would be denied. "
+            f"A revocation blocks {last.who} until {local_time(last.until, now)}, "
+            "so these credentials would be denied. "
             "Lift it, or use another name."
         )
         return [warning("name-blocked", Field.NAME, message)]

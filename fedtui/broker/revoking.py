@@ -42,8 +42,10 @@ class Plan:
             return f"Lift the block on {self.lift[0].who}."
         if self.add.allow_new:
             return (
-                f"End the tokens of {self.add.who} issued before {self.add.at.astimezone():%H:%M:%S}. New ones will work. "
-                "This is weaker than a block: AWS may not apply it to every token, and a token may have derived newer ones."
+                f"End the tokens of {self.add.who} issued before {self.add.at.astimezone():%H:%M:%S}. "
+                "New ones will work. "
+                "This is weaker than a block: AWS may not apply it to every token, "
+                "and a token may have derived newer ones."
             )
         return (
             f"Block {self.add.who} for 36 hours, until {local_time(self.add.until, self.now)}. "
@@ -126,7 +128,8 @@ def plan(
             raise
         policies = None
         notes.append(
-            f"The user's inline policies could not be read, so only this computer's revocations are known. {problem.what}"
+            "The user's inline policies could not be read, so only this computer's revocations are known. "
+            f"{problem.what}"
         )
     _, now = sts.caller_identity(broker.connection(), broker.clock)
     used = None
@@ -183,8 +186,10 @@ def _no_room(planned: Plan) -> FedtuiError:
     lapses = [each.until for each in planned.existing if each.until >= planned.now]
     wait = f"wait until {local_time(min(lapses), planned.now)}, when a revocation lapses; " if lapses else ""
     return FedtuiError(
-        f"Nothing was revoked: a user's inline policies may total {MOST_INLINE_CHARACTERS:,} characters, and {planned.issuer.user_name} has no room for another.",
-        f"You can {wait}lift a block and then block all names with one policy (--all); or have an administrator move the user's own inline policies to managed ones.",
+        f"Nothing was revoked: a user's inline policies may total {MOST_INLINE_CHARACTERS:,} characters, "
+        f"and {planned.issuer.user_name} has no room for another.",
+        f"You can {wait}lift a block and then block all names with one policy (--all); "
+        "or have an administrator move the user's own inline policies to managed ones.",
     )
 
 

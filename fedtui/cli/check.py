@@ -29,7 +29,7 @@ def run(arguments: Arguments) -> int:
             "There is nothing to check.", "Name a template, a policy file or a folder, or give request flags."
         )
     failed = False
-    for source in sources or [None]:
+    for source in sources or [""]:
         try:
             template = flags.overlay(_load(source, broker), fields, arguments)
             # With several things to check, a --var is meant for those that have it.
@@ -61,8 +61,8 @@ def _expanded(sources: list[str]) -> Iterator[str]:
             raise FedtuiError(f"{source} holds no .toml or .json file.", "Check the path.")
 
 
-def _load(source: str | None, broker: Broker) -> Template:
-    if source is None:
+def _load(source: str, broker: Broker) -> Template:
+    if not source:
         return Template()
     is_file = source == "-" or source.startswith("file://") or os.path.exists(source)  # noqa: PTH110 - never raises.
     if source.lower().endswith(".json") or (is_file and not source.endswith(".toml")):
@@ -74,7 +74,10 @@ def _load(source: str | None, broker: Broker) -> Template:
 
 def _verdict(result: Review) -> str:
     verdict = counted(len(result.errors), "error") if result.errors else "ok"
-    size = f", {result.size.characters:,} of {MOST_CHARACTERS:,} characters, token about {result.size.percent} % of its limit"
+    size = (
+        f", {result.size.characters:,} of {MOST_CHARACTERS:,} characters, "
+        f"token about {result.size.percent} % of its limit"
+    )
     return verdict + size * bool(result.size.token_bytes)
 
 

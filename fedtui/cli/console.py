@@ -48,7 +48,7 @@ def run(arguments: Arguments) -> int:
 
 @contextmanager
 def _output_to_terminal() -> Iterator[None]:
-    """Under $(…), standard output is a pipe: Textual would find no size there, and a shell that we open would write to it."""
+    """Under $(…), standard output is a pipe: Textual finds no size there, and a shell would write to it."""
     saved = os.dup(1)
     os.dup2(2, 1)
     try:

@@ -43,7 +43,8 @@ def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) ->
     request = replace(template.request, **fields)
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:
         say(
-            f"warning: --policy leaves the template's {counted(len(request.policy_arns), 'managed policy ARN')} in force, "
+            "warning: --policy leaves the template's "
+            f"{counted(len(request.policy_arns), 'managed policy ARN')} in force, "
             "and session policies add up. To drop them, give --policy-arns with nothing after it."
         )
     added = [Tag(*pair) for pair in _pairs(arguments.tag, "--tag", "KEY=VALUE")]

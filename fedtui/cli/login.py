@@ -18,11 +18,8 @@ def run(arguments: Arguments) -> int:
     broker, service = make_broker(arguments), arguments.service or ""
     check_service(service)
     opening = not (arguments.stdout or arguments.copy)
-    try:
-        if opening:
-            browser.require_browser(os.environ)
-    except FedtuiError as problem:
-        raise FedtuiError(problem.what, "Give --stdout or --copy.") from None
+    if opening and not browser.is_available(os.environ):
+        raise FedtuiError("There is no browser to open here.", "Give --stdout or --copy.")
     link = broker.signin_link(issue(broker, asked(arguments, broker)), service)
     if arguments.copy:
         copy(link, "the sign-in link", broker.config.clipboard)

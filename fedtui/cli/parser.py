@@ -159,7 +159,8 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     "credential-process": (
         "give an AWS SDK credentials that renew themselves",
         _credential_process,
-        "# in ~/.aws/config\n[profile viewer]\ncredential_process = fedtui credential-process account-read-only --profile broker",
+        "# in ~/.aws/config\n[profile viewer]\ncredential_process = fedtui credential-process "
+        "account-read-only --profile broker",
     ),
     "login": (
         "sign in to the AWS web console with new credentials",
@@ -219,7 +220,7 @@ def _subparser(commands: Any, name: str, summary: str, examples: str = "") -> Pa
 
 
 def build_parser(wanted: Collection[str] = COMMANDS) -> Parser:
-    """Only the `wanted` commands get their flags: building them all would double the time of a cached credential-process."""
+    """Only the `wanted` commands get their flags: a cached credential-process has no time for the rest."""
     summary = "issue temporary AWS credentials with STS GetFederationToken. With no command, open the console"
     usage = "fedtui [--template TEMPLATE] [REQUEST] [--print [FORMAT]]\n       fedtui COMMAND ..."
     parser = Parser(prog="fedtui", usage=usage, **_options(summary, _CONSOLE_EXAMPLES))

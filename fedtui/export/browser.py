@@ -12,13 +12,11 @@ from socketserver import TCPServer
 from fedtui.errors import FedtuiError
 
 _WAIT_SECONDS = 60
-_OTHERWISE = "Copy or print the link instead."
 
 
-def require_browser(environ: Mapping[str, str]) -> None:
+def is_available(environ: Mapping[str, str]) -> bool:
     """Without a display, webbrowser would start a text browser on top of us."""
-    if sys.platform == "linux" and not any(environ.get(name) for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")):
-        raise FedtuiError("There is no browser to open here.", _OTHERWISE)
+    return sys.platform != "linux" or any(environ.get(name) for name in ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY"))
 
 
 def open_privately(link: str) -> None:
@@ -61,4 +59,4 @@ def open_privately(link: str) -> None:
         while not (taken.is_set() or failed.is_set()) and time.monotonic() < deadline:
             server.handle_request()
     if not taken.is_set():
-        raise FedtuiError("No browser came for the link.", _OTHERWISE)
+        raise FedtuiError("No browser came for the link.", "Copy or print the link instead.")

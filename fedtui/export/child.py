@@ -68,7 +68,10 @@ def become(command: list[str], env: Mapping[str, str]) -> NoReturn:
 
 
 def run(command: list[str], env: Mapping[str, str], *, is_shell: bool = False) -> tuple[int, int | None]:
-    """Wait for a command, passing signals on. Returns its status as a shell gives it, and any signal that asked us to end."""
+    """Wait for a command, passing signals on.
+
+    Returns its status as a shell gives it, and any signal that asked us to end.
+    """
     try:
         process = subprocess.Popen([find_program(command), *command[1:]], env=env)
     except OSError as failure:

@@ -1,6 +1,7 @@
 """Credentials as text, quoted by the rules of whatever will read it."""
 
 import json
+import os
 import re
 import shlex
 import sys
@@ -13,7 +14,8 @@ from fedtui.duration import iso_time
 from fedtui.errors import FedtuiError
 from fedtui.issuer import PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
 
-# The JavaScript SDK prefers a profile to keys in the environment, and botocore a stale AWS_SECURITY_TOKEN to a new token.
+# The JavaScript SDK prefers a profile to keys in the environment, and botocore a stale AWS_SECURITY_TOKEN to a
+# new token.
 UNSET = (*PROFILE_VARIABLES, "AWS_SECURITY_TOKEN")
 _ENDPOINT = "AWS_ENDPOINT_URL"
 
@@ -154,3 +156,10 @@ def default_format(configured: str, environ: Mapping[str, str]) -> str:
     if sys.platform == "win32" and not shell:
         return "windows-cmd" if "PROMPT" in environ else "powershell"  # Only cmd sets PROMPT.
     return known.get(shell, "env")
+
+
+def target(format_name: str) -> str:
+    """What a format is for, in a word."""
+    shell = PurePath(os.environ.get("SHELL", "")).stem
+    names = {"env": shell if shell in ("bash", "zsh") else "sh", "powershell": "PowerShell", "windows-cmd": "cmd"}
+    return names.get(format_name, format_name)

@@ -68,7 +68,10 @@ class Ledger:
         return [(session, session.status(revocations, now)) for session in islice(ordered, limit)]
 
     def reported_sizes(self, issuer: str, region: str) -> list[tuple[Request, int]]:
-        query = "SELECT * FROM sessions WHERE issuer = ? AND region = ? AND token_bytes IS NOT NULL ORDER BY rowid DESC LIMIT ?"
+        query = (
+            "SELECT * FROM sessions WHERE issuer = ? AND region = ? AND token_bytes IS NOT NULL ORDER BY rowid "
+            "DESC LIMIT ?"
+        )
         with self._open(write=False) as database:
             sessions = map(_session, database.execute(query, (issuer, region, _CALIBRATION_ROWS)))
             return [(session.request, session.token_bytes) for session in sessions if session.token_bytes]
@@ -100,7 +103,8 @@ class Ledger:
                 database.commit()
         except (sqlite3.Error, OSError, ValueError, OverflowError, TypeError) as failure:
             raise FedtuiError(
-                f"The ledger {self.path} cannot be {'written' if write else 'read'}: {getattr(failure, 'strerror', None) or failure}.",
+                f"The ledger {self.path} cannot be {'written' if write else 'read'}: "
+                f"{getattr(failure, 'strerror', None) or failure}.",
                 "It is left as it is. If it is damaged, move it away to start a new one.",
             ) from None
 

@@ -104,7 +104,7 @@ class Templates:
 
     def rename(self, entry: Entry, name: str) -> Entry:
         renamed = self.target(name)
-        self._require_own(entry)
+        self.require_own(entry)
         with explained(renamed.path):
             if renamed.path.exists() and not renamed.path.samefile(entry.path):
                 raise FedtuiError(f"The template {quoted(name)} exists.", "Choose another name, or delete it first.")
@@ -112,11 +112,11 @@ class Templates:
         return renamed
 
     def delete(self, entry: Entry) -> None:
-        self._require_own(entry)
+        self.require_own(entry)
         with explained(entry.path):
             entry.path.unlink()
 
-    def _require_own(self, entry: Entry) -> None:
+    def require_own(self, entry: Entry) -> None:
         if entry.is_starter:
             raise FedtuiError(f"{entry.name} is a starter, and read-only.", "Save a copy under a name of your own.")
         if entry.path.parent != self.folder:
@@ -149,7 +149,8 @@ def to_toml(template: Template) -> str:
     }
     variables = {name: _variable_table(each) for name, each in template.variables.items() if name in template.declared}
     tables = {"tags": dict(request.tags), "variables": variables}
-    # tomli-w escapes every quote of a multi-line string. A literal string, where one can hold the policy, reads as JSON.
+    # tomli-w escapes every quote of a multi-line string. A literal string, where one can hold the policy, reads
+    # as JSON.
     if re.search("'''|'$|[\x00-\x08\x0b-\x1f\x7f]", request.policy):
         policy = tomli_w.dumps({"policy": request.policy})
     else:

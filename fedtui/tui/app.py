@@ -1,0 +1,126 @@
+"""The console's application: it runs actions, and sees that the terminal is left as it was found."""
+
+import gc
+import os
+import signal
+from asyncio import get_running_loop
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from rich.text import Text
+from textual.app import App
+from textual.binding import Binding
+from textual.notifications import SeverityLevel
+from textual.worker import WorkerFailed
+
+from fedtui.broker.core import Broker
+from fedtui.errors import FedtuiError, crash_report
+from fedtui.export.formats import default_format
+from fedtui.text import printable, quoted, suggest
+from fedtui.tui.flows import flow
+from fedtui.tui.look import THEMES, Keys
+from fedtui.tui.screen import RequestScreen
+from fedtui.tui.state import Draft, State
+
+
+class FedtuiApp(App[None], inherit_bindings=False):
+    CSS_PATH = "app.tcss"
+    TITLE = "fedtui"
+    ENABLE_COMMAND_PALETTE = False  # Ours shows each key, and has no Screenshot to save a revealed secret with.
+    BINDINGS = [
+        # With priority, focus moves before the keys that follow are delivered.
+        Binding("tab", "focus_next", priority=True),
+        Binding("shift+tab", "focus_previous", priority=True),
+        Binding("ctrl+c", "do('quit')"),
+    ]
+
+    def __init__(
+        self, broker: Broker, draft: Draft | None = None, format_name: str = "", *, printing: bool = False
+    ) -> None:
+        super().__init__()
+        config = broker.config
+        self.state = State(broker, default_format(format_name or config.format, os.environ), printing)
+        self.keys = Keys(config.keys)
+        self.animation_level = "none"
+        self._draft = draft or Draft()
+        self._busy: set[str] = set()
+        for theme in THEMES:
+            self.register_theme(theme)
+        if config.theme and config.theme not in self.available_themes:
+            raise FedtuiError(
+                f'{config.path}: "theme" cannot be {quoted(config.theme)}.',
+                suggest(config.theme, self.available_themes),
+            )
+        self.theme = config.theme or THEMES[0].name
+
+    def get_default_screen(self) -> RequestScreen:
+        self.page = RequestScreen(self.state, self.keys, self._draft)
+        return self.page
+
+    def on_ready(self) -> None:
+        """The first frame is on the screen. Only now may boto3 and the catalogue load."""
+        gc.freeze()
+        gc.enable()
+        self.page.checker.start()
+        self.set_interval(1, self.page.tick)
+        if not self.is_headless:
+            loop = get_running_loop()
+            for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+                if hasattr(signal, name):
+                    signal.signal(
+                        getattr(signal, name), lambda number, _: loop.call_soon_threadsafe(self.end_by_signal, number)
+                    )
+
+    def end_by_signal(self, number: int) -> None:
+        self.exit(return_code=128 + number)
+
+    def action_do(self, action: str) -> None:
+        self.start(action, lambda: flow(action)(self))
+
+    def start(self, name: str, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        """Run a flow, unless it is running already. This is where the console shows a FedtuiError."""
+        if name in self._busy:
+            return
+        self._busy.add(name)
+
+        async def run() -> None:
+            try:
+                await work()
+            except FedtuiError as problem:
+                self.notify(problem.in_full, severity="error", timeout=12)
+            finally:
+                self._busy.discard(name)
+
+        self.run_worker(run(), name, group=name)
+
+    def action_focus_next(self) -> None:
+        completer = getattr(self.focused, "completer", None)
+        if not (completer and completer.accept()):
+            self._step(forward=True)
+
+    def action_focus_previous(self) -> None:
+        self._step(forward=False)
+
+    def _step(self, *, forward: bool) -> None:
+        if self.screen is self.page:
+            self.page.step(forward)
+        else:
+            (self.screen.focus_next if forward else self.screen.focus_previous)()
+
+    def notify(
+        self,
+        message: str,
+        *,
+        title: str = "",
+        severity: SeverityLevel = "information",
+        timeout: float | None = None,
+        markup: bool = False,
+    ) -> None:
+        """One at a time, and never as markup."""
+        self.clear_notifications()
+        super().notify(printable(message), title=title, severity=severity, timeout=timeout, markup=False)
+
+    def _fatal_error(self) -> None:
+        """Textual's own report prints local variables, secrets among them."""
+        crash = self._exception.error if isinstance(self._exception, WorkerFailed) else self._exception
+        self.panic(Text(crash_report(crash or RuntimeError())))

@@ -1,0 +1,1 @@
+"""Modal screens. They know nothing of what they are asking about."""

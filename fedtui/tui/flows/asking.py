@@ -1,0 +1,81 @@
+"""Can it?"""
+
+import shlex
+from typing import TYPE_CHECKING
+
+from textual.content import Content
+
+from fedtui.access import parse_context
+from fedtui.broker import policies
+from fedtui.errors import FedtuiError
+from fedtui.policy.complete import Completion, complete_action, narrowed, resource_forms
+from fedtui.policy.evaluate import Decision
+from fedtui.policy.grammar import read_policy
+from fedtui.tui.completion import Offer
+from fedtui.tui.dialogs.questions import Answers, Ask, Questions
+from fedtui.tui.flows.fields import ask_values
+from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, join, plain
+
+if TYPE_CHECKING:
+    from fedtui.tui.app import FedtuiApp
+
+_LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
+
+
+async def can(app: "FedtuiApp") -> None:
+    state, checker = app.state, app.page.checker
+    if any(each.code == "variable-missing" for each in (await checker.check()).findings) and not await ask_values(app):
+        return
+    result = (await checker.check()).review
+    if not result.filled:
+        raise FedtuiError(result.errors[0].message)
+    request, broker = result.request, state.broker
+    managed = dict(state.managed)
+
+    def find_resource(typed: str) -> Offer:
+        own = dict.fromkeys(node.text for each in read_policy(request.policy).statements for node in each.resources)
+        return typed, narrowed(
+            [*(Completion(each, "in the policy") for each in own), *resource_forms([dialog.answers["action"]])], typed
+        )
+
+    def answer(button: str, given: Answers) -> Content:
+        if not (given["action"].strip() and given["resource"].strip()):
+            return plain("Give an action and a resource.", MUTED)
+        try:
+            context = parse_context(shlex.split(given["context"]))
+        except ValueError:
+            raise FedtuiError("A quote in the context is not closed.", "Close it.") from None
+        managed.update(policies.read_managed(broker, tuple(arn for arn in request.policy_arns if arn not in managed)))
+        found = policies.can(
+            broker,
+            request,
+            managed,
+            given["action"].strip(),
+            given["resource"].strip(),
+            context,
+            with_issuer=button == "issuer",
+        )
+        mark, style = _LOOKS.get(found.decision, ("✗", ERROR))
+        return join([plain(f"{mark} {found.verdict}", f"bold {style}"), *map(plain, found.reasons[:8])])
+
+    last = state.last_question
+    asks = [
+        Ask(
+            "action",
+            "Action",
+            last.get("action", ""),
+            required=True,
+            find=lambda typed: (typed, complete_action(typed)),
+        ),
+        Ask("resource", "Resource", last.get("resource", ""), required=True, find=find_resource),
+        Ask(
+            "context",
+            "Context",
+            last.get("context", ""),
+            "KEY=VALUE pairs, such as s3:prefix=audit/. Tags and the time are filled in",
+        ),
+    ]
+    intro = "Resource policies, permission boundaries and organization policies are not seen."
+    dialog = Questions("Can it?", asks, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
+    await app.push_screen_wait(dialog)
+    state.last_question = dialog.answers

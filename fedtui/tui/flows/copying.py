@@ -1,0 +1,79 @@
+"""The clipboard, the format, and revealing."""
+
+import asyncio
+import os
+from typing import TYPE_CHECKING
+
+from fedtui.credentials import Credentials
+from fedtui.export import clipboard
+from fedtui.export.formats import DESCRIPTIONS, for_pasting, target
+from fedtui.tui.background import in_thread
+from fedtui.tui.dialogs.picker import Item, Picker
+from fedtui.tui.flows.shared import live
+
+if TYPE_CHECKING:
+    from fedtui.tui.app import FedtuiApp
+
+
+async def to_clipboard(app: "FedtuiApp", text: str, what: str, *, secret: bool = False, after: str = "") -> None:
+    config = app.state.broker.config
+    how = await in_thread(clipboard.copy, text, config.clipboard, os.environ)
+    if how is clipboard.Copied.TERMINAL:
+        app.copy_to_clipboard(text)
+        if secret:
+            after = f"fedtui cannot clear it. {after or 'If it will not paste, export or reveal instead.'}"
+    elif secret and config.clipboard_clear:
+        after = f"It is cleared in {config.clipboard_clear} s if fedtui is still running. {after}"
+        app.run_worker(_clear_later(app, text, config.clipboard_clear), group="clearing", exclusive=True)
+    app.notify(f"{how.value.format(what)} {after}".strip(), timeout=7)
+
+
+async def _clear_later(app: "FedtuiApp", text: str, seconds: int) -> None:
+    await asyncio.sleep(seconds)
+    if await in_thread(clipboard.clear, text):
+        app.notify("Cleared the clipboard.")
+
+
+async def copy(app: "FedtuiApp", credentials: Credentials | None = None) -> None:
+    credentials, format_name = live(app, credentials), app.state.format
+    await to_clipboard(
+        app, for_pasting(credentials, format_name), f"the credentials for {target(format_name)}", secret=True
+    )
+    app.state.delivered.add(credentials.access_key_id)
+
+
+async def copy_key_id(app: "FedtuiApp") -> None:
+    await to_clipboard(app, live(app).access_key_id, "the access key id")
+
+
+async def copy_secret(app: "FedtuiApp") -> None:
+    await _copy_half(app, "secret key", live(app).secret_access_key)
+
+
+async def copy_token(app: "FedtuiApp") -> None:
+    await _copy_half(app, "session token", live(app).session_token)
+
+
+async def _copy_half(app: "FedtuiApp", what: str, text: str) -> None:
+    """The credentials are safe to lose only once both secrets have been copied."""
+    key, state = live(app).access_key_id, app.state
+    await to_clipboard(app, text, f"the {what}", secret=True)
+    state.halves.setdefault(key, set()).add(what)
+    if len(state.halves[key]) == 2:
+        state.delivered.add(key)
+
+
+async def choose_format(app: "FedtuiApp") -> None:
+    items = [Item(name, name, about + " (chosen)" * (name == app.state.format)) for name, about in DESCRIPTIONS.items()]
+    if picked := await app.push_screen_wait(Picker("Format", items, "Choose")):
+        app.state.format = picked[1]
+        app.page.show_credentials()
+
+
+async def reveal(app: "FedtuiApp") -> None:
+    pane = app.page.credentials
+    if app.state.latest is None:
+        live(app)
+    pane.revealed = not pane.revealed
+    app.page.show_credentials()
+    app.page.visit(pane)

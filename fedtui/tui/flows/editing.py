@@ -1,0 +1,155 @@
+"""Actions on the policy. Each changes it in one step, which undo takes back."""
+
+import difflib
+import os
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from textual.content import Content
+
+from fedtui.errors import FedtuiError
+from fedtui.export.child import user_editor
+from fedtui.policy import build, catalogue
+from fedtui.policy import shrink as shrinking
+from fedtui.policy.complete import Completion, complete_action, narrowed, resource_forms
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.layout import minify, pretty
+from fedtui.policy.saved import extract_policy
+from fedtui.store.places import expand
+from fedtui.store.reading import read_text
+from fedtui.store.writing import explained
+from fedtui.text import counted
+from fedtui.tui.background import in_thread
+from fedtui.tui.completion import Offer
+from fedtui.tui.dialogs.dialog import Question
+from fedtui.tui.dialogs.questions import Answers, Ask, Questions, paths
+from fedtui.tui.flows.shared import hand_over_terminal
+from fedtui.tui.look import ERROR, GOOD, MUTED, join, plain
+from fedtui.tui.panes.editor import readable
+
+if TYPE_CHECKING:
+    from fedtui.tui.app import FedtuiApp
+
+
+def _rewrite(app: "FedtuiApp", policy: str) -> None:
+    app.page.form.editor.rewrite(policy)
+    app.page.visit(app.page.form.editor)
+
+
+async def fix(app: "FedtuiApp") -> None:
+    editor = app.page.form.editor
+    fixable = [each for each in (await app.page.checker.check()).findings if each.fix]
+    if not fixable:
+        raise FedtuiError("No finding has a fix that is certain.", "Each one says what to change.")
+    cursor = editor.cursor_offset
+    chosen = min(fixable, key=lambda each: min(abs(cursor - edge) for edge in each.span or (0,)))
+    if chosen.fix:
+        editor.apply(chosen.fix)
+        app.page.visit(editor)
+
+
+async def format_policy(app: "FedtuiApp") -> None:
+    text = app.page.form.editor.text
+    policy = await in_thread(read_policy, text)
+    if policy.root is None and policy.errors:
+        app.page.go_to(policy.errors[0])
+        raise FedtuiError("Only valid JSON can be formatted.", policy.errors[0].message)
+    _rewrite(app, pretty(extract_policy(text)))
+
+
+async def load_policy(app: "FedtuiApp") -> None:
+    def read(_action: str, answers: Answers) -> str:
+        return readable(extract_policy(read_text(expand(answers["path"].strip().strip("\"'")))))
+
+    ask = Ask("path", "File", help="JSON, or the saved output of aws iam get-policy-version", find=paths)
+    if answered := await app.push_screen_wait(Questions("Load a policy", [ask], {"ok": "Load (Enter)"}, check=read)):
+        _rewrite(app, await in_thread(read, *answered))
+
+
+async def edit_policy(app: "FedtuiApp") -> None:
+    with explained(Path("a temporary file")), tempfile.TemporaryDirectory(prefix="fedtui-") as folder:
+        path = Path(folder, "policy.json")
+        path.write_text(app.page.form.editor.text, encoding="utf-8", errors="replace")
+        if status := hand_over_terminal(app, [*user_editor(os.environ), str(path)], os.environ):
+            raise FedtuiError(
+                f"The editor ended with status {status}, so the policy is unchanged.", "Check $VISUAL and $EDITOR."
+            )
+        _rewrite(app, read_text(path))
+
+
+async def add_statement(app: "FedtuiApp") -> None:
+    text, issuer = app.page.form.editor.text, app.state.issuer
+
+    def service() -> str:
+        return dialog.answers["service"].strip().removesuffix(":").lower()
+
+    def find_service(typed: str) -> Offer:
+        return typed, narrowed((Completion(*each) for each in catalogue.services().items()), typed)
+
+    def find_action(typed: str) -> Offer:
+        word = typed.replace(",", " ").rpartition(" ")[2]
+        levels = narrowed(
+            (Completion(level, "every action of this level that fits the resource") for level in catalogue.LEVELS), word
+        )
+        actions = [
+            Completion(each.text.partition(":")[2], each.note) for each in complete_action(f"{service()}:{word}")
+        ]
+        return word, [*levels, *actions] if word or not typed else []
+
+    def find_resource(typed: str) -> Offer:
+        word = typed.replace(",", " ").rpartition(" ")[2]
+        try:
+            actions = build.choose_actions(service(), dialog.answers["actions"], ["*"])
+        except FedtuiError:
+            actions = []
+        return word, narrowed(resource_forms(actions, *((issuer.partition, issuer.account) if issuer else ())), word)
+
+    def added(_action: str, answers: Answers) -> tuple[str, list[str]]:
+        resources = build.split_list(answers["resources"])
+        actions = build.choose_actions(answers["service"], answers["actions"], resources)
+        return build.add_statement(text, actions, resources), actions
+
+    def preview(action: str, answers: Answers) -> Content:
+        policy, actions = added(action, answers)
+        names = ", ".join(each.partition(":")[2] for each in actions)
+        growth = (
+            f"Allows {counted(len(actions), 'action')}, "
+            f"in {len(minify(policy)) - len(minify(text)):,} more characters: "
+        )
+        return Content.assemble(growth, plain(names if len(names) < 150 else f"{names[:150]}…", MUTED))
+
+    asks = [
+        Ask("service", "Service", help="Its prefix, such as s3 or dynamodb", required=True, find=find_service),
+        Ask(
+            "actions",
+            "Access",
+            help=f"Actions such as GetObject, or levels: {', '.join(catalogue.LEVELS)}",
+            required=True,
+            find=find_action,
+        ),
+        Ask("resources", "Resources", help="ARNs with spaces between, or * for all", required=True, find=find_resource),
+    ]
+    dialog = Questions("Add a statement", asks, {"ok": "Add (Enter)"}, check=added, preview=preview)
+    if answered := await app.push_screen_wait(dialog):
+        _rewrite(app, added(*answered)[0])
+
+
+async def shrink(app: "FedtuiApp") -> None:
+    text = app.page.form.editor.text
+    shorter = await in_thread(shrinking.shrink, text)
+    saving = shrinking.saving(text, shorter)
+    if len(shorter) >= len(minify(text)):
+        app.notify(saving)
+        return
+    changes = await in_thread(
+        lambda: list(difflib.unified_diff(pretty(text).splitlines(), pretty(shorter).splitlines(), n=1, lineterm=""))[
+            2:
+        ]
+    )
+    lines = [
+        plain("  ⋮" if line[0] == "@" else line, {"-": ERROR, "+": GOOD}.get(line[0], MUTED)) for line in changes[:2000]
+    ]
+    body = join([plain(f"{saving} Every decision stays the same.", "bold"), *lines])
+    if await app.push_screen_wait(Question("Shrink the policy?", body, {"yes": "Shrink"}, safe=True)):
+        _rewrite(app, pretty(shorter))

@@ -1,0 +1,147 @@
+"""The fields that have a dialog instead of a pane."""
+
+import os
+from typing import TYPE_CHECKING
+
+from fedtui.checks import check_minimum_size
+from fedtui.errors import FedtuiError
+from fedtui.issuer import Source
+from fedtui.request import Request
+from fedtui.store.awsfiles import profile_names
+from fedtui.template import Template, Variable, check_variables
+from fedtui.tui.dialogs.questions import Answers, Ask, Questions, one_of
+
+if TYPE_CHECKING:
+    from fedtui.tui.app import FedtuiApp
+
+_ABOUT_VALUES = ("variable-missing", "variable-choice", "variable-widens")
+
+
+def _with_variables(app: "FedtuiApp") -> Template:
+    template = app.page.form.draft.template
+    if not template.variables:
+        raise FedtuiError("The request has no variables.", "Write {{something}} in any field to make one.")
+    return template
+
+
+async def variables(app: "FedtuiApp") -> None:
+    await ask_values(app)
+
+
+async def ask_values(app: "FedtuiApp") -> bool:
+    template, form = _with_variables(app), app.page.form
+    known = template.with_defaults(form.draft.values)
+    asks = [
+        Ask(
+            name,
+            name,
+            known.get(name, ""),
+            f"{each.help} ({', '.join(each.choices)})".strip() if each.choices else each.help,
+            required=name not in known,
+            find=one_of(each.choices),
+        )
+        for name, each in template.variables.items()
+    ]
+
+    def check(action: str, answers: Answers) -> None:
+        for finding in check_variables(template, answers) if action == "use" else ():
+            if finding.code in _ABOUT_VALUES:
+                raise FedtuiError(finding.message)
+
+    title = f"Values for {form.draft.entry.name}" if form.draft.entry else "Values"
+    answered = await app.push_screen_wait(
+        Questions(title, asks, {"use": "Use (Enter)", "define": "Define…"}, intro=template.description, check=check)
+    )
+    if answered is None:
+        return False
+    action, answers = answered
+    form.set_values({name: value for name, value in answers.items() if value or action == "use"})
+    app.page.checker.check_soon()
+    if action == "define":
+        await define_variables(app)
+    return action == "use"
+
+
+async def define_variables(app: "FedtuiApp") -> None:
+    template = _with_variables(app)
+    asks = []
+    for name, each in template.variables.items():
+        asks += [
+            Ask(f"{name} help", name, each.help, "What to tell whoever fills it in"),
+            Ask(f"{name} default", "  default", each.default or ""),
+            Ask(f"{name} choices", "  choices", ", ".join(each.choices)),
+            Ask(f"{name} wildcards", "  wildcards", "yes" if each.wildcards else "no", find=one_of(("yes", "no"))),
+        ]
+
+    def declared(_action: str, answers: Answers) -> dict[str, Variable]:
+        found = {}
+        for name, before in template.variables.items():
+            about, default, choices, wildcards = (
+                answers[f"{name} {part}"].strip() for part in ("help", "default", "choices", "wildcards")
+            )
+            if wildcards not in ("yes", "no"):
+                raise FedtuiError(
+                    f"Wildcards for {name} must be yes or no.", "With yes, a value may be empty or hold * and ?."
+                )
+            listed = (
+                before.choices
+                if choices == ", ".join(before.choices)
+                else tuple(filter(None, map(str.strip, choices.split(","))))
+            )
+            found[name] = Variable(
+                about,
+                before.default if default == (before.default or "") else default or None,
+                listed,
+                wildcards == "yes",
+            )
+        return found
+
+    intro = "These are saved with the template. Separate choices with commas."
+    if answered := await app.push_screen_wait(
+        Questions("Define variables", asks, {"ok": "Apply (Enter)"}, intro=intro, check=declared)
+    ):
+        app.page.form.set_variables(declared(*answered))
+        app.page.checker.check_soon()
+
+
+async def minimum_size(app: "FedtuiApp") -> None:
+    def check(_action: str, answers: Answers) -> None:
+        for finding in check_minimum_size(Request(minimum_size=answers["size"])):
+            raise FedtuiError(finding.message)
+
+    ask = Ask("size", "Bytes", app.page.form.draft.template.request.minimum_size, "0 to 4096, or empty for no padding")
+    intro = "AWS pads the token to this size, so that you can test what consumes it."
+    if answered := await app.push_screen_wait(
+        Questions("Minimum token size", [ask], {"ok": "Set (Enter)"}, intro=intro, check=check)
+    ):
+        app.page.form.set_minimum_size(answered[1]["size"].strip())
+        app.page.checker.check_soon()
+
+
+async def switch_issuer(app: "FedtuiApp") -> None:
+    state = app.state
+    if state.broker.sandbox:
+        raise FedtuiError(
+            "The sandbox has one issuer, and never uses your AWS profiles.", "Start fedtui without --sandbox for those."
+        )
+    source, profiles = state.broker.source, profile_names(os.environ)
+    listed = (
+        f"You have: {', '.join(profiles[:12])}{', …' * (len(profiles) > 12)}"
+        if profiles
+        else "You have none. aws configure makes one."
+    )
+    asks = [
+        Ask("profile", "Profile", source.profile or "", listed, find=one_of(profiles)),
+        Ask("region", "Region", source.region or "", "Such as eu-west-1. Empty: the profile's own"),
+    ]
+    intro = str(state.issuer_problem or "The issuer is an IAM user, through its long-term keys.")
+    dialog = Questions(
+        "Switch issuer", asks, {"ok": "Switch (Enter)"}, intro=intro, check=lambda _action, _answers: None
+    )
+    if answered := await app.push_screen_wait(dialog):
+        profile, region = (answered[1][name].strip() or None for name in ("profile", "region"))
+        state.broker = state.broker.switched(Source(profile, region, source.endpoint_url))
+        state.standing = state.issuer_problem = state.known_arns = app.page.checker.refusal = None
+        state.managed.clear()
+        app.page.show_issuer()
+        app.page.checker.connect()

@@ -1,0 +1,81 @@
+"""Revoking and lifting."""
+
+import os
+from typing import TYPE_CHECKING
+
+from fedtui.errors import FedtuiError
+from fedtui.revocation import EVERYONE, Session
+from fedtui.store.awsfiles import profile_names
+from fedtui.tui.background import in_thread
+from fedtui.tui.dialogs.dialog import Question
+from fedtui.tui.dialogs.questions import Answers, Ask, Questions, one_of
+from fedtui.tui.flows.copying import to_clipboard
+from fedtui.tui.look import MUTED, join, plain
+from fedtui.tui.panes.credentials import explained
+
+if TYPE_CHECKING:
+    from fedtui.broker.revoking import Plan
+    from fedtui.tui.app import FedtuiApp
+
+
+async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked: bool = False) -> None:
+    broker = app.state.broker
+    issuer = await in_thread(broker.issuer)
+    if session and session.issuer != issuer.arn:
+        raise FedtuiError(
+            f"{session.issuer} issued this token, and only a policy on that user ends it.",
+            "Switch to its profile first.",
+        )
+    from fedtui.broker import revoking
+
+    plans: list[Plan] = []
+
+    def make_plan(mode: str, answers: Answers) -> None:
+        name, admin = answers["name"].strip(), answers.get("admin", "").strip()
+        plans.append(
+            revoking.plan(
+                broker,
+                None if name == EVERYONE else name,
+                allow_new=mode == "allow_new",
+                lift=mode == "lift",
+                admin_profile=admin,
+            )
+        )
+
+    asks = [
+        Ask(
+            "name",
+            "Name",
+            session.name if session else "",
+            f"A federated user's name, or {EVERYONE} for all of this issuer's",
+            required=True,
+        )
+    ]
+    if not broker.sandbox:
+        about = "Optional: a profile that may write the issuer's policies"
+        asks.append(Ask("admin", "Admin profile", help=about, find=one_of(profile_names(os.environ))))
+    modes = {"block": "Block for 36 h", "allow_new": "End, but allow new", "lift": "Lift a block"}
+    usual = "lift" if is_revoked else "block"
+    modes = {usual: f"{modes.pop(usual)} (Enter)", **modes}
+    intro = "This puts a Deny policy on the issuing user. You will see it before anything is written."
+    if not await app.push_screen_wait(Questions("Revoke", asks, modes, intro=intro, check=make_plan)):
+        return
+    plan = plans[-1]
+    verb = "Revoke" if plan.add else "Lift"
+    body = join([plain(plan.summary, "bold"), *(plain(line, MUTED * line.startswith("{")) for line in plan.details)])
+    choice = await app.push_screen_wait(Question(f"{verb}?", body, {"yes": verb, "copy": "Copy the AWS CLI command"}))
+    if choice == "yes":
+        app.notify("Asking AWS…")
+        try:
+            app.notify("\n".join(await in_thread(revoking.carry_out, broker, plan)), timeout=10)
+        except revoking.NotPermittedError as problem:
+            app.clear_notifications()
+            body = join([explained(problem), *map(plain, plan.commands)], "\n\n")
+            choice = await app.push_screen_wait(
+                Question("Not permitted", body, {"copy": "Copy the command"}, safe=True)
+            )
+        app.page.checker.connect()
+    if choice == "copy":
+        await to_clipboard(
+            app, "\n".join(plan.commands), "the command", after="Nothing is changed until an administrator runs it."
+        )

@@ -1,0 +1,64 @@
+"""Steps that several flows take."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from textual.app import SuspendNotSupported
+
+from fedtui.credentials import Credentials
+from fedtui.errors import FedtuiError
+from fedtui.export import child
+from fedtui.tui.dialogs.dialog import Question
+
+if TYPE_CHECKING:
+    from fedtui.tui.app import FedtuiApp
+
+
+async def confirm(app: "FedtuiApp", title: str, text: str, yes: str) -> bool:
+    return await app.push_screen_wait(Question(title, text, {"yes": yes})) == "yes"
+
+
+async def may_replace_form(app: "FedtuiApp") -> bool:
+    """Credentials stay in their pane and in the Issued view, so only edits are at stake."""
+    form = app.page.form
+    if not form.is_edited or form.is_blank:
+        return True
+    return await confirm(
+        app,
+        "Discard your edits?",
+        f"The request has edits that are not saved. {app.keys.shown('save')} saves them.",
+        "Discard",
+    )
+
+
+def live(app: "FedtuiApp", credentials: Credentials | None = None) -> Credentials:
+    credentials = credentials or app.state.latest
+    if credentials is None:
+        raise FedtuiError("There are no credentials yet.", f"{app.keys.shown('issue')} issues them.")
+    if credentials.seconds_left(app.state.broker.clock()) <= 0:
+        raise FedtuiError(
+            "These credentials have expired.",
+            f"In the Credentials pane, {app.keys.shown('reissue')} issues them again.",
+        )
+    return credentials
+
+
+def hand_over_terminal(app: "FedtuiApp", command: list[str], env: Mapping[str, str], greeting: str = "") -> int:
+    """Suspend the console while a command runs. With a greeting, the command is an interactive shell."""
+    child.find_program(command)
+    problem, status, ending = None, 0, None
+    try:
+        with app.suspend():
+            try:
+                if greeting:
+                    print(greeting, flush=True)
+                status, ending = child.run(command, env, is_shell=bool(greeting))
+            except FedtuiError as failure:  # Raised through suspend, it would leave the console suspended.
+                problem = failure
+    except SuspendNotSupported:
+        raise FedtuiError("This terminal cannot be handed to another program.", "Use fedtui exec, or copy.") from None
+    if ending:
+        app.end_by_signal(ending)
+    if problem:
+        raise problem
+    return status

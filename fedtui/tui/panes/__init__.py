@@ -1,0 +1,1 @@
+"""The parts of the request screen. Each gets values and posts messages."""

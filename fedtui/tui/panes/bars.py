@@ -1,0 +1,87 @@
+"""The one-line bars: who is issuing, the tabs of the narrow layout, and the keys."""
+
+from collections.abc import Mapping, Sequence
+
+from textual.content import Content
+from textual.reactive import reactive
+from textual.widget import Widget
+
+from fedtui.issuer import Issuer
+from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, clickable, fitted, join, plain
+
+
+def _spread(left: Content, right: Content, width: int) -> Content:
+    return fitted(left, width - right.cell_length) + right
+
+
+class TopBar(Widget):
+    ALLOW_SELECT = False
+    issuer: reactive[Issuer | None] = reactive(None)
+    trouble = reactive("")
+    live = reactive(0)
+
+    def __init__(self, *, sandbox: bool, on_issued: bool = False) -> None:
+        super().__init__()
+        self.sandbox = sandbox
+        self.on_issued = on_issued
+
+    def render(self) -> Content:
+        count = f" ({'99+' if self.live > 99 else self.live})" if self.live else ""
+        here = "bold underline"
+        request = plain("Request", MUTED if self.on_issued else here)
+        issued = plain(f"Issued{count}", here if self.on_issued else MUTED)
+        tabs = [clickable(request, "back"), issued] if self.on_issued else [request, clickable(issued, "issued")]
+        label = [plain(" SANDBOX ", f"bold reverse {WARNING}")] * self.sandbox
+        left = join([plain(" fedtui", f"bold {ACCENT}"), *tabs, *label], "  ")
+        room = max(0, self.size.width - left.cell_length - 2)
+        who = self._who(room).truncate(room, ellipsis=room > 1)
+        return _spread(
+            left, (who if self.on_issued else clickable(who, "switch_issuer")) + Content(" "), self.size.width
+        )
+
+    def _who(self, room: int) -> Content:
+        if self.trouble:
+            return plain(f"✗ {self.trouble}", ERROR)
+        if self.issuer is None:
+            return plain("starting the sandbox…" if self.sandbox else "finding the issuer…", MUTED)
+        each = self.issuer
+        profile = "" if self.sandbox else each.profile or "default keys"
+        full = [each.principal, each.account, each.region, (each.profile and f"profile {profile}") or profile]
+        text = " · ".join(filter(None, full))
+        if len(text) > room:
+            text = " ".join(filter(None, [each.user_name, each.account, each.region, profile]))
+        return plain(text, f"bold {WARNING}" if each.is_root else "")
+
+
+class TabBar(Widget):
+    ALLOW_SELECT = False
+    labels: reactive[Mapping[str, str]] = reactive(dict)
+    current = reactive("policy")
+
+    def render(self) -> Content:
+        return join(
+            (
+                clickable(plain(f" {label} ", f"bold reverse {ACCENT}" if pane == self.current else ""), f"show:{pane}")
+                for pane, label in self.labels.items()
+            ),
+            " ",
+        )
+
+
+class KeyBar(Widget):
+    """As many of `optional` as fit, between a first and a last part that always show."""
+
+    ALLOW_SELECT = False
+    first: reactive[Content] = reactive(Content, always_update=True)
+
+    def __init__(self, optional: Sequence[Content], last: Sequence[Content]) -> None:
+        super().__init__()
+        self.optional = optional
+        self.last = join(last, "  ") + Content(" ")
+
+    def render(self) -> Content:
+        shown = self.first
+        for each in self.optional:
+            if shown.cell_length + each.cell_length + self.last.cell_length + 4 <= self.size.width:
+                shown = join([shown, each], "  ")
+        return _spread(shown, self.last, self.size.width)

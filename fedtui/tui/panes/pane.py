@@ -1,0 +1,16 @@
+"""What the form's panes have in common."""
+
+from collections.abc import Sequence
+
+from textual.message import Message
+from textual.widget import Widget
+
+from fedtui.findings import Finding, Severity
+
+
+class Edited(Message):
+    """The user changed a field."""
+
+
+def show_gravity(pane: Widget, findings: Sequence[Finding]) -> None:
+    pane.set_class(any(each.severity is Severity.ERROR for each in findings), "-error")

@@ -1,0 +1,220 @@
+"""The ARN list and the tag table: a small spreadsheet, with one input that moves to the current cell."""
+
+import re
+from collections.abc import Sequence
+
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+from textual.content import Content
+from textual.geometry import Region
+from textual.widgets import Input, Static
+
+from fedtui.checks import MOST_ARNS, MOST_TAGS
+from fedtui.findings import Finding
+from fedtui.text import one_line
+from fedtui.tui.completion import Line
+from fedtui.tui.look import MARKS, MUTED, fitted, hint, join, marked, plain
+from fedtui.tui.panes.pane import Edited, show_gravity
+
+_MARGIN = 2  # For a finding's mark on the left, and the delete mark on the right.
+
+
+class Cell(Line):
+    """It handles its keys itself: a binding would run after keys that were typed later."""
+
+    def __init__(self, table: "RowTable") -> None:
+        super().__init__()
+        self.table = table
+
+    def on_key(self, event: events.Key) -> None:
+        if self.completer.take(event):
+            return
+        table = self.table
+        adding_value = (
+            event.character == "="
+            and table.column + 1 < table.columns
+            and self.cursor_at_end
+            and self.selection.is_empty
+        )
+        if event.key in ("up", "down"):
+            table.move(table.row + (1 if event.key == "down" else -1), table.column)
+        elif event.key == "enter" or (adding_value and not table.cells[table.row][1]):
+            table.advance()
+        elif event.key == "ctrl+d":
+            table.delete(table.row)
+        else:
+            return
+        event.stop()
+        event.prevent_default()
+
+    def on_paste(self, event: events.Paste) -> None:
+        if rows := self.table.rows_in(event.text):
+            event.stop()
+            event.prevent_default()
+            self.table.add(rows)
+
+
+class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
+    TITLE: str
+    MOST: int
+    PROMPTS: tuple[str, ...]  # One for each column.
+
+    def __init__(self, pane: str) -> None:
+        super().__init__(id=pane, classes="pane")
+        self.columns = len(self.PROMPTS)
+        self.cells = [[""] * self.columns]  # The last row is always blank: typing in it adds one.
+        self.row = self.column = 0
+        self.cell = Cell(self)
+        self._drawing = Static()
+        self._findings: Sequence[Finding] = ()
+
+    def rows_in(self, pasted: str) -> list[list[str]]:
+        """The rows that pasted text holds. None: it is plain text for the current cell."""
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        yield self._drawing
+        yield self.cell
+
+    @property
+    def rows(self) -> list[list[str]]:
+        self.cells[self.row][self.column] = self.cell.value
+        return [row for row in self.cells if any(row)]
+
+    def load(self, rows: Sequence[Sequence[str]], row: int | None = None, column: int = 0) -> None:
+        self.cells = [*map(list, rows), [""] * self.columns]
+        self.row, self.column = max(0, min(len(rows), len(rows) if row is None else row)), column
+        self.cell.value = self.cells[self.row][self.column]
+        self.cell.cursor_position = len(self.cell.value)
+        self.cell.completer.close()
+        self._draw()
+        self.post_message(Edited())
+        self.call_after_refresh(self._keep_in_view)
+
+    def move(self, row: int, column: int) -> None:
+        """A row that was emptied goes when it is left."""
+        rows = self.rows
+        self.load(rows, row - (row > self.row and not any(self.cells[self.row])), column)
+
+    def advance(self) -> None:
+        if self.column + 1 < self.columns and self.cell.value:
+            self.move(self.row, self.column + 1)
+        else:
+            self.move(self.row + 1, 0)
+
+    def step(self, forward: bool) -> bool:
+        """Tab goes from a key to its value, and then leaves the table."""
+        column = self.column + (1 if forward else -1)
+        if stays := 0 <= column < self.columns and bool(self.cell.value or any(self.cells[self.row])):
+            self.move(self.row, column)
+        return stays
+
+    def delete(self, row: int) -> None:
+        doomed = self.cells[row]
+        self.load([each for each in self.rows if each is not doomed], row)
+
+    def add(self, rows: list[list[str]]) -> None:
+        replaced = self.cells[self.row] if self.columns == 1 and self.cell.selected_text == self.cell.value else None
+        self.load([*(each for each in self.rows if each is not replaced), *rows])
+
+    def on_input_changed(self, event: Input.Changed) -> None:
+        event.stop()
+        if self.rows and any(self.cells[-1]):
+            self.cells.append([""] * self.columns)
+        self._draw()
+        self.post_message(Edited())
+
+    def on_click(self, event: events.Click) -> None:
+        if event.style.meta.get("do") == "delete_row":
+            event.stop()
+            self.delete(self.row)
+        elif event.widget is self._drawing:
+            x, y = event.screen_offset - self._drawing.region.offset
+            row = max(0, min(y, len(self.cells) - 1))
+            if x >= self._drawing.size.width - _MARGIN:
+                self.delete(row)
+            else:
+                self.move(row, int(self.columns > 1 and x >= _MARGIN + self._widths()[0]))
+        self.cell.focus()
+
+    def on_resize(self) -> None:
+        self._draw()
+
+    def on_descendant_focus(self) -> None:
+        self._draw()
+
+    def on_descendant_blur(self) -> None:
+        self._draw()
+
+    def show_findings(self, findings: Sequence[Finding]) -> None:
+        if findings != self._findings:
+            self._findings = findings
+            show_gravity(self, findings)
+            self._draw()
+
+    def _keep_in_view(self) -> None:
+        self.scroll_to_region(Region(0, self.row, 1, 1), animate=False)
+
+    def _widths(self) -> list[int]:
+        room = max(2, self.size.width - 2 * _MARGIN - 1)
+        return [room] if self.columns == 1 else [room * 2 // 5, room - room * 2 // 5]
+
+    def _draw(self) -> None:
+        widths, filled = self._widths(), self.rows
+        by_row = {
+            id(filled[each.row]): each
+            for each in reversed(self._findings)
+            if each.row is not None and each.row < len(filled)
+        }
+        lines = []
+        for row in self.cells:
+            finding = by_row.get(id(row))
+            mark = plain(*MARKS[finding.severity]) if finding else plain(" " if any(row) else "+", MUTED)
+            texts = [
+                plain(one_line(text)) if any(row) else plain(prompt, MUTED)
+                for text, prompt in zip(row, self.PROMPTS, strict=True)
+            ]
+            cells = [fitted(text, width - 1) + Content(" ") for text, width in zip(texts, widths, strict=True)]
+            lines.append(join([mark, Content(" "), *cells, plain(" ×" if any(row) else "", MUTED)], ""))
+        self._drawing.update(join(lines))
+        self.cell.placeholder = self.PROMPTS[self.column]
+        self.cell.styles.offset = (_MARGIN + sum(widths[: self.column]), self.row)
+        self.cell.styles.width = max(1, widths[self.column] - 1)
+        self.border_title = f"{self.TITLE} {len(filled)}/{self.MOST}"
+        if finding := by_row.get(id(self.cells[self.row])) or next(iter(self._findings), None):
+            self.border_subtitle = marked(finding)
+        else:
+            keys = [hint("↑↓", "Row", ""), hint("Enter", "Next", ""), hint("^D", "Delete", "delete_row")]
+            self.border_subtitle = join(keys, "  ") if self.cell.has_focus and filled else ""
+
+
+class ArnList(RowTable):
+    HELP = (
+        "Managed policies, AWS's own or the account's. What they allow adds to the inline policy.\n\n"
+        "Type part of a name to complete it from the account's list, or paste several ARNs at once. "
+        "↑ and ↓ move, Enter goes to the next row, and Ctrl+D or × deletes one."
+    )
+    TITLE, MOST, PROMPTS = "Managed policies", MOST_ARNS, ("add: type a policy's name, or paste ARNs",)
+
+    def rows_in(self, pasted: str) -> list[list[str]]:
+        words = [
+            word.strip("\"',[]{}").removeprefix("arn=")
+            for word in re.split(r"""\s+|,(?=["'{]|arn)|(?<="):(?=")""", pasted)
+        ]
+        return [[word] for word in words if word not in ("", "arn", 'arn":')] if "arn:" in pasted else []
+
+
+class TagTable(RowTable):
+    HELP = (
+        "Session tags. Policies read them as aws:PrincipalTag/KEY, and CloudTrail records them. "
+        "The issuer needs sts:TagSession. Tags are what fills a token up.\n\n"
+        "Type a key, then = or Enter, then its value; or paste key=value lines. ↑ and ↓ move, "
+        "and Ctrl+D or × deletes a row."
+    )
+    TITLE, MOST, PROMPTS = "Tags", MOST_TAGS, ("add: key", "value")
+
+    def rows_in(self, pasted: str) -> list[list[str]]:
+        lines = [line for line in pasted.splitlines() if line.strip()]
+        pairs = [[part.strip() for part in [*re.split("[=\t]", line, maxsplit=1), ""][:2]] for line in lines]
+        return pairs if len(lines) > 1 or (self.column == 0 and any(value for _, value in pairs)) else []
