@@ -1,8 +1,8 @@
 """What a rule says about a request."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Severity(StrEnum):
@@ -23,8 +23,7 @@ class Field(StrEnum):
     MINIMUM_SIZE = "minimum_session_token_size"
 
 
-@dataclass(frozen=True)
-class Fix:
+class Fix(NamedTuple):
     """Replace the policy's text from `start` to `end`."""
 
     start: int
@@ -32,8 +31,7 @@ class Fix:
     text: str
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(NamedTuple):
     severity: Severity
     code: str
     field: Field
@@ -48,7 +46,7 @@ class Finding:
         if self.span is None:
             return self
         line, column = position(policy, self.span[0])
-        return replace(self, line=line, column=column)
+        return self._replace(line=line, column=column)
 
     @property
     def place(self) -> str:

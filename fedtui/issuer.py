@@ -1,8 +1,8 @@
 """Who issues: which of the user's AWS settings apply, and the identity that they turn out to be."""
 
 from collections.abc import Mapping, MutableMapping
-from dataclasses import dataclass
 from datetime import timedelta
+from typing import NamedTuple
 
 SANDBOX_MARK = "FEDTUI_SANDBOX"
 SANDBOX_REGION = "us-east-1"
@@ -13,8 +13,7 @@ REGION_VARIABLES = ("AWS_REGION", "AWS_DEFAULT_REGION")
 RESOLVING = "FEDTUI_RESOLVING"
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """Where to find keys and whom to call. None leaves the choice to the standard AWS chain."""
 
     profile: str | None = None
@@ -23,8 +22,7 @@ class Source:
     notice: str = ""
 
 
-@dataclass(frozen=True)
-class Issuer:
+class Issuer(NamedTuple):
     arn: str
     account: str
     region: str

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fedtui.duration import DEFAULT, format_duration, parse_duration
@@ -19,8 +18,7 @@ class Tag(NamedTuple):
     value: str
 
 
-@dataclass(frozen=True)
-class Request:
+class Request(NamedTuple):
     """Every field is text, so that a half-typed form is a request too. An empty field is not sent."""
 
     name: str = ""

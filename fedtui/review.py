@@ -17,7 +17,7 @@ class Review:
     request: Request  # With its variables filled in.
     findings: tuple[Finding, ...]
     size: Size
-    filled: bool = True  # False when a variable is missing or unsafe: then there is no request to send, even by force.
+    unfilled: tuple[Finding, ...] = ()  # A variable is missing or unsafe: there is no request to send, even by force.
 
     @property
     def errors(self) -> list[Finding]:
@@ -60,7 +60,7 @@ def review(
     if unset and not all_needed:
         message = f"Checked without values for: {', '.join(unset)}. The size depends on them."
         findings.append(info("variable-unset", Field.VARIABLES, message))
-    return Review(request, tuple(in_order([*refusals, *findings])), size, filled=not refusals and not unset)
+    return Review(request, tuple(in_order([*refusals, *findings])), size, tuple(refusals))
 
 
 def _variables_under(finding: Finding, request: Request) -> Iterator[str]:

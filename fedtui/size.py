@@ -7,7 +7,7 @@ import math
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from fedtui.errors import FedtuiError
 from fedtui.request import Request
@@ -19,8 +19,7 @@ _EMPTY_TOKEN = 690
 _BASE64 = 4 / 3
 
 
-@dataclass(frozen=True)
-class Calibration:
+class Calibration(NamedTuple):
     """How far AWS's real sizes lay from the formula."""
 
     offset: int = 0
@@ -30,8 +29,7 @@ class Calibration:
 UNCALIBRATED = Calibration()
 
 
-@dataclass(frozen=True)
-class Size:
+class Size(NamedTuple):
     characters: int
     token_bytes: int
     parts: tuple[tuple[str, int], ...]  # What takes the token's bytes, largest first.

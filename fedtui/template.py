@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from fedtui.findings import Field, Finding, Severity, error
 from fedtui.policy.layout import escape
@@ -13,21 +13,19 @@ from fedtui.text import quoted, suggest
 PLACEHOLDER = re.compile(r"\{\{ *([A-Za-z_][A-Za-z0-9_-]*) *\}\}")
 
 
-@dataclass(frozen=True)
-class Variable:
+class Variable(NamedTuple):
     help: str = ""
     default: str | None = None
     choices: tuple[str, ...] = ()
     wildcards: bool = False
 
 
-@dataclass(frozen=True)
-class Template:
+class Template(NamedTuple):
     """A request without placeholders is a template too, so the form, flags and files all become one of these."""
 
-    request: Request = field(default_factory=Request)
+    request: Request = Request()
     description: str = ""
-    declared: Mapping[str, Variable] = field(default_factory=dict)
+    declared: Mapping[str, Variable] = {}
 
     @property
     def variables(self) -> dict[str, Variable]:
@@ -76,10 +74,10 @@ def relocate(finding: Finding, policy: str, values: Mapping[str, str]) -> Findin
 
     if finding.span is None:
         return finding
-    fix = finding.fix and replace(finding.fix, start=back(finding.fix.start), end=back(finding.fix.end))
+    fix = finding.fix and finding.fix._replace(start=back(finding.fix.start), end=back(finding.fix.end))
     if fix and PLACEHOLDER.search(policy, fix.start, fix.end):  # It would put a value in place of the variable.
         fix = None
-    return replace(finding, span=(back(finding.span[0]), back(finding.span[1])), fix=fix).located(policy)
+    return finding._replace(span=(back(finding.span[0]), back(finding.span[1])), fix=fix).located(policy)
 
 
 def check_variables(template: Template, values: Mapping[str, str], *, all_needed: bool = True) -> Iterator[Finding]:

@@ -2,10 +2,8 @@
 
 import threading
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from fedtui.credentials import Credentials
 from fedtui.duration import Clock, local_time, system_clock
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, warning
@@ -19,20 +17,19 @@ from fedtui.text import one_line
 if TYPE_CHECKING:
     from fedtui.aws.connection import Connection
     from fedtui.aws.sandbox import Sandbox
+    from fedtui.credentials import Credentials
     from fedtui.revocation import Revocation, Session
     from fedtui.size import Calibration
     from fedtui.store.ledger import Ledger
 
 
-@dataclass(frozen=True)
-class Issued:
-    credentials: Credentials
+class Issued(NamedTuple):
+    credentials: "Credentials"
     session: "Session"
     unrecorded: FedtuiError | None  # Why the ledger does not have it.
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     """An issuer, and what the ledger knows of it."""
 
     issuer: Issuer
@@ -53,7 +50,7 @@ class Broker:
     ) -> None:
         self.source = source
         self.config = config
-        self.places = replace(places, state=sandbox.folder, cache=sandbox.folder) if sandbox else places
+        self.places = places._replace(state=sandbox.folder, cache=sandbox.folder) if sandbox else places
         self.sandbox = sandbox
         self.clock = clock
         self.templates = Templates(config.templates_dir)
@@ -144,7 +141,7 @@ class Broker:
             )
         return Issued(credentials, session, None)
 
-    def signin_link(self, credentials: Credentials, service: str) -> str:
+    def signin_link(self, credentials: "Credentials", service: str) -> str:
         from fedtui.aws.signin import signin_link
 
         return signin_link(credentials, service, self.config.signin_url, self.connection().ca_bundle)

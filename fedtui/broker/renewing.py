@@ -3,15 +3,18 @@
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fedtui.broker.core import Broker
-from fedtui.credentials import Credentials
 from fedtui.errors import FedtuiError
 from fedtui.issuer import RESOLVING
 from fedtui.request import Request
 from fedtui.store.awsfiles import profile_text
 from fedtui.store.cache import Cache
 from fedtui.store.writing import locked
+
+if TYPE_CHECKING:
+    from fedtui.credentials import Credentials
 
 # botocore asks again on every request once 15 minutes remain. A long token is replaced just before that; a short one,
 # which is always that close, when a third of it remains.
@@ -37,7 +40,7 @@ def renewed(
     broker: Broker,
     request: Request,
     environ: Mapping[str, str],
-    issue: Callable[[], Credentials],
+    issue: Callable[[], "Credentials"],
     warn: Callable[[str], None],
     *,
     refresh: bool,

@@ -152,7 +152,7 @@ def _writer(broker: Broker, issuer: Issuer, admin_profile: str | None, may_promp
         return broker.connection()
     if broker.sandbox:
         raise FedtuiError("The sandbox never uses your AWS profiles.", "Leave the administrator's profile empty.")
-    source = replace(broker.source, profile=admin_profile, region=issuer.region)
+    source = broker.source._replace(profile=admin_profile, region=issuer.region)
     writer = Connection(source, long_term=False, may_prompt=may_prompt)
     admin, _ = sts.caller_identity(writer, broker.clock)
     if (admin.partition, admin.account) != (issuer.partition, issuer.account):

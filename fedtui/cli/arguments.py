@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from fedtui.cli.parser import build_parser
+from fedtui.cli.parser import COMMANDS, build_parser
 from fedtui.text import one_line
 
 _HINTS = {
@@ -21,7 +21,7 @@ class Arguments(argparse.Namespace):
 
 
 def parse_arguments(words: list[str]) -> Arguments:
-    parser = build_parser(words)
+    parser = build_parser(words[0] if words and words[0] in COMMANDS else None if words else "")
     split = words.index("--") if "--" in words and "exec" in words[: words.index("--")] else len(words)
     parsed, extra = parser.parse_known_args(words[:split])
     arguments = Arguments(**vars(parsed), child=words[split + 1 :])

@@ -4,7 +4,6 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import asked, open_broker, refuse_sandbox
@@ -28,7 +27,7 @@ def run(arguments: Arguments) -> int:
         if broker.sandbox and template.request == Request(duration=broker.config.duration):
             from fedtui.aws.sandbox import EXAMPLE
 
-            template = replace(template, request=EXAMPLE)
+            template = template._replace(request=EXAMPLE)
         format_name = arguments.print if isinstance(arguments.print, str) else ""
         app = FedtuiApp(
             broker, Draft(template, wanted.values, wanted.entry), format_name, printing=bool(arguments.print)

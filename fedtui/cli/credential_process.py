@@ -1,13 +1,16 @@
 """fedtui credential-process"""
 
 import os
+from typing import TYPE_CHECKING
 
 from fedtui.broker.renewing import renewed
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import asked, make_broker, refuse_sandbox
 from fedtui.cli.streams import emit, say
-from fedtui.credentials import Credentials
 from fedtui.template import check_variables, fill
+
+if TYPE_CHECKING:
+    from fedtui.credentials import Credentials
 
 
 def run(arguments: Arguments) -> int:
@@ -15,7 +18,7 @@ def run(arguments: Arguments) -> int:
     broker = make_broker(arguments)
     wanted = asked(arguments, broker)
 
-    def issue() -> Credentials:
+    def issue() -> "Credentials":
         from fedtui.cli import issuing
 
         return issuing.issue(broker, wanted)

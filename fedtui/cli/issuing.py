@@ -18,7 +18,7 @@ def report(findings: Iterable[Finding]) -> None:
 
 
 def require_sound(result: Review, force: bool | None = None) -> Review:
-    if result.filled and (force or not result.errors):
+    if not result.unfilled and (force or not result.errors):
         return result
     report(result.findings)
     missing = any(finding.code == "variable-missing" for finding in result.errors)

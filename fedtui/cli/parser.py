@@ -1,7 +1,7 @@
 """The command line's grammar and help."""
 
 import argparse
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from typing import Any
 
 from fedtui import __version__
@@ -219,8 +219,8 @@ def _subparser(commands: Any, name: str, summary: str, examples: str = "") -> Pa
     return parser
 
 
-def build_parser(wanted: Collection[str] = COMMANDS) -> Parser:
-    """Only the `wanted` commands get their flags: a cached credential-process has no time for the rest."""
+def build_parser(only: str | None = None) -> Parser:
+    """With `only`, no other command is built: a cached credential-process has no time for them."""
     summary = "issue temporary AWS credentials with STS GetFederationToken. With no command, open the console"
     usage = "fedtui [--template TEMPLATE] [REQUEST] [--print [FORMAT]]\n       fedtui COMMAND ..."
     parser = Parser(prog="fedtui", usage=usage, **_options(summary, _CONSOLE_EXAMPLES))
@@ -230,10 +230,8 @@ def build_parser(wanted: Collection[str] = COMMANDS) -> Parser:
     parser.add_argument("--print", nargs="?", const=True, choices=FORMATS, metavar="FORMAT", help=about)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands", prog="fedtui")
     for name, (summary, add_flags, examples) in COMMANDS.items():
-        if name in wanted:
+        if only in (None, name):
             add_flags(_subparser(commands, name, summary, examples))
-        else:
-            commands.add_parser(name, help=summary, add_help=False)
     _request(parser)
     _everywhere(parser)
     return parser

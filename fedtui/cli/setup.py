@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from fedtui.broker.core import Broker
 from fedtui.cli import flags
@@ -16,8 +16,7 @@ from fedtui.store.templates import Entry
 from fedtui.template import Template
 
 
-@dataclass(frozen=True)
-class Asked:
+class Asked(NamedTuple):
     template: Template
     values: dict[str, str]
     entry: Entry | None
@@ -58,5 +57,5 @@ def refuse_sandbox(arguments: Arguments, what: str) -> None:
 def asked(arguments: Arguments, broker: Broker) -> Asked:
     entry = broker.templates.find(arguments.template) if arguments.template is not None else None
     template = flags.overlay(entry.load() if entry else Template(), flags.given_fields(arguments), arguments)
-    request = replace(template.request, duration=template.request.duration or broker.config.duration)
-    return Asked(replace(template, request=request), flags.values(arguments), entry)
+    request = template.request._replace(duration=template.request.duration or broker.config.duration)
+    return Asked(template._replace(request=request), flags.values(arguments), entry)

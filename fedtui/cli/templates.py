@@ -1,6 +1,5 @@
 """fedtui templates"""
 
-from dataclasses import replace
 from typing import Any
 
 from fedtui.cli import flags
@@ -46,7 +45,7 @@ def _save(templates: Templates, arguments: Arguments) -> None:
         raise FedtuiError("The request has errors, so it was not saved.", "Correct them, or give --force.")
     defaults = {name: Variable(default=value) for name, value in values.items()}
     entry = templates.save(
-        arguments.target, replace(template, description=arguments.description or "", declared=defaults)
+        arguments.target, template._replace(description=arguments.description or "", declared=defaults)
     )
     say(f"Saved {entry.path}.{' The --var values are its defaults.' if defaults else ''}")
 

@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import dataclass
 from typing import Literal, NoReturn
 
 from fedtui.findings import Fix
@@ -22,17 +21,19 @@ Kind = Literal["object", "array", "string", "number", "boolean", "null"]
 _WORDS: dict[str, Kind] = {"true": "boolean", "false": "boolean", "null": "null"}
 
 
-@dataclass(slots=True)
 class Node:
     """A JSON value and where it stands. Members of an object are its children, each with a `key`."""
 
-    kind: Kind
-    start: int
-    end: int
-    raw: str = ""  # A scalar as it was spelled.
-    text: str = ""  # A string's value; any other scalar's spelling.
-    children: tuple["Node", ...] = ()
-    key: "Node | None" = None
+    __slots__ = ("children", "end", "key", "kind", "raw", "start", "text")
+
+    def __init__(
+        self, kind: Kind, start: int, end: int, raw: str = "", text: str = "", children: tuple["Node", ...] = ()
+    ) -> None:
+        self.kind, self.start, self.end = kind, start, end
+        self.raw = raw  # A scalar as it was spelled.
+        self.text = text  # A string's value; any other scalar's spelling.
+        self.children = children
+        self.key: Node | None = None
 
     @property
     def name(self) -> str:

@@ -3,8 +3,8 @@
 import os.path
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from fedtui.errors import FedtuiError
 from fedtui.store.places import expand
@@ -13,8 +13,7 @@ _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(.+)\]")
 _SETTING = re.compile(rb"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)
 
 
-@dataclass(frozen=True)
-class Section:
+class Section(NamedTuple):
     name: str | None  # None for what stands above the first header.
     lines: list[bytes]  # The header first, each with its line end.
 

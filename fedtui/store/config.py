@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from fedtui.actions import ACTIONS
 from fedtui.duration import LONGEST, SHORTEST, parse_duration
@@ -31,18 +31,17 @@ _CLIPBOARD_CLEAR = 90
 _KEY = r"((ctrl|alt|shift|super|meta)\+)*\w+"
 
 
-@dataclass(frozen=True)
-class Config:
+class Config(NamedTuple):
     path: Path
     templates_dir: Path
-    source: Source = field(default_factory=Source)
+    source: Source = Source()
     signin_url: str = ""
     duration: str = ""
     format: str = ""
     clipboard: str = "auto"
     clipboard_clear: int = _CLIPBOARD_CLEAR  # Seconds; 0 is never.
     theme: str = ""
-    keys: Mapping[str, str] = field(default_factory=dict)
+    keys: Mapping[str, str] = {}
 
 
 def load_config(places: Places, named: Path | None = None) -> Config:

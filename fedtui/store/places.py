@@ -1,14 +1,13 @@
 """Where fedtui's files live."""
 
 import os.path
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from platformdirs import PlatformDirs
 
 
-@dataclass(frozen=True)
-class Places:
+class Places(NamedTuple):
     config: Path
     state: Path
     cache: Path

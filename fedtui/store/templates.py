@@ -2,9 +2,8 @@
 
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
@@ -23,8 +22,7 @@ _UNSAFE_NAME = r'^[.\s-]|[.\s]$|[\\/:*?"<>|\x00-\x1f\x7f-\x9f]|^(con|prn|aux|nul
 _TOML_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     name: str
     path: Path
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 Offer = tuple[str, "list[Completion]"]
 _ROWS = 8
 _WIDTH = 76
+_COLUMN = 34  # Where the notes begin, at the latest.
 
 
 class Popup(OptionList, can_focus=False):
@@ -66,7 +67,7 @@ class Completer:
         if self._popup is None:
             self._popup = Popup(self)
             await screen.mount(self._popup)
-        column = max(len(each.text) for each in found[:40]) + 2
+        column = min(_COLUMN, max(len(each.text) for each in found[:40])) + 2
         rows = [Content.assemble(plain(each.text.ljust(column - 2) + "  "), plain(each.note, MUTED)) for each in found]
         width, height = min(_WIDTH, screen.size.width, max(len(row) for row in rows) + 4), min(_ROWS, len(rows))
         below = cursor.y + height < screen.size.height - 1

@@ -1,7 +1,6 @@
 """The form's panes as one thing: a Draft goes in, and a Draft comes out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from fedtui.findings import Field, Finding
 from fedtui.request import Request, Tag
@@ -43,7 +42,7 @@ class Form:
 
     def keep_as(self, entry: Entry | None, description: str) -> None:
         """The form as it stands was just loaded or saved."""
-        self._rest = replace(self._rest, template=replace(self._rest.template, description=description))
+        self._rest = self._rest._replace(template=self._rest.template._replace(description=description))
         self.set_entry(entry)
         self.keep()
 
@@ -52,7 +51,7 @@ class Form:
         self._kept = self.draft.template
 
     def set_entry(self, entry: Entry | None) -> None:
-        self._rest = replace(self._rest, entry=entry)
+        self._rest = self._rest._replace(entry=entry)
         self.basics.border_title = plain(one_line(entry.name) if entry else "Request")
 
     @property
@@ -65,7 +64,7 @@ class Form:
             tags=tuple(Tag(*row) for row in self.tags.rows),
             minimum_size=self._rest.template.request.minimum_size,
         )
-        template = replace(self._rest.template, request=request)
+        template = self._rest.template._replace(request=request)
         in_use = template.variables
         return Draft(
             template, {name: value for name, value in self._rest.values.items() if name in in_use}, self._rest.entry
@@ -80,13 +79,13 @@ class Form:
         return self.draft.template.request == Request(duration=self.default_duration)
 
     def set_values(self, values: Mapping[str, str]) -> None:
-        self._rest = replace(self._rest, values=values)
+        self._rest = self._rest._replace(values=values)
 
     def set_variables(self, declared: Mapping[str, Variable]) -> None:
-        self._rest = replace(self._rest, template=replace(self._rest.template, declared=declared))
+        self._rest = self._rest._replace(template=self._rest.template._replace(declared=declared))
 
     def set_minimum_size(self, text: str) -> None:
-        self._rest = replace(self._rest, template=replace(self._rest.template, request=Request(minimum_size=text)))
+        self._rest = self._rest._replace(template=self._rest.template._replace(request=Request(minimum_size=text)))
 
     def show_findings(self, draft: Draft, findings: Sequence[Finding]) -> None:
         def at(*fields: Field) -> list[Finding]:

@@ -3,6 +3,7 @@
 from asyncio import Future
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from fedtui.broker.core import Broker, Issued, Standing
 from fedtui.credentials import Credentials
@@ -13,12 +14,11 @@ from fedtui.store.templates import Entry
 from fedtui.template import Template
 
 
-@dataclass(frozen=True)
-class Draft:
+class Draft(NamedTuple):
     """What the form holds. Placeholders stay in it, with their values beside them, so saving never loses a variable."""
 
-    template: Template = field(default_factory=Template)
-    values: Mapping[str, str] = field(default_factory=dict)
+    template: Template = Template()
+    values: Mapping[str, str] = {}
     entry: Entry | None = None
 
 

@@ -27,8 +27,8 @@ async def can(app: "FedtuiApp") -> None:
     if any(each.code == "variable-missing" for each in (await checker.check()).findings) and not await ask_values(app):
         return
     result = (await checker.check()).review
-    if not result.filled:
-        raise FedtuiError(result.errors[0].message)
+    if result.unfilled:
+        raise FedtuiError("The request's variables cannot be filled in yet.", result.unfilled[0].message)
     request, broker = result.request, state.broker
     managed = dict(state.managed)
 

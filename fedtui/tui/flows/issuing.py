@@ -50,8 +50,8 @@ async def from_form(app: "FedtuiApp", *, force: bool = False) -> bool:
         return False
     assessment = await page.checker.check()
     result, draft = assessment.review, assessment.draft
-    if result.errors and not (force and result.filled):
-        page.go_to(result.errors[0])
+    if stops := result.unfilled if force else result.errors:
+        page.go_to(stops[0])
         return False
     for finding in assessment.findings:
         titles = {"no-policy": "Issue without a policy?", "name-blocked": "Issue for a blocked name?"}

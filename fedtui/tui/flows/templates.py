@@ -1,7 +1,6 @@
 """New requests, and saving, picking, renaming and deleting templates."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from textual.content import Content
@@ -148,7 +147,7 @@ async def save(app: "FedtuiApp") -> None:
             app, "Replace it?", loss + _lost_variables(store.target(name), draft), "Replace"
         ):
             break
-    entry = store.save(name, replace(draft.template, description=description))
+    entry = store.save(name, draft.template._replace(description=description))
     app.page.form.keep_as(entry, description)
     app.notify(f"Saved {entry.path}")
 
@@ -161,8 +160,8 @@ def _lost_variables(entry: Entry, draft: Draft) -> str:
 
 
 def _says_the_same(saved: Request, typed: Request, default_duration: str) -> bool:
-    saved = replace(saved, duration=saved.duration or default_duration)
-    return replace(saved, policy=saved.sent_policy) == replace(typed, policy=typed.sent_policy)
+    saved = saved._replace(duration=saved.duration or default_duration)
+    return saved._replace(policy=saved.sent_policy) == typed._replace(policy=typed.sent_policy)
 
 
 async def copy_stanza(app: "FedtuiApp") -> None:
@@ -174,7 +173,7 @@ async def copy_stanza(app: "FedtuiApp") -> None:
         raise FedtuiError(
             "A self-renewing profile runs a saved template.", f"Save the request first, with {app.keys.shown('save')}."
         )
-    if not (await app.page.checker.check()).review.filled and not await ask_values(app):
+    if (await app.page.checker.check()).review.unfilled and not await ask_values(app):
         return
     source, draft = broker.source, form.draft
     by_name = entry.is_starter or entry.path.parent == broker.templates.folder

@@ -28,13 +28,22 @@ class FindingList(OptionList):
         super().__init__(id="findings", classes="pane")
         self.keys = keys
         self.findings: Sequence[Finding] = ()
-        self._shown: object = None
+        self._shown: tuple[Sequence[Finding], bool] | None = None
+        self._width = 0
         self.show((), untouched=True)
 
     def show(self, findings: Sequence[Finding], *, untouched: bool) -> None:
         if self._shown == (findings, untouched):
             return
         self._shown, self.findings = (findings, untouched), findings[:_MOST]
+        self._draw(findings, untouched)
+
+    def on_resize(self) -> None:
+        if self._shown and self._width != self.size.width:
+            self._draw(*self._shown)
+
+    def _draw(self, findings: Sequence[Finding], untouched: bool) -> None:
+        self._width = self.size.width
         if untouched:
             quiet = plain(f"Give a name and a policy, or press {self.keys.shown('templates')} for a template.", MUTED)
         else:
@@ -51,7 +60,8 @@ class FindingList(OptionList):
         mark, style = MARKS[finding.severity]
         place = [plain(finding.place.removeprefix("policy "), MUTED)] if finding.place else []
         fix = [plain(f"({self.keys.shown('fix')} fixes it)", MUTED)] if finding.fix else []
-        return join([plain(mark, f"bold {style}"), *place, plain(finding.message), *fix], " ")
+        lines = join([*place, plain(finding.message), *fix], " ").wrap(max(20, self._width - 3))
+        return Content.assemble((f"{mark} ", f"bold {style}"), join((line.rstrip() for line in lines), "\n  "))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()

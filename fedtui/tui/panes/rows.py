@@ -7,7 +7,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
-from textual.geometry import Region
+from textual.geometry import Region, Size
 from textual.widgets import Input, Static
 
 from fedtui.checks import MOST_ARNS, MOST_TAGS
@@ -76,6 +76,9 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
     def compose(self) -> ComposeResult:
         yield self._drawing
         yield self.cell
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return len(self.cells)  # The input lies over a row, and takes no room of its own.
 
     @property
     def rows(self) -> list[list[str]]:

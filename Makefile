@@ -1,0 +1,54 @@
+# Needs only Python 3.11+ and make. Everything is installed under .venv and .peers.
+PYTHON ?= python3
+BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+VENV := .venv/$(BIN)
+PIP := -m pip install --quiet --disable-pip-version-check
+export AWS_EC2_METADATA_DISABLED := true
+
+.PHONY: demo test lint wheel bench screenshots snapshots
+
+demo: .venv/sandbox.done
+	@$(VENV)/fedtui --sandbox
+
+test: lint .peers/awscli.done
+	$(VENV)/pytest -n 3 --dist worksteal
+
+lint: .venv/dev.done
+	$(VENV)/ruff check .
+	$(VENV)/ruff format --check .
+	$(VENV)/mypy
+	$(VENV)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(VENV)/lint-imports
+
+wheel: .venv/dev.done
+	$(VENV)/python -m tests.installed
+
+bench: .venv/dev.done .peers/awscli.done .peers/posting.done .peers/parliament.done
+	$(VENV)/python -m compileall -q fedtui
+	$(VENV)/python -m benchmarks $(ONLY)
+
+screenshots: .venv/dev.done
+	$(VENV)/python -m tests.screenshots
+
+snapshots: .venv/dev.done
+	$(VENV)/pytest tests/tui/test_snapshots.py --snapshot-update
+
+.venv/sandbox.done: pyproject.toml constraints.txt
+	@echo "Installing fedtui and its sandbox into .venv"
+	$(PYTHON) -m venv .venv
+	$(VENV)/python $(PIP) --constraint constraints.txt --editable ".[sandbox]"
+	@echo done > $@
+
+.venv/dev.done: .venv/sandbox.done
+	$(VENV)/python $(PIP) --constraint constraints.txt --editable ".[sandbox,dev]"
+	@echo done > $@
+
+# Each peer has an environment of its own, since their requirements clash with ours and with each other's.
+awscli := awscli==1.46.3
+posting := posting==2.11.1
+parliament := parliament==1.6.4 "setuptools<81"
+
+.peers/%.done:
+	$(PYTHON) -m venv .peers/$*
+	.peers/$*/$(BIN)/python $(PIP) $($*)
+	@echo done > $@

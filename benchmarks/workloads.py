@@ -1,0 +1,75 @@
+"""The files that the benchmark runs on."""
+
+import json
+import os
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from fedtui.policy.layout import minify, pretty
+from fedtui.request import Request, Tag
+from fedtui.revocation import Session
+from fedtui.store.ledger import Ledger
+from fedtui.store.templates import Templates
+from fedtui.template import Template
+from tests.support.fake_aws import USER
+
+
+def policy_of(characters: int) -> str:
+    """Indented, and exactly this long when minified."""
+    statements: list[dict[str, object]] = []
+    document = {"Version": "2012-10-17", "Statement": statements}
+    while len(json.dumps(document, separators=(",", ":"))) < characters - 200:
+        resource = f"arn:aws:s3:::reports/team-{len(statements)}/*"
+        statements.append({"Effect": "Allow", "Action": ["s3:GetObject", "s3:PutObject"], "Resource": resource})
+    statements[-1]["Sid"] = ""
+    statements[-1]["Sid"] = "x" * (characters - len(minify(json.dumps(document))))
+    return pretty(json.dumps(document))
+
+
+def largest_request() -> Request:
+    arns = tuple(f"arn:aws:iam::aws:policy/Policy{number}" for number in range(10))
+    return Request("bench", "2h", policy_of(2048), arns, tuple(Tag(f"key{number}", "value") for number in range(50)))
+
+
+def environment(home: Path, endpoint: str) -> dict[str, str]:
+    home.mkdir(exist_ok=True)
+    return {
+        "HOME": str(home),
+        "PATH": os.environ["PATH"],
+        "TERM": "xterm-256color",
+        "COLORTERM": "truecolor",
+        "LANG": "C.UTF-8",
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_ACCESS_KEY_ID": "AKIABENCH",
+        "AWS_SECRET_ACCESS_KEY": "bench",
+        "AWS_DEFAULT_REGION": "eu-west-1",
+        "AWS_ENDPOINT_URL": endpoint,
+    }
+
+
+def fill(home: Path, templates: int, rows: int) -> None:
+    """One row in ten is still live."""
+    request = Request("bench", "2h", policy_of(400))
+    folder = Templates(home / ".config/fedtui/templates")
+    for number in range(templates):
+        folder.save(f"template-{number}", Template(request))
+    now = datetime.now(UTC)
+
+    def session(number: int) -> Session:
+        expires = now + timedelta(hours=12) - timedelta(hours=120) * number / rows
+        arn = "arn:aws:sts::123456789012:federated-user/bench"
+        return Session(
+            f"ASIA{number:016}",
+            arn,
+            USER,
+            "eu-west-1",
+            expires - timedelta(hours=12),
+            expires,
+            None,
+            request,
+            "id",
+            932,
+            timedelta(),
+        )
+
+    Ledger(home / ".local/state/fedtui").record(*map(session, range(rows)))
