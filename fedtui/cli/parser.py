@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from fedtui import __version__
@@ -206,7 +207,8 @@ def _options(summary: str, examples: str) -> dict[str, Any]:
     return {
         "description": f"{summary[0].upper()}{summary[1:]}.",
         "epilog": examples and "examples:\n" + "\n".join(f"  {line}" for line in examples.splitlines()),
-        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        # With no width, argparse imports shutil to find one, on every run.
+        "formatter_class": partial(argparse.RawDescriptionHelpFormatter, width=80),
         "allow_abbrev": False,
         # A flag that is absent sets nothing, so one given before the command survives.
         "argument_default": argparse.SUPPRESS,
