@@ -1,0 +1,96 @@
+import pytest
+
+from fedtui.aws.connection import Connection
+from fedtui.issuer import Source
+from tests.support.samples import REQUEST, configure, write
+
+
+def signed(aws):
+    call = aws.sent()[-1]
+    return call["_key"], *call["_region"]
+
+
+@pytest.mark.parametrize(
+    ("region", "host"),
+    [
+        (None, "sts.us-east-1.amazonaws.com"),
+        ("aws-global", "sts.us-east-1.amazonaws.com"),
+        ("cn-north-1", "sts.cn-north-1.amazonaws.com.cn"),
+    ],
+)
+def test_the_endpoint_is_always_regional(profiles, monkeypatch, region, host):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    monkeypatch.setenv("AWS_STS_REGIONAL_ENDPOINTS", "legacy")
+    assert Connection(Source("other", region)).client("sts").meta.endpoint_url == f"https://{host}"
+
+
+def test_an_sts_only_endpoint_is_not_given_to_iam(profiles, monkeypatch):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    made = Connection(Source("broker", endpoint_url="https://vpce-1.sts.eu-north-1.vpce.amazonaws.com"))
+    assert ["vpce" in made.client(service).meta.endpoint_url for service in ("sts", "iam")] == [True, False]
+
+
+def test_the_region_comes_from_the_profile_or_aws_region_or_is_said_to_be_assumed(cli, aws, profiles, monkeypatch):
+    assert "No region is set" in cli("issue", *REQUEST, "--profile", "other").err
+    assert signed(aws) == ("AKIAOTHER", "us-east-1")
+    cli("--profile", "broker", "issue", *REQUEST)
+    assert signed(aws) == ("AKIABROKER", "eu-north-1")
+    monkeypatch.setenv("AWS_REGION", "ap-south-1")
+    cli("issue", *REQUEST, "--profile", "broker")
+    assert signed(aws) == ("AKIABROKER", "ap-south-1")
+
+
+def test_without_credentials_nothing_is_asked_of_any_metadata_service(cli, aws, profiles, monkeypatch):
+    monkeypatch.delenv("AWS_EC2_METADATA_DISABLED")
+    monkeypatch.setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", aws.url)
+    monkeypatch.setenv("AWS_CONTAINER_CREDENTIALS_FULL_URI", aws.url)
+    assert cli("issue", *REQUEST).failed_with("No AWS credentials", "aws configure", "--sandbox")
+    assert aws.calls == []
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "role_arn = arn:aws:iam::1:role/r\nsource_profile = broker",
+        "sso_session = s",
+        "aws_access_key_id = a\naws_secret_access_key = b\naws_session_token = c",
+    ],
+)
+def test_temporary_credentials_are_refused_before_any_request(cli, aws, profiles, settings):
+    write(profiles / "config", f"[profile t]\n{settings}\n")
+    assert cli("issue", *REQUEST, "--profile", "t").failed_with("temporary", "IAM user's long-term keys")
+    assert aws.calls == []
+
+
+def test_an_earlier_export_gives_way_to_a_profile_or_is_explained(cli, aws, profiles, home, monkeypatch):
+    for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"):
+        monkeypatch.setenv(name, "EARLIER")
+    assert cli("issue", *REQUEST).failed_with("earlier export", "unset AWS_ACCESS_KEY_ID")
+    cli("issue", *REQUEST, "--profile", "other")
+    assert signed(aws)[0] == "AKIAOTHER"
+    configure(home, "profile = 'broker'")
+    assert "Using profile broker" in cli("issue", *REQUEST).err
+    assert signed(aws)[0] == "AKIABROKER"
+
+
+def test_the_endpoint_that_a_sandbox_left_in_the_shell_is_ignored(cli, aws, profiles, home, monkeypatch):
+    configure(home, f"endpoint_url = '{aws.url}'")
+    for name in ("AWS_ENDPOINT_URL", "FEDTUI_SANDBOX"):
+        monkeypatch.setenv(name, "http://127.0.0.1:1")
+    assert cli("issue", *REQUEST, "--profile", "broker").status == 0
+
+
+@pytest.mark.parametrize(
+    ("config", "words", "said"),
+    [
+        ("", ["--profile", "absent"], "no AWS profile absent"),
+        ("oops", ["--profile", "broker"], "Unable to parse"),
+        ("[profile p]\ncredential_process = false", ["--profile", "p"], "credential_process"),
+        ("[profile p]\ncredential_process = absent-program", ["--profile", "p"], "absent-program"),
+        ("", ["--profile", "broker", "--region", "eu west"], "eu-west-1"),
+        ("", ["--profile", "broker", "--endpoint-url", "nonsense"], "nonsense"),
+    ],
+)
+def test_broken_settings_are_explained(cli, profiles, config, words, said):
+    write(profiles / "config", config)
+    assert cli("issue", *REQUEST, *words).failed_with(said)

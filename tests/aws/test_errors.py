@@ -1,0 +1,131 @@
+"""Refusals as AWS has been seen to word them, and networks at their worst."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from fedtui.aws import connection
+from fedtui.cli.arguments import parse_arguments
+from fedtui.cli.setup import make_broker
+from fedtui.errors import FedtuiError
+from fedtui.request import Request
+from tests.support.fake_aws import DROP, HALF, HANG, REQUEST_ID, SECRET, TOKEN, TOKEN_CALL, Reply, refusal, result
+from tests.support.samples import HOSTILE, REQUEST
+
+DENIED = "User: arn:aws:iam::1:user/b is not authorized to perform: "
+REFUSALS = [
+    (
+        "PackedPolicyTooLarge",
+        "Token size of 26092 bytes exceeds the maximum allowed limit of 4096 bytes.",
+        "tags",
+        "too large",
+    ),
+    ("PackedPolicyTooLarge", "Packed policy consumes 118% of allotted space", "policy", "too large"),
+    ("PackedPolicyTooLarge", "Packed size of session tags consumes 112% of allotted space.", "tags", "too large"),
+    ("MalformedPolicyDocument", "Policy document should not specify a principal.", "policy", "refused the policy"),
+    ("RegionDisabledException", "STS is not activated in this region for account:1", "issuer", "another region"),
+    ("AccessDenied", "Cannot call GetFederationToken with session credentials", "issuer", "long-term keys"),
+    ("AccessDenied", DENIED + "sts:TagSession on resource: x", "tags", "Remove the tags"),
+    ("AccessDenied", DENIED + "sts:GetFederationToken on resource: x", "issuer", "not allowed sts:GetFederationToken"),
+    (
+        "AccessDenied",
+        DENIED + "sts:GetFederationToken with an explicit deny in an identity-based policy",
+        "issuer",
+        "MFA",
+    ),
+    ("InvalidClientTokenId", "The security token included in the request is invalid.", "issuer", "opt-in"),
+    (
+        "SignatureDoesNotMatch",
+        "Signature expired: 20300115T140000Z is now earlier than 20300115T140500Z",
+        "issuer",
+        "clock",
+    ),
+    ("SignatureDoesNotMatch", "Signature not yet current: x", "issuer", "clock"),
+    ("SignatureDoesNotMatch", "The request signature we calculated does not match", "issuer", "secret key is wrong"),
+    ("ValidationError", "Value 'x' at 'policy' failed to satisfy constraint: y", "policy", "constraint"),
+    ("ValidationError", "Value '9' at 'durationSeconds' failed to satisfy constraint: y", "duration", "constraint"),
+    ("ValidationError", "Value '' at 'tags.1.member.key' failed to satisfy constraint: y", "tags", "constraint"),
+    ("InvalidParameterValue", "Duplicate tag keys found.", "tags", "refused the tags"),
+    (
+        "Anything",
+        "At least one Policy ARN in the PolicyArns parameter does not match an existing one.",
+        "policy_arns",
+        "path",
+    ),
+    ("Throttling", "Rate exceeded", None, "throttling"),
+    ("SomethingNew", "Who knows.", None, "AWS refused"),
+]
+
+
+def test_each_refusal_is_explained_at_its_field_beside_aws_s_own_words(aws):
+    broker = make_broker(parse_arguments([]))
+    for code, message, field, advice in REFUSALS:
+        aws.script[TOKEN_CALL] = [refusal(code, message)]
+        with pytest.raises(FedtuiError, match=advice) as caught:
+            broker.issue(Request("audit"), None)
+        assert (caught.value.field, caught.value.evidence) == (
+            field,
+            [f"AWS said: {code}: {message}", f"Request id: {REQUEST_ID}"],
+        )
+        assert caught.value.next_step
+
+
+@pytest.mark.parametrize(
+    ("reply", "said"),
+    [
+        (refusal("InternalFailure", "oops", 500), "HTTP 500"),
+        (Reply(502, "<html><body>Bad gateway"), "HTTP 502"),
+        (HANG, "did not answer in time"),
+        (DROP, "broke"),
+        (HALF, "broke"),
+        (Reply(200, "<html><body>Sign in to the Wi-Fi</body></html>"), "is not AWS's"),
+        (Reply(403, "<html><p>Blocked"), "is not AWS's"),
+        (Reply(404, ""), "is not AWS's"),
+        (Reply(200, f"<R><Credentials><SecretAccessKey>{SECRET}</Sec"), "is not AWS's"),
+        (result(TOKEN_CALL), "is not AWS's"),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_a_broken_reply_is_explained_and_never_quoted(cli, aws, monkeypatch, reply, said):
+    monkeypatch.setattr(connection, "READ_SECONDS", 1)
+    aws.script[TOKEN_CALL] = [reply]
+    outcome = cli("issue", *REQUEST)
+    assert outcome.failed_with(said)
+    assert SECRET not in outcome.err
+
+
+def test_an_unreachable_endpoint_is_named(cli, aws):
+    aws.close()
+    assert cli("issue", *REQUEST).failed_with(f"Cannot reach {aws.url}")
+
+
+@pytest.mark.parametrize("trouble", [refusal("Throttling", "Rate exceeded"), refusal("InternalFailure", "", 500), DROP])
+def test_passing_trouble_is_retried(cli, aws, monkeypatch, trouble):
+    monkeypatch.delenv("AWS_MAX_ATTEMPTS")
+    aws.script[TOKEN_CALL] = [trouble, None]
+    assert (cli("issue", *REQUEST).status, len(aws.sent())) == (0, 2)
+
+
+def test_optional_fields_may_be_missing_and_a_token_may_be_16_kb(cli, aws):
+    aws.sizes, aws.names_the_user, aws.token = {}, False, "T" * 16_384
+    outcome = cli("issue", *REQUEST, "--format", "process")
+    assert (outcome.json["SessionToken"], "federated-user/audit" in outcome.err) == (aws.token, True)
+
+
+def test_a_secret_with_a_line_break_is_not_passed_on(cli, aws):
+    aws.token = TOKEN + "\n[default]"
+    assert cli("issue", *REQUEST, "--format", "ini").failed_with("is not AWS's")
+
+
+def test_aws_s_message_stays_text(cli, aws):
+    aws.script[TOKEN_CALL] = [refusal("Odd", HOSTILE.replace("\x1b", "\x9b").replace("\x07", ""))]
+    outcome = cli("issue", *REQUEST)
+    assert outcome.failed_with("[/b][red]x[/]", "日本語")
+    assert "\x9b" not in outcome.err
+
+
+@pytest.mark.parametrize(("minutes", "side"), [(20, "behind"), (-20, "ahead of")])
+def test_a_clock_20_minutes_off_is_named_and_corrected_for(cli, aws, minutes, side):
+    aws.clock = lambda: datetime.now(UTC) + timedelta(minutes=minutes)
+    assert f"{side} AWS's" in cli("issue", *REQUEST, "--duration", "15m").err
+    assert "active  0:1" in cli("sessions").out

@@ -1,0 +1,92 @@
+"""Completion, building a statement, and the summary."""
+
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fedtui.errors import FedtuiError
+from fedtui.policy.build import add_statement, choose_actions
+from fedtui.policy.complete import complete
+from fedtui.policy.lint import lint
+from fedtui.policy.summary import summarise
+from tests.support.samples import allow, deny, policy
+
+OPEN = '{"Statement": [{"Action": "sqs:*"}, {'
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ('{"Ver|', "Version"),
+        ('{"Version": "|"}', "2012-10-17"),
+        (OPEN + '"Sid": "a", "Eff|', "Effect"),
+        (OPEN + '"Effect": "D|', "Deny"),
+        (OPEN + '"Action": ["s3:*", "dynamo|', "dynamodb:"),
+        (OPEN + '"NotAction": "s3:putobj|', "s3:PutObject"),
+        (OPEN + '"Resource": "|", "Action": "s3:GetObject"}]}', "arn:aws:s3:::BucketName/ObjectName"),
+        (OPEN + '"Condition": {"StringL|', "StringLike"),
+        (OPEN + '"Action": "s3:ListBucket", "Condition": {"StringLike": {"s3:pre|', "s3:prefix"),
+        (OPEN + '"Condition": {"StringLike": {"aws:PrincipalTag|', "aws:PrincipalTag/"),
+        (OPEN + '"Condition": {"Bool": {"aws:SecureTransport": "f|', "false"),
+    ],
+)
+def test_completion_knows_where_the_cursor_is(text, first):
+    assert complete(text.replace("|", ""), text.index("|"))[1][0].text == first
+
+
+def test_an_action_comes_with_its_level_and_description():
+    text = OPEN + '"Action": "s3:GetObjec'
+    assert complete(text, len(text))[1][0].note.startswith("read · retrieve objects")
+
+
+@given(
+    st.lists(st.sampled_from([*'{}[],:"\\\n', '"Statement"', '"Action"', '"Condition"'])).map("".join),
+    st.integers(0, 40),
+)
+def test_no_half_written_text_crashes_completion(text, cursor):
+    assert text[:cursor].endswith(complete(text, min(cursor, len(text)))[0])
+
+
+def test_a_level_stands_for_its_actions_that_fit_the_resource():
+    resources = ["arn:aws:s3:::reports/*"]
+    actions = choose_actions("S3", "read, s3:putobject Delete*", resources)
+    assert {"s3:GetObject", "s3:PutObject", "s3:Delete*"} <= set(actions)
+    assert "s3:GetBucketAcl" not in actions
+    assert lint(add_statement("", actions, resources)) == []
+
+
+def test_a_statement_is_added_after_those_that_are_there():
+    lone = json.dumps({"Version": "2012-10-17", "Statement": deny()})
+    assert json.loads(add_statement(lone, ["s3:*"], ['a"b']))["Statement"] == [deny(), allow("s3:*", 'a"b')]
+
+
+@pytest.mark.parametrize(
+    ("service", "wanted", "advice"),
+    [("dynamo", "read", "dynamodb"), ("s3", "GetObjet", "GetObject"), ("s3", "", "levels")],
+)
+def test_building_says_what_was_meant(service, wanted, advice):
+    with pytest.raises(FedtuiError, match=advice):
+        choose_actions(service, wanted, ["*"])
+
+
+def test_the_summary_shows_each_kind_of_statement_for_what_it_is():
+    condition = {"Bool": {"aws:SecureTransport": "false"}}
+    excepting = {"Effect": "Allow", "NotAction": "iam:*", "NotResource": "arn:aws:s3:::x"}
+    rows = summarise(
+        policy(
+            allow(),
+            allow(["s3:PutObject", "s3:Nope"]),
+            excepting,
+            allow("sqs:*", "*"),
+            deny("*", "*", Condition=condition),
+        )
+    )
+    assert [(row.allows, row.service, row.access, row.where, row.conditions) for row in rows] == [
+        (False, "*", "all actions", "everything", ("aws:SecureTransport Bool false",)),
+        (True, "s3", "read, write, unknown", "reports/audit/*", ()),
+        (True, "*", "all but iam:*", "everything but x", ()),
+        (True, "sqs", "all actions", "everything", ()),
+    ]
+    assert "SendMessage" in [action.name for action in rows[3].actions]

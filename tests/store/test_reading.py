@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+from tests.support.samples import allow, configure, policy, template_text, write
+
+DOCUMENT = policy(allow(resource="arn:aws:s3:::café/*"), indent=2).replace("\\u00e9", "é")
+KINDS = {
+    "policy": ("p.json", DOCUMENT, ["--name", "audit", "--policy", "p.json"]),
+    "template": ("t.toml", template_text(document=DOCUMENT), ["t.toml"]),
+    "input": (
+        "i.json",
+        json.dumps({"Name": "audit", "Policy": DOCUMENT}, indent=2, ensure_ascii=False),
+        ["--cli-input-json", "file://i.json"],
+    ),
+    "config": ("c.toml", '# café\nduration = "2h"\n', ["--config", "c.toml", "--name", "audit"]),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_encoding_and_line_end_gives_the_same_request(cli, home, kind):
+    name, text, words = KINDS[kind]
+    results = set()
+    for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"):
+        for ending in ("\n", "\r\n", "\r"):
+            write(home / name, text.replace("\n", ending).encode(encoding))
+            results.add(cli("issue", "--dry-run", *words))
+    (result,) = results
+    assert result.status == 0
+    assert result.json.get("DurationSeconds") == 7200 or "café" in result.json["Policy"]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(
+    ("content", "said"), [(b" " * (2**20 + 1), "1 MiB"), (b"\x89PNG\x81\x00\x00", "not text")], ids=["large", "binary"]
+)
+def test_what_is_not_a_small_text_file_is_refused_by_name(cli, home, kind, content, said):
+    name, _, words = KINDS[kind]
+    write(home / name, content)
+    assert cli("issue", "--dry-run", *words).failed_with(name, said)
+
+
+def test_a_missing_file_an_endless_one_and_a_broken_config(cli, home):
+    assert cli("shrink", "absent.json").failed_with("absent.json", "No such file")
+    assert cli("shrink", "/dev/zero").failed_with("1 MiB")
+    configure(home, "region = ")
+    assert cli("templates").failed_with("config.toml", "not valid TOML")

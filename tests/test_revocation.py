@@ -1,0 +1,59 @@
+import json
+from datetime import timedelta
+
+import pytest
+
+from fedtui.policy.evaluate import Decision, evaluate
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.lint import lint
+from fedtui.revocation import Status, new_revocation, recognise
+from tests.support.fake_aws import USER
+from tests.support.samples import ISSUER, NOW, session
+
+
+def revocation(name="audit", allow_new=False):
+    return new_revocation(USER, name, NOW, allow_new, "abc")
+
+
+@pytest.mark.parametrize("allow_new", [False, True])
+@pytest.mark.parametrize("name", ["audit", "*"])
+def test_the_policy_never_touches_the_issuer_and_is_recognised_only_unaltered(name, allow_new):
+    made = revocation(name, allow_new)
+    assert [each.code for each in lint(made.document)] == ["only-deny"]
+    for principal, decision in (
+        (USER, Decision.IMPLICIT_DENY),
+        (ISSUER.federated_arn("audit"), Decision.EXPLICIT_DENY),
+    ):
+        context = {
+            "aws:PrincipalArn": [principal],
+            "aws:CurrentTime": [NOW.isoformat()],
+            "aws:TokenIssueTime": [NOW.isoformat()],
+        }
+        assert evaluate({"": read_policy(made.document)}, "s3:GetObject", "*", context).decision is decision
+    document = json.loads(made.document)
+    assert recognise(made.policy_name, USER, document) == made
+    assert recognise("someone-elses", USER, document) is None
+    document["Statement"][0]["Action"] = "s3:*"
+    assert recognise(made.policy_name, USER, document) is None
+
+
+def test_allow_new_ends_a_token_of_the_same_second_and_none_after():
+    ended = [
+        session(issued=NOW + timedelta(seconds=later)).status([revocation(allow_new=True)], NOW) for later in (0, 1)
+    ]
+    assert ended == [Status.REVOKED, Status.ACTIVE]
+
+
+def test_a_token_that_outlives_a_block_is_active_again():
+    late = session(issued=NOW + timedelta(hours=30), hours=12)
+    assert [late.status([revocation()], NOW + timedelta(hours=at)) for at in (31, 37, 43)] == [
+        "revoked",
+        "active",
+        "expired",
+    ]
+
+
+def test_other_names_and_other_issuers_are_not_ended():
+    others = (session("Audit"), session(issuer=USER + "2"))
+    assert [each.status([revocation()], NOW) for each in others] == [Status.ACTIVE] * 2
+    assert others[1].status([revocation("*")], NOW) is Status.ACTIVE
