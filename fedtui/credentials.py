@@ -24,6 +24,7 @@ class Credentials:
     token_bytes: int | None = None  # AWS's own figures, where the server gives them.
     utilization: int | None = None
     skew: timedelta = timedelta()  # AWS's clock minus this computer's.
+    ca_bundle: str | bool = True  # The one that they were issued through; True is the usual one.
     sandbox_url: str | None = None
     response: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
 

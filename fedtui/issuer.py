@@ -75,10 +75,12 @@ def holds_temporary_keys(environ: Mapping[str, str]) -> bool:
 
 
 def drop_leftovers(environ: MutableMapping[str, str]) -> None:
-    """Remove what would mislead botocore: an empty profile name, and where a sandbox's export pointed."""
+    """Remove what would mislead botocore: an empty profile name, an expiry without its token, a sandbox's endpoint."""
     for name in PROFILE_VARIABLES:
         if environ.get(name) == "":
             del environ[name]
+    if not holds_temporary_keys(environ):
+        environ.pop("AWS_CREDENTIAL_EXPIRATION", None)
     endpoint = environ.pop(SANDBOX_MARK, None)
     if endpoint and environ.get("AWS_ENDPOINT_URL") == endpoint:
         del environ["AWS_ENDPOINT_URL"]

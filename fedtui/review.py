@@ -53,7 +53,7 @@ def review(
         *(checks.check_issuer(issuer) if issuer else ()),
     ]
     if not any(each.field is Field.POLICY for each in refusals):
-        in_policy = lint(request.policy, [tag.key for tag in request.tags])
+        in_policy = lint(request.policy, [tag.key for tag in request.tags], issuer.partition if issuer else None)
         findings += [relocate(each, template.request.policy, used) for each in in_policy] if used else in_policy
     invented = {name for name in unset if not template.variables[name].choices}
     findings = [each for each in findings if not invented & set(_variables_under(each, template.request))]

@@ -84,16 +84,16 @@ class Revocation:
 
     def blocks(self, issuer: str, name: str, now: datetime) -> bool:
         """Would a token issued now be useless?"""
-        return self._names(issuer, name) and not self.allow_new and now < self.until
+        return self.names(issuer, name) and not self.allow_new and now < self.until
 
     def ends(self, session: Session, now: datetime) -> bool:
-        if not self._names(session.issuer, session.name) or session.expires_at <= self.at:
+        if not self.names(session.issuer, session.name) or session.expires_at <= self.at:
             return False
         if self.allow_new:
             return session.issued_at < self.at
         return now < self.until or session.expires_at <= self.until  # One that outlives a block works again.
 
-    def _names(self, issuer: str, name: str) -> bool:
+    def names(self, issuer: str, name: str) -> bool:
         return issuer == self.issuer and self.name in (name, EVERYONE)
 
 

@@ -92,7 +92,9 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
         return
     yield from _check_places(template)
     values = template.with_defaults(values)
-    granting = PLACEHOLDER.findall("\n".join((template.request.policy, *template.request.policy_arns)))
+    request = template.request
+    read_tags = sum(request.tags, ()) if "${aws:principaltag/" in request.policy.lower() else ()
+    granting = PLACEHOLDER.findall("\n".join((request.policy, *request.policy_arns, *read_tags)))
     for name, variable in variables.items():
         if name in values:
             yield from _check_value(name, variable, values[name], name in granting)
@@ -100,6 +102,7 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
             about = f" ({variable.help})" if variable.help else ""
             yield error("variable-missing", Field.VARIABLES, f"The variable {name}{about} has no value. Give it one.")
     yield from _check_joins(template, values)
+    yield from _check_whole_arns(template, values)
 
 
 def _check_value(name: str, variable: Variable, value: str, grants: bool) -> Iterator[Finding]:
@@ -124,6 +127,16 @@ def _check_joins(template: Template, values: Mapping[str, str]) -> Iterator[Find
                 yield _widens(f"{match[1]} and the text beside it make ${{, which")
 
 
+def _check_whole_arns(template: Template, values: Mapping[str, str]) -> Iterator[Finding]:
+    """IAM fills the missing fields of a short ARN with wildcards, so arn:aws:s3 is as wide as a *."""
+    for text in re.findall(r'"((?:[^"\\]|\\.)*)"', template.request.policy):
+        names = PLACEHOLDER.findall(text)
+        if names and all(name in values and not template.variables[name].wildcards for name in names):
+            filled = fill(Request(policy=text), values).policy
+            if filled.startswith("arn:") and filled.count(":") < 5 and not text.endswith("*"):
+                yield _widens(f"{', '.join(names)} leaves the ARN {quoted(filled)} short, which")
+
+
 def _widens(cause: str) -> Finding:
     message = f"{cause} would widen the policy. Give a plain value, or let the variable say wildcards = true."
     return error("variable-widens", Field.VARIABLES, message)
@@ -131,7 +144,8 @@ def _widens(cause: str) -> Finding:
 
 def _check_places(template: Template) -> Iterator[Finding]:
     policy = template.request.policy
-    deciding = list(template.request.policy_arns)
+    # Inside ${…}, a value could name another key or add a default.
+    deciding = [*template.request.policy_arns, *re.findall(r'\$\{(?:\{\{[^{}]*\}\}|[^{}"])*+\}', policy)]
     if PLACEHOLDER.search(policy):
         try:
             deciding += _deciding_strings(parse(policy), ())
@@ -145,7 +159,7 @@ def _check_places(template: Template) -> Iterator[Finding]:
             yield Finding(Severity.ERROR, code, Field.POLICY, message, span=span, fix=failure.fix).located(policy)
     for name in dict.fromkeys(PLACEHOLDER.findall("\n".join(deciding))):
         if not template.variables[name].choices:
-            message = f"{name} stands in an effect, action, key or managed policy ARN. List its choices."
+            message = f"{name} stands in an effect, action, key, ${{…}} or managed policy ARN. List its choices."
             yield error("variable-needs-choices", Field.VARIABLES, message)
 
 

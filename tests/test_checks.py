@@ -46,6 +46,7 @@ def findings(issuer=ISSUER, **fields):
         ({"minimum_size": "4097"}, "minimum-size"),
         ({"minimum_size": "-1"}, "minimum-size"),
         ({"policy": " \n"}, "no-policy"),
+        ({"policy": policy(allow(resource="arn:aws-cn:s3:::a/b"))}, "resource-partition"),
     ],
 )
 def test_each_rule_finds_its_fault_and_no_other(fields, code):

@@ -65,6 +65,15 @@ def test_so_does_one_in_a_managed_policy_arn_and_its_value_must_be_among_them():
     assert not filled("", choices, arns, p="ReadOnlyAccess").findings
 
 
+def test_a_value_cannot_widen_through_a_short_arn_a_tag_or_a_policy_variable():
+    assert codes(filled(policy(allow(resource="{{x}}")), x="arn:aws:s3").unfilled) == ["variable-widens"]
+    assert not filled(policy(allow(resource="{{x}}")), x="arn:aws:s3:::a/b").findings
+    inside = policy(allow(resource="arn:aws:s3:::r/${aws:PrincipalTag/{{x}}}*"))
+    assert codes(filled(inside, x="k, ''").unfilled) == ["variable-needs-choices"]
+    by_tag = Request("audit", policy=inside.replace("{{x}}", "Team"), tags=(Tag("Team", "{{x}}"),))
+    assert codes(review(Template(by_tag), {"x": ""}).unfilled) == ["variable-widens"]
+
+
 def test_a_variable_outside_a_string_is_refused():
     assert codes(filled('{"Statement": {{x}}}', x="[]").unfilled) == ["variable-outside-string"]
 

@@ -16,11 +16,14 @@ from botocore.config import Config
 from fedtui import __version__
 from fedtui.aws.explain import explain, no_credentials, temporary_credentials
 from fedtui.errors import FedtuiError
-from fedtui.issuer import FALLBACK_REGION, RESOLVING, Source
+from fedtui.findings import Field
+from fedtui.issuer import FALLBACK_REGION, RESOLVING, Source, holds_temporary_keys
 
 CONNECT_SECONDS = 5
 READ_SECONDS = 10
-_TEMPORARY_SETTINGS = ("role_arn", "sso_session", "sso_start_url", "login_session")
+# Known before anything is fetched, which for a role could mean a prompt or a metadata service.
+_TEMPORARY_SETTINGS = ("role_arn", "sso_role_name")
+_TEMPORARY_METHODS = ("assume-role", "assume-role-with-web-identity", "sso", "login")
 
 
 @dataclass(frozen=True)
@@ -59,11 +62,18 @@ class Connection:
         profile = self.source.profile
         in_environment = not profile and bool(os.environ.get("AWS_ACCESS_KEY_ID"))
         settings = {} if in_environment else self._core.get_scoped_config()
+        if long_term and in_environment and holds_temporary_keys(os.environ):
+            raise temporary_credentials(None)
         if long_term and any(name in settings for name in _TEMPORARY_SETTINGS):
             raise temporary_credentials(profile or "default")
         if "mfa_serial" in settings and "role_arn" in settings and not may_prompt:
             raise FedtuiError(
                 f"The profile {profile} needs an MFA code.", "Run fedtui revoke in a terminal, which can ask."
+            )
+        if endpoint := self.source.endpoint_url:  # botocore makes its own STS client to assume a role.
+            create = self._core.create_client
+            self._core.create_client = lambda service, *rest, **given: create(
+                service, *rest, **({**given, "endpoint_url": endpoint} if service == "sts" else given)
             )
         resolver = self._core.get_component("credential_provider")
         for provider in (
@@ -75,8 +85,12 @@ class Connection:
             found = self._core.get_credentials()
             if found is None:
                 raise no_credentials(profile)
-            if long_term and (found.method == "assume-role-with-web-identity" or found.get_frozen_credentials().token):
-                raise temporary_credentials(None if in_environment else profile or "default")
+            keys = None if found.method in _TEMPORARY_METHODS else found.get_frozen_credentials()
+        if long_term and (keys is None or keys.token):
+            raise temporary_credentials(profile or "default")
+        if keys and re.search(r"\s", keys.access_key + keys.secret_key):
+            what = "The access key or the secret key holds a space or a line end."
+            raise FedtuiError(what, "Remove it; a file with Windows line ends often leaves one.", field=Field.ISSUER)
 
     def client(self, service: str) -> Any:
         with self._lock:

@@ -13,6 +13,7 @@ from fedtui.policy.evaluate import Decision
 from fedtui.policy.operators import typed
 
 _DECISIONS = {"allowed": Decision.ALLOW, "explicitDeny": Decision.EXPLICIT_DENY, "implicitDeny": Decision.IMPLICIT_DENY}
+_SIMULATED = "IAM simulates the issuing user itself, so a rule that tells it from a federated user may differ."
 
 
 def _paged(connection: Connection, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
@@ -47,7 +48,11 @@ def simulate(connection: Connection, user_arn: str, action: str, resource: str, 
     }
     with connection.explaining("iam", "SimulatePrincipalPolicy"):
         result = connection.call("iam", "SimulatePrincipalPolicy", **asked)["EvaluationResults"][0]
-        return Answer(_DECISIONS[result["EvalDecision"]], missing_context=tuple(result.get("MissingContextValues", ())))
+        return Answer(
+            _DECISIONS[result["EvalDecision"]],
+            missing_context=tuple(result.get("MissingContextValues", ())),
+            notes=(_SIMULATED,),
+        )
 
 
 def _context_type(key: str, values: list[str]) -> str:

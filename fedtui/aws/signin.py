@@ -15,7 +15,7 @@ from fedtui.errors import FedtuiError
 from fedtui.webconsole import addresses
 
 
-def signin_link(credentials: Credentials, service: str, signin_url: str, ca_bundle: str | bool) -> str:
+def signin_link(credentials: Credentials, service: str, signin_url: str) -> str:
     endpoint, page = addresses(credentials.issuer.partition, credentials.issuer.region, service)
     endpoint = signin_url or endpoint
     session = {
@@ -27,7 +27,7 @@ def signin_link(credentials: Credentials, service: str, signin_url: str, ca_bund
     body = urlencode({"Action": "getSigninToken", "Session": json.dumps(session)})
     request = AWSRequest("POST", endpoint, {"Content-Type": "application/x-www-form-urlencoded"}, data=body)
     http = URLLib3Session(
-        verify=ca_bundle,
+        verify=credentials.ca_bundle,
         proxies=get_environ_proxies(endpoint),
         timeout=(connection.CONNECT_SECONDS, connection.READ_SECONDS),
     )

@@ -52,6 +52,7 @@ def federation_token(connection: Connection, issuer: Issuer, request: Request, c
             token_bytes=token_bytes,
             utilization=utilization or (token_bytes and percent(token_bytes)),
             skew=skew,
+            ca_bundle=connection.ca_bundle,
             sandbox_url=connection.source.endpoint_url if connection.isolated else None,
             response=response,
         )

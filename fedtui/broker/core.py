@@ -144,4 +144,4 @@ class Broker:
     def signin_link(self, credentials: "Credentials", service: str) -> str:
         from fedtui.aws.signin import signin_link
 
-        return signin_link(credentials, service, self.config.signin_url, self.connection().ca_bundle)
+        return signin_link(credentials, service, self.config.signin_url)

@@ -65,7 +65,8 @@ def renewed(
             return text
         credentials = issue()
         text = render(credentials, "process")
-        expires = (credentials.expires_at - credentials.skew).timestamp()
+        # By whichever clock says so first: AWS's decides, but the SDK goes by this computer's.
+        expires = credentials.expires_at.timestamp() - max(0, credentials.skew.total_seconds())
         entry = {
             "text": text,
             "name": request.name,

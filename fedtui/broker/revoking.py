@@ -17,7 +17,7 @@ from fedtui.duration import local_time
 from fedtui.errors import FedtuiError
 from fedtui.issuer import Issuer
 from fedtui.policy.layout import pretty
-from fedtui.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, Session, new_revocation, recognise
+from fedtui.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, Session, Status, new_revocation, recognise
 from fedtui.text import counted
 
 _MOST_LISTED = 20
@@ -74,7 +74,7 @@ class Plan:
 
     @property
     def commands(self) -> list[str]:
-        """The same, for an administrator to run."""
+        """The same, for an administrator to run in a POSIX shell."""
         user = ["--user-name", self.issuer.user_name, "--policy-name"]
         if self.add:
             return [
@@ -217,11 +217,23 @@ def carry_out(broker: Broker, planned: Plan) -> list[str]:
             warnings.append(f"AWS accepted it, but the ledger will not show it. {problem.what}")
     forget(broker, planned.issuer.arn, None if planned.name == EVERYONE else planned.name)
     if planned.add and planned.add.allow_new:
+        warnings += _survivors(broker, planned.add)
         time.sleep(1)  # The policy covers the whole of this second. A token issued after we return must work.
     return [
         f"{'Revoked' if planned.add else 'Lifted'}. It can take a few minutes to apply everywhere in AWS.",
         *warnings,
     ]
+
+
+def _survivors(broker: Broker, revocation: Revocation) -> list[str]:
+    """The policy that was shown is the one written, so it misses a token issued while the user was reading it."""
+    with suppress(FedtuiError):
+        active = (
+            each for each, status in broker.ledger.sessions(broker.clock(), expired=False) if status is Status.ACTIVE
+        )
+        if keys := [each.access_key_id for each in active if revocation.names(each.issuer, each.name)]:
+            return [f"Issued after that time, and still working: {', '.join(keys)}. Revoke again to end them too."]
+    return []
 
 
 def _delete(planned: Plan, block: Revocation) -> None:
@@ -239,7 +251,8 @@ def _refused(problem: FedtuiError, planned: Plan) -> FedtuiError:
         return problem
     return NotPermittedError(
         f"Nothing was {'revoked' if planned.add else 'lifted'}. {problem.what}",
-        "Give an administrator's profile (--admin-profile), or have an administrator run the command below.",
+        "Give an administrator's profile (--admin-profile), "
+        "or have an administrator run the command below in sh or bash.",
         aws_code=problem.aws_code,
         aws_message=problem.aws_message,
         request_id=problem.request_id,

@@ -10,6 +10,11 @@ from fedtui.cli.setup import asked, open_broker, refuse_sandbox
 from fedtui.cli.streams import emit, has_terminal, say
 from fedtui.errors import FedtuiError
 from fedtui.request import Request
+from fedtui.broker.core import Broker
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fedtui.tui.app import FedtuiApp
 
 
 def run(arguments: Arguments) -> int:
@@ -19,19 +24,7 @@ def run(arguments: Arguments) -> int:
         say("fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help.")
         return 2
     with open_broker(arguments) as broker, _output_to_terminal():
-        from fedtui.tui.app import FedtuiApp
-        from fedtui.tui.state import Draft
-
-        wanted = asked(arguments, broker)
-        template = wanted.template
-        if broker.sandbox and template.request == Request(duration=broker.config.duration):
-            from fedtui.aws.sandbox import EXAMPLE
-
-            template = template._replace(request=EXAMPLE)
-        format_name = arguments.print if isinstance(arguments.print, str) else ""
-        app = FedtuiApp(
-            broker, Draft(template, wanted.values, wanted.entry), format_name, printing=bool(arguments.print)
-        )
+        app = make_app(arguments, broker)
         app.run()
     if app.return_code:
         return app.return_code
@@ -45,13 +38,32 @@ def run(arguments: Arguments) -> int:
     return 0
 
 
+def make_app(arguments: Arguments, broker: Broker) -> "FedtuiApp":
+    from fedtui.tui.app import FedtuiApp
+    from fedtui.tui.state import Draft
+
+    wanted = asked(arguments, broker)
+    template = wanted.template
+    if broker.sandbox and template.request == Request(duration=broker.config.duration):
+        from fedtui.aws.sandbox import EXAMPLE
+
+        template = template._replace(request=EXAMPLE)
+    format_name = arguments.print if isinstance(arguments.print, str) else ""
+    return FedtuiApp(
+        broker, Draft(template, wanted.values, wanted.entry), format_name, printing=bool(arguments.print)
+    )
+
+
 @contextmanager
 def _output_to_terminal() -> Iterator[None]:
     """Under $(…), standard output is a pipe: Textual finds no size there, and a shell would write to it."""
-    saved = os.dup(1)
+    saved, stream = os.dup(1), sys.__stdout__
     os.dup2(2, 1)
+    # On Windows, Textual draws on this stream, which would keep the pipe's code page.
+    vars(sys)["__stdout__"] = sys.__stderr__
     try:
         yield
     finally:
+        vars(sys)["__stdout__"] = stream
         os.dup2(saved, 1)
         os.close(saved)

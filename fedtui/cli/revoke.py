@@ -23,7 +23,15 @@ def run(arguments: Arguments) -> int:
         may_prompt=has_terminal(),
     )
     if arguments.dry_run:
-        emit_lines([plan.summary, *plan.details, "", "Nothing was changed. An administrator can run:", *plan.commands])
+        emit_lines(
+            [
+                plan.summary,
+                *plan.details,
+                "",
+                "Nothing was changed. An administrator can run, in sh or bash:",
+                *plan.commands,
+            ]
+        )
         return 0
     say("\n".join([plan.summary, *plan.details, ""]))
     if not arguments.yes:

@@ -8,7 +8,8 @@ import pyperclip
 
 def main(job: str, text: str) -> bool:
     copy, paste = pyperclip.determine_clipboard()
-    if "klipper" in getattr(copy, "__name__", ""):  # That one takes the text as a process argument.
+    # Klipper takes the text as a process argument, and Qt's clipboard would end with this process.
+    if getattr(copy, "__name__", "") in ("copy_klipper", "copy_qt"):
         return False
 
     def holds_text() -> bool:

@@ -21,8 +21,15 @@ _HARMLESS_IN_CONFIG = {b"region", b"output", b"cli_pager"}
 
 def check_file(path: Path, environ: Mapping[str, str]) -> None:
     check_writable(path)
-    if os.path.realpath(path) in map(os.path.realpath, (credentials_path(environ), config_path(environ))):
+    if any(_same_file(path, each) for each in (credentials_path(environ), config_path(environ))):
         raise FedtuiError(f"Exporting to {path} would erase your other profiles.", "Save a profile instead.")
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.samefile(other)  # Which also sees through a file system that ignores case.
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
 
 
 def write_file(path: Path, credentials: Credentials, format_name: str) -> None:

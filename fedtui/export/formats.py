@@ -72,7 +72,8 @@ _SHELLS = {
     ),
     "fish": _Shell(
         lambda name, value: f"set -gx {name} {_fish(value)};",
-        lambda names: f"set -e {' '.join(names)};",
+        # Emptied and unexported: erasing would fail on one that is not set, and delete a universal one for good.
+        lambda names: " ".join(f"set -gu {name};" for name in names),
         f"if set -q {SANDBOX_MARK}; set -e {_ENDPOINT} {SANDBOX_MARK}; end;",
     ),
     "tcsh": _Shell(

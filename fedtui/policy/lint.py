@@ -17,8 +17,8 @@ from fedtui.text import quoted
 _PRINCIPAL_TAG = "aws:principaltag/"
 
 
-def lint(text: str, tag_keys: Collection[str] = ()) -> list[Finding]:
-    """Every error and warning for a policy that is sent with session tags of these keys."""
+def lint(text: str, tag_keys: Collection[str] = (), partition: str | None = None) -> list[Finding]:
+    """Every error and warning for a policy that is sent with session tags of these keys, in this partition."""
     policy = read_policy(text)
     findings = [*policy.errors, *_whole_policy(policy)]
     tags = {key.lower() for key in tag_keys}
@@ -26,6 +26,8 @@ def lint(text: str, tag_keys: Collection[str] = ()) -> list[Finding]:
         findings += _sid(statement)
         findings += _actions(statement)
         findings += _condition_keys(statement)
+        if partition:
+            findings += _partitions(statement, partition)
         if "${" in text:
             findings += _variables(policy, statement, tags)
     return [finding.located(text) for finding in findings]
@@ -80,6 +82,17 @@ def _actions(statement: Statement) -> Iterator[Finding]:
             said.add(bar)
         elif not statement.not_action and not statement.not_resource and (advice := _misfit(node.text, resources)):
             yield _warning("resource-mismatch", node, f"{node.text} fits none of this statement's resources. {advice}")
+
+
+def _partitions(statement: Statement, partition: str) -> Iterator[Finding]:
+    for node in statement.resources:
+        named = node.text.split(":")[1:2]
+        if named and named[0] in arn.PARTITIONS and named[0] != partition:
+            message = (
+                f"The issuer is in partition {partition}, so this ARN matches nothing. Begin it with arn:{partition}:"
+            )
+            fix = Fix(node.start, node.start + len(f'"arn:{named[0]}'), f'"arn:{partition}')
+            yield _warning("resource-partition", node, message, fix if "\\" not in node.raw else None)
 
 
 def _everywhere(statement: Statement) -> bool:

@@ -10,45 +10,54 @@ from fedtui.policy.document import Statement
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import escape, minify
 from fedtui.policy.parse import Node
-from fedtui.policy.wildcard import covers
+from fedtui.policy.wildcard import covers, has_wildcard, stem
 
 _Conditions = tuple[tuple[str, str, tuple[str, ...]], ...]  # Operator, key, and values as JSON.
 
 
-@dataclass(frozen=True)
 class _Entries:
-    """One statement's Action, NotAction, Resource or NotResource."""
+    """One statement's Action, NotAction, Resource or NotResource, less each entry that another covers."""
 
-    key: str
-    texts: tuple[str, ...]
+    def __init__(self, key: str, texts: Iterable[str]) -> None:
+        self.key = key
+        self._spelled: dict[str, str] = {}  # By the text as IAM compares it: actions ignore case.
+        for text in texts:
+            self._spelled.setdefault(text.lower() if key.endswith("Action") else text, text)
+        self._wild = {text: stem(text) for text in self._spelled if has_wildcard(text)}
+        for text in list(self._spelled):
+            if self._has_wider(text):
+                del self._spelled[text]
+                self._wild.pop(text, None)
 
-    def entry_covers(self, wide: str, narrow: str) -> bool:
-        if self.key.endswith("Action"):
-            wide, narrow = wide.lower(), narrow.lower()
-        if wide in ("*", narrow):
-            return True
-        if any(mark in wide + narrow for mark in ("${", "{{")):  # What a variable stands for is not known here.
-            return False
-        # Field by field, so that nothing rests on whether AWS lets a wildcard run over a colon.
-        wides, narrows = arn.completed(wide).split(":", 5), arn.completed(narrow).split(":", 5)
-        return len(wides) == len(narrows) and all(map(covers, wides, narrows))
+    @property
+    def texts(self) -> list[str]:
+        return list(self._spelled.values())
 
-    def pruned(self, more: Iterable[str] = ()) -> "_Entries":
-        kept: list[str] = []
-        for text in (*self.texts, *more):
-            if not any(self.entry_covers(each, text) for each in kept):
-                kept = [each for each in kept if not self.entry_covers(text, each)] + [text]
-        return replace(self, texts=tuple(kept))
+    def _has_wider(self, text: str) -> bool:
+        return any(
+            text.startswith(start) and wide != text and _covers(wide, text) for wide, start in self._wild.items()
+        )
 
     def includes(self, other: "_Entries") -> bool:
         wide, narrow = (other, self) if self.key.startswith("Not") else (self, other)
-        return self.key == other.key and all(
-            any(self.entry_covers(each, text) for each in wide.texts) for text in narrow.texts
-        )
+        return self.key == other.key and all(text in wide._spelled or wide._has_wider(text) for text in narrow._spelled)
+
+    def plus(self, other: "_Entries") -> "_Entries":
+        return _Entries(self.key, self.texts + other.texts)
 
     def joins(self, other: "_Entries") -> bool:
         """Two lists of exceptions do not add up to one."""
         return self.key == other.key and not self.key.startswith("Not")
+
+
+def _covers(wide: str, narrow: str) -> bool:
+    if wide == "*":
+        return True
+    if any(mark in wide + narrow for mark in ("${", "{{")):  # What a variable stands for is not known here.
+        return False
+    # Field by field, so that nothing rests on whether AWS lets a wildcard run over a colon.
+    wides, narrows = wide.split(":", 5), narrow.split(":", 5)
+    return len(wides) == len(narrows) and all(map(covers, wides, narrows)) and arn.completed(narrow) == narrow
 
 
 @dataclass(frozen=True)
@@ -85,7 +94,7 @@ def saving(before: str, after: str) -> str:
 
 def _rule(statement: Statement) -> _Rule:
     def entries(key: str, negated: bool, nodes: tuple[Node, ...]) -> _Entries:
-        return _Entries("Not" * negated + key, tuple(node.text for node in nodes)).pruned()
+        return _Entries("Not" * negated + key, (node.text for node in nodes))
 
     return _Rule(
         "Allow" if statement.allows else "Deny",
@@ -116,9 +125,9 @@ def _as_one(first: _Rule, second: _Rule) -> _Rule | None:
         if wide.actions.includes(narrow.actions) and wide.resources.includes(narrow.resources):
             return wide
     if _same(first.resources, second.resources) and first.actions.joins(second.actions):
-        return replace(first, actions=first.actions.pruned(second.actions.texts))
+        return replace(first, actions=first.actions.plus(second.actions))
     if _same(first.actions, second.actions) and first.resources.joins(second.resources):
-        return replace(first, resources=first.resources.pruned(second.resources.texts))
+        return replace(first, resources=first.resources.plus(second.resources))
     return None
 
 

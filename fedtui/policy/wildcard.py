@@ -12,7 +12,7 @@ def has_wildcard(text: str) -> bool:
 
 
 def matches(pattern: str, text: str) -> bool:
-    return matches_pieces(((pattern, True),), text) if has_wildcard(pattern) else pattern == text
+    return _fits(pattern, text, ".")
 
 
 def matches_pieces(pieces: Iterable[Piece], text: str) -> bool:
@@ -21,7 +21,19 @@ def matches_pieces(pieces: Iterable[Piece], text: str) -> bool:
 
 def covers(wide: str, narrow: str) -> bool:
     """True only if `wide` matches all that `narrow` does. It may miss a cover, and never claims a false one."""
-    return _compile(((wide, True),), "[^*]").fullmatch(narrow) is not None if has_wildcard(wide) else wide == narrow
+    return _fits(wide, narrow, "[^*]")
+
+
+def stem(pattern: str) -> str:
+    """What all of its matches begin with."""
+    return pattern.partition("*")[0].partition("?")[0]
+
+
+def _fits(pattern: str, text: str, one: str) -> bool:
+    start = stem(pattern)
+    if start == pattern:
+        return pattern == text
+    return text.startswith(start) and _compile(((pattern, True),), one).fullmatch(text) is not None
 
 
 @lru_cache(maxsize=8192)

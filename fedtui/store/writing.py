@@ -2,6 +2,8 @@
 
 import os
 import stat
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +12,7 @@ from fedtui.errors import FedtuiError
 
 _LOCK_SECONDS = 120  # Longer than a call to STS with all its retries.
 _PROBE_BYTES = 8192
+_WINDOWS_TRIES = 40
 
 
 def write_atomically(path: Path, data: bytes, *, secret: bool) -> None:
@@ -17,6 +20,11 @@ def write_atomically(path: Path, data: bytes, *, secret: bool) -> None:
     with _draft(path, data, secret) as (draft, target):
         if not secret and target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        for _ in range(_WINDOWS_TRIES if sys.platform == "win32" else 0):
+            with suppress(PermissionError):  # Windows refuses while any program has the file open, even to read.
+                draft.replace(target)
+                return
+            time.sleep(0.05)
         draft.replace(target)
 
 

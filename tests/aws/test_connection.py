@@ -1,6 +1,7 @@
 import pytest
 
 from fedtui.aws.connection import Connection
+from fedtui.errors import FedtuiError
 from fedtui.issuer import Source
 from tests.support.samples import REQUEST, configure, write
 
@@ -52,7 +53,7 @@ def test_without_credentials_nothing_is_asked_of_any_metadata_service(cli, aws, 
     "settings",
     [
         "role_arn = arn:aws:iam::1:role/r\nsource_profile = broker",
-        "sso_session = s",
+        "sso_session = s\nsso_role_name = r",
         "aws_access_key_id = a\naws_secret_access_key = b\naws_session_token = c",
     ],
 )
@@ -65,12 +66,32 @@ def test_temporary_credentials_are_refused_before_any_request(cli, aws, profiles
 def test_an_earlier_export_gives_way_to_a_profile_or_is_explained(cli, aws, profiles, home, monkeypatch):
     for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"):
         monkeypatch.setenv(name, "EARLIER")
+    monkeypatch.setenv("AWS_CREDENTIAL_EXPIRATION", "2020-01-01T00:00:00+00:00")
     assert cli("issue", *REQUEST).failed_with("earlier export", "unset AWS_ACCESS_KEY_ID")
     cli("issue", *REQUEST, "--profile", "other")
     assert signed(aws)[0] == "AKIAOTHER"
     configure(home, "profile = 'broker'")
     assert "Using profile broker" in cli("issue", *REQUEST).err
     assert signed(aws)[0] == "AKIABROKER"
+
+
+def test_what_is_left_beside_long_term_keys_does_not_stop_them(cli, aws, profiles, monkeypatch):
+    write(profiles / "config", "[profile broker]\nlogin_session = x\nsso_session = s\n[sso-session s]\nsso_region = x\nsso_start_url = y")
+    assert cli("issue", *REQUEST, "--profile", "broker").status == 0
+    monkeypatch.setenv("AWS_ACCESS_KEY_ID", "AKIA")
+    monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "secret")
+    monkeypatch.setenv("AWS_CREDENTIAL_EXPIRATION", "2020-01-01T00:00:00+00:00")
+    assert cli("issue", *REQUEST).status == 0
+    monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "secret\r")
+    assert cli("issue", *REQUEST).failed_with("line end")
+
+
+def test_a_role_is_assumed_at_the_endpoint_that_was_given(aws, profiles, monkeypatch):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    write(profiles / "config", "[profile admin]\nrole_arn = arn:aws:iam::123456789012:role/r\nsource_profile = other")
+    with pytest.raises(FedtuiError):
+        Connection(Source("admin", endpoint_url=aws.url), long_term=False).call("sts", "GetCallerIdentity")
+    assert len(aws.sent("AssumeRole")) == 1
 
 
 def test_the_endpoint_that_a_sandbox_left_in_the_shell_is_ignored(cli, aws, profiles, home, monkeypatch):

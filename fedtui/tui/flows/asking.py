@@ -75,7 +75,7 @@ async def can(app: "FedtuiApp") -> None:
             "KEY=VALUE pairs, such as s3:prefix=audit/. Tags and the time are filled in",
         ),
     ]
-    intro = "Resource policies, permission boundaries and organization policies are not seen."
+    intro = "By the session policies alone: not resource policies, boundaries or organization rules."
     dialog = Questions("Can it?", asks, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
     await app.push_screen_wait(dialog)
     state.last_question = dialog.answers

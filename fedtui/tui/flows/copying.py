@@ -1,7 +1,7 @@
 """The clipboard, the format, and revealing."""
 
-import asyncio
 import os
+import threading
 from typing import TYPE_CHECKING
 
 from fedtui.credentials import Credentials
@@ -29,9 +29,13 @@ async def to_clipboard(app: "FedtuiApp", text: str, what: str, *, secret: bool =
 
 
 async def _clear_later(app: "FedtuiApp", text: str, seconds: int) -> None:
-    await asyncio.sleep(seconds)
-    if await in_thread(clipboard.clear, text):
-        app.notify("Cleared the clipboard.")
+    """The waiting is on the thread too: the console's own loop stands still while a shell has the terminal."""
+    superseded = threading.Event()
+    try:
+        if await in_thread(lambda: not superseded.wait(seconds) and clipboard.clear(text)):
+            app.notify("Cleared the clipboard.")
+    finally:
+        superseded.set()
 
 
 async def copy(app: "FedtuiApp", credentials: Credentials | None = None) -> None:

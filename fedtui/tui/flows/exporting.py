@@ -17,6 +17,8 @@ from fedtui.webconsole import LINK_NOTE, NOT_IN_SANDBOX
 if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
 
+_WHO_READS = "with its folder's permissions" if os.name == "nt" else "readable only by you"
+
 
 async def export(app: "FedtuiApp") -> None:
     credentials, format_name = live(app), app.state.format
@@ -33,7 +35,7 @@ async def export(app: "FedtuiApp") -> None:
             files.check_profile(profile, os.environ)
 
     asks = [
-        Ask("file", "To a file", help=f"In the {format_name} format, readable only by you"),
+        Ask("file", "To a file", help=f"In the {format_name} format, {_WHO_READS}"),
         Ask("profile", "Or a profile", help="A new profile of the AWS credentials file, or one that fedtui wrote"),
     ]
     if (

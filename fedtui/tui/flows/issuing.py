@@ -34,6 +34,8 @@ async def reissue(app: "FedtuiApp") -> None:
         await from_form(app)
     else:
         held = app.state.held[app.state.latest.access_key_id]
+        if app.state.standing is None:
+            await app.page.checker.identify()
         if app.state.issuer and app.state.issuer.arn != held.session.issuer:
             raise FedtuiError(
                 "Those credentials came from another issuer.", f"{app.keys.shown('issue')} issues the form as this one."

@@ -1,0 +1,73 @@
+import signal
+import subprocess
+
+import pytest
+
+from tests.support.fake_aws import SECRET
+from tests.support.programs import FEDTUI, run
+from tests.support.samples import REQUEST, configure
+from tests.support.terminal import Terminal
+
+
+def test_the_child_holds_the_new_keys_and_nothing_of_the_issuer(aws, profiles, monkeypatch):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    for name, value in {
+        "AWS_PROFILE": "broker",
+        "AWS_ACCESS_KEY_ID": "AKIAISSUER",
+        "AWS_SECRET_ACCESS_KEY": "issuer-secret",
+        "AWS_SECRET_KEY": "issuer-secret",
+    }.items():
+        monkeypatch.setenv(name, value)
+    result = run(FEDTUI, "exec", *REQUEST, "--endpoint-url", aws.url, "--", "env")
+    assert f"AWS_SECRET_ACCESS_KEY={SECRET}\n" in result.out
+    assert [
+        word for word in ("issuer-secret", "AKIAISSUER", "broker", aws.url, "FEDTUI_RESOLVING") if word in result.out
+    ] == []
+
+
+def test_arguments_input_and_status_pass_through(aws):
+    result = run(
+        FEDTUI,
+        "exec",
+        *REQUEST,
+        "--",
+        "sh",
+        "-c",
+        'cat; echo "$@"; yes | head -1; exit 42',
+        "-",
+        "--name",
+        "--",
+        stdin="in\n",
+    )
+    assert result == (42, "in\n--name --\ny\n", "")
+
+
+@pytest.mark.parametrize("words", [[], ["--sandbox"]])
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_signals_reach_the_child(aws, words, number):
+    script = "trap 'exit 9' TERM INT; echo ready; for i in $(seq 300); do sleep 0.1; done"
+    command = [FEDTUI, "exec", *words, *REQUEST, "--", "sh", "-c", script]
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert process.stdout.readline() == b"ready\n"
+        process.send_signal(number)
+        assert process.wait(30) == 9
+
+
+def test_a_command_that_does_not_exist_costs_no_token(cli, aws):
+    assert cli("exec", *REQUEST, "--", "absent-program").failed_with("absent-program", status=127)
+    assert aws.calls == []
+
+
+def test_with_no_command_it_opens_a_shell_from_which_one_can_issue_again(aws, profiles, home):
+    configure(home, "profile = 'broker'")
+    with Terminal([FEDTUI, "exec", *REQUEST]) as terminal:
+        terminal.expect("Type exit")
+        terminal.type("fedtui issue --name again >/dev/null; exit 3\r")
+        assert terminal.finish() == 3
+    assert [(call["Name"], call["_key"]) for call in aws.sent()] == [("audit", "AKIABROKER"), ("again", "AKIABROKER")]
