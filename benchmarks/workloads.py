@@ -32,7 +32,7 @@ def largest_request() -> Request:
 
 
 def environment(home: Path, endpoint: str) -> dict[str, str]:
-    home.mkdir(exist_ok=True)
+    home.mkdir(parents=True, exist_ok=True)
     return {
         "HOME": str(home),
         "PATH": os.environ["PATH"],

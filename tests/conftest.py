@@ -29,7 +29,7 @@ _UNWANTED = (
     "AWS_",
     "XDG_",
     "SSH_",
-    "TEXTUAL",
+    "TEXTUAL_THEME",
     "NO_COLOR",
     "FORCE_COLOR",
     "DISPLAY",

@@ -16,7 +16,6 @@ from fedtui.checks import check_name
 from fedtui.duration import local_time
 from fedtui.errors import FedtuiError
 from fedtui.issuer import Issuer
-from fedtui.policy.layout import pretty
 from fedtui.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, Session, Status, new_revocation, recognise
 from fedtui.text import counted
 
@@ -68,7 +67,7 @@ class Plan:
             lines += [
                 "",
                 f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.issuer.arn}:",
-                pretty(policy.document).rstrip(),
+                json.dumps(json.loads(policy.document)),
             ]
         return lines
 
@@ -140,11 +139,16 @@ def plan(
     base = Plan(issuer, writer, now, name or EVERYONE, tuple(known), used, notes=tuple(notes))
     if lift:
         return _lifting(base, live)
-    revocation = new_revocation(issuer.arn, base.name, now, allow_new, os.urandom(3).hex())
+    revocation = new_revocation(issuer.arn, base.name, now, allow_new, _unique())
     planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, now)))
     if used is not None and used + len(revocation.document) > MOST_INLINE_CHARACTERS:
         raise _no_room(planned)
     return planned
+
+
+def _unique() -> str:
+    """PutUserPolicy overwrites without a check, so no two computers may ever choose the same policy name."""
+    return os.urandom(3).hex()
 
 
 def _writer(broker: Broker, issuer: Issuer, admin_profile: str | None, may_prompt: bool) -> Connection:

@@ -4,14 +4,14 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
+from fedtui.broker.core import Broker
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import asked, open_broker, refuse_sandbox
 from fedtui.cli.streams import emit, has_terminal, say
 from fedtui.errors import FedtuiError
 from fedtui.request import Request
-from fedtui.broker.core import Broker
-from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
@@ -49,9 +49,7 @@ def make_app(arguments: Arguments, broker: Broker) -> "FedtuiApp":
 
         template = template._replace(request=EXAMPLE)
     format_name = arguments.print if isinstance(arguments.print, str) else ""
-    return FedtuiApp(
-        broker, Draft(template, wanted.values, wanted.entry), format_name, printing=bool(arguments.print)
-    )
+    return FedtuiApp(broker, Draft(template, wanted.values, wanted.entry), format_name, printing=bool(arguments.print))
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from fedtui.policy import arn, catalogue
@@ -52,10 +52,16 @@ def complete(text: str, cursor: int, partition: str = "aws", account: str = "*")
     return typed, narrowed(offered, typed)
 
 
+def complete_service(typed: str) -> list[Completion]:
+    """Short prefixes first: they are the services that everyone uses."""
+    services = sorted(catalogue.services().items(), key=lambda each: len(each[0]) if typed else 0)
+    return narrowed((Completion(*each) for each in services), typed)
+
+
 def complete_action(typed: str) -> list[Completion]:
     service, colon, name = typed.partition(":")
     if not colon:
-        return narrowed((Completion(f"{key}:", title, "") for key, title in catalogue.services().items()), typed)
+        return [replace(each, text=f"{each.text}:", closer="") for each in complete_service(typed)]
     offered = (
         Completion(action.full_name, f"{action.level} · {action.description}")
         for _, action in sorted(catalogue.actions(service.lower()).items())

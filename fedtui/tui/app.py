@@ -27,6 +27,7 @@ class FedtuiApp(App[None], inherit_bindings=False):
     CSS_PATH = "app.tcss"
     TITLE = "fedtui"
     ENABLE_COMMAND_PALETTE = False  # Ours shows each key, and has no Screenshot to save a revealed secret with.
+    ALLOW_SELECT = False  # Starting a selection on a widget that is just going, such as a toast, crashes Textual.
     BINDINGS = [
         # With priority, focus moves before the keys that follow are delivered.
         Binding("tab", "focus_next", priority=True),

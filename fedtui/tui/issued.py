@@ -53,8 +53,8 @@ class IssuedScreen(Screen[None]):
         "Esc    Back to the request"
     )
     DEFAULT_CSS = """
-    IssuedScreen > Line { margin: 0 1; background: $background; }
-    IssuedScreen > #rows { height: 1fr; max-height: 100%; }
+    IssuedScreen > Line { margin-left: 1; }
+    IssuedScreen > #rows { width: 100%; height: 1fr; max-height: 100%; }
     IssuedScreen > #details { height: 45%; }
     IssuedScreen > #rows > .datatable--header {
         background: $background; color: $text-muted; background-tint: transparent;

@@ -166,6 +166,8 @@ class RequestScreen(Screen[None]):
             tab: " ".join(filter(None, (label, str(counts.get(tab) or ""), marks.get(tab))))
             for tab, label in _TABS.items()
         }
+        if len(findings) > 1:  # The narrow layout shows only the first until it is asked.
+            self.tabs.labels = {**self.tabs.labels, "findings": f"{len(findings)} findings"}
         self.tick()
 
     def show_issuer(self) -> None:

@@ -76,7 +76,10 @@ def test_an_earlier_export_gives_way_to_a_profile_or_is_explained(cli, aws, prof
 
 
 def test_what_is_left_beside_long_term_keys_does_not_stop_them(cli, aws, profiles, monkeypatch):
-    write(profiles / "config", "[profile broker]\nlogin_session = x\nsso_session = s\n[sso-session s]\nsso_region = x\nsso_start_url = y")
+    write(
+        profiles / "config",
+        "[profile broker]\nlogin_session = x\nsso_session = s\n[sso-session s]\nsso_region = x\nsso_start_url = y",
+    )
     assert cli("issue", *REQUEST, "--profile", "broker").status == 0
     monkeypatch.setenv("AWS_ACCESS_KEY_ID", "AKIA")
     monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "secret")

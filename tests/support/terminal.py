@@ -39,7 +39,7 @@ class Terminal:
             stdin=self.slave,
             stdout=self.slave,
             stderr=self.slave,
-            env=env,
+            env=env or os.environ,  # Not None: readline puts LINES and COLUMNS where os.environ does not show them.
             start_new_session=True,
             preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
         )
@@ -88,7 +88,7 @@ class Terminal:
         self._drawn = len(self.output)
         return "\n".join(self.screen.display)
 
-    def until(self, condition, timeout=40):
+    def until(self, condition, timeout=30):
         deadline = time.monotonic() + timeout
         while not condition():
             assert time.monotonic() < deadline, f"gave up waiting at:\n{self.text}"

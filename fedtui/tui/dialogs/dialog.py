@@ -24,6 +24,8 @@ class Dialog(ModalScreen[_Result | None]):
         width: 84; max-width: 100%; height: auto; max-height: 100%; padding: 0 1;
         background: $background; border: round $primary; border-title-style: bold; border-title-color: $text-primary;
     }
+    /* No border to get into what the user selects. */
+    Dialog.-bare > .box { width: 100%; height: 100%; border: none; padding: 0; }
     Dialog .body { height: auto; max-height: 100%; }
     Dialog .foot { dock: bottom; height: auto; }
     Dialog .buttons { margin-top: 1; align-horizontal: right; }

@@ -153,7 +153,7 @@ class Picker(Dialog[tuple[str, str]]):
 
     def on_click(self, event: events.Click) -> None:
         verb = event.style.meta.get("do")
-        if verb == "leave" or event.widget is self:
+        if verb == "leave" or not self.box.region.contains(*event.screen_offset):
             self.finish(None)
         elif verb:
             self._act(verb)

@@ -72,10 +72,10 @@ async def can(app: "FedtuiApp") -> None:
             "context",
             "Context",
             last.get("context", ""),
-            "KEY=VALUE pairs, such as s3:prefix=audit/. Tags and the time are filled in",
+            "Such as s3:prefix=audit/. Tags and the time are filled in",
         ),
     ]
-    intro = "By the session policies alone: not resource policies, boundaries or organization rules."
+    intro = "It cannot see resource policies, boundaries or organization policies."
     dialog = Questions("Can it?", asks, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
     await app.push_screen_wait(dialog)
     state.last_question = dialog.answers

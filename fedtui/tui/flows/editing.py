@@ -12,7 +12,7 @@ from fedtui.errors import FedtuiError
 from fedtui.export.child import user_editor
 from fedtui.policy import build, catalogue
 from fedtui.policy import shrink as shrinking
-from fedtui.policy.complete import Completion, complete_action, narrowed, resource_forms
+from fedtui.policy.complete import Completion, complete_action, complete_service, narrowed, resource_forms
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify, pretty
 from fedtui.policy.saved import extract_policy
@@ -85,7 +85,7 @@ async def add_statement(app: "FedtuiApp") -> None:
         return dialog.answers["service"].strip().removesuffix(":").lower()
 
     def find_service(typed: str) -> Offer:
-        return typed, narrowed((Completion(*each) for each in catalogue.services().items()), typed)
+        return typed, complete_service(typed)
 
     def find_action(typed: str) -> Offer:
         word = typed.replace(",", " ").rpartition(" ")[2]

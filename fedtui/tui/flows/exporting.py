@@ -84,7 +84,8 @@ async def sign_in(app: "FedtuiApp") -> None:
     if answered[0] == "copy":
         await to_clipboard(app, links[-1], "the sign-in link", secret=True, after="The link lasts 15 minutes.")
     elif answered[0] == "show":
-        await app.push_screen_wait(Question("Sign-in link", join([plain(LINK_NOTE), plain(links[-1])], "\n\n"), {}))
+        shown = join([plain(f"{LINK_NOTE} In most terminals, hold Shift to select it."), plain(links[-1])], "\n\n")
+        await app.push_screen_wait(Question("", shown, {}).add_class("-bare"))
     else:
         app.notify("Opened the web console in your browser.")
     app.state.delivered.add(credentials.access_key_id)

@@ -10,7 +10,7 @@ from fedtui.tui.background import in_thread
 from fedtui.tui.dialogs.dialog import Question
 from fedtui.tui.dialogs.questions import Answers, Ask, Questions, one_of
 from fedtui.tui.flows.copying import to_clipboard
-from fedtui.tui.look import MUTED, join, plain
+from fedtui.tui.look import join, plain
 from fedtui.tui.panes.credentials import explained
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
         return
     plan = plans[-1]
     verb = "Revoke" if plan.add else "Lift"
-    body = join([plain(plan.summary, "bold"), *(plain(line, MUTED * line.startswith("{")) for line in plan.details)])
+    body = join([plain(plan.summary, "bold"), *map(plain, plan.details)])
     choice = await app.push_screen_wait(Question(f"{verb}?", body, {"yes": verb, "copy": "Copy the AWS CLI command"}))
     if choice == "yes":
         app.notify("Asking AWS…")

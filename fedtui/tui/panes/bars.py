@@ -15,7 +15,6 @@ def _spread(left: Content, right: Content, width: int) -> Content:
 
 
 class TopBar(Widget):
-    ALLOW_SELECT = False
     issuer: reactive[Issuer | None] = reactive(None)
     trouble = reactive("")
     live = reactive(0)
@@ -54,7 +53,6 @@ class TopBar(Widget):
 
 
 class TabBar(Widget):
-    ALLOW_SELECT = False
     labels: reactive[Mapping[str, str]] = reactive(dict)
     current = reactive("policy")
 
@@ -71,7 +69,6 @@ class TabBar(Widget):
 class KeyBar(Widget):
     """As many of `optional` as fit, between a first and a last part that always show."""
 
-    ALLOW_SELECT = False
     first: reactive[Content] = reactive(Content, always_update=True)
 
     def __init__(self, optional: Sequence[Content], last: Sequence[Content]) -> None:

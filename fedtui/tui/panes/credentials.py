@@ -31,7 +31,6 @@ def explained(problem: FedtuiError) -> Content:
 class Countdown(Widget):
     """A widget of its own, so that each second repaints one line."""
 
-    ALLOW_SELECT = False
     left = reactive(0)
     lifetime = 1.0
     revoked = reactive(False)
@@ -93,13 +92,13 @@ class CredentialsPane(VerticalScroll):
         keys = self.keys
         reported = "not reported" if credentials.utilization is None else f"{credentials.utilization} %"
         if credentials.token_bytes:
-            reported += f" ({credentials.token_bytes:,} bytes)"
+            reported += f" ({credentials.token_bytes:,} B)"
         secrets = (credentials.secret_access_key, credentials.session_token) if self.revealed else (_MASK, _MASK)
         rows = [
             plain(credentials.arn),
             _row("User id", credentials.user_id),
             _row("Expires", local_time(credentials.expires_at, now)),
-            _row("Size", f"{reported}, estimated ≈ {estimate} %"),
+            _row("Size", f"{reported}, estimate ≈ {estimate} %"),
             _row(keys.hint("copy_key_id", "Access key"), credentials.access_key_id),
             _row(keys.hint("copy_secret", "Secret"), secrets[0]),
             _row(keys.hint("copy_token", "Token"), secrets[1]),

@@ -85,7 +85,7 @@ class PolicyEditor(TextArea):
 
     def load(self, policy: str) -> None:
         """Start afresh, with nothing to undo."""
-        policy = readable(policy)
+        policy, self._typing = readable(policy), False
         self._suit(len(policy))
         self.load_text(policy)
 
@@ -95,6 +95,7 @@ class PolicyEditor(TextArea):
         self.move_cursor((0, 0))
 
     def apply(self, fix: Fix) -> None:
+        self._typing = False
         self._suit(len(self.text) + len(fix.text) - (fix.end - fix.start))
         self.history.checkpoint()
         self.replace(fix.text, self._location(fix.start), self._location(fix.end), maintain_selection_offset=False)
@@ -153,7 +154,6 @@ class PolicyEditor(TextArea):
             self._offer()
         else:
             self.completer.close()
-        self._typing = False
 
     def _offer(self) -> None:
         text, cursor = self.text, self.cursor_offset

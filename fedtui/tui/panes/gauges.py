@@ -11,7 +11,6 @@ from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, bar, fitted, join, pl
 
 
 class Gauges(Widget):
-    ALLOW_SELECT = False
     measured: reactive[Size] = reactive(lambda: measure(Request()))
 
     def __init__(self) -> None:

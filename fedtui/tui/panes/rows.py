@@ -132,7 +132,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         if event.style.meta.get("do") == "delete_row":
             event.stop()
             self.delete(self.row)
-        elif event.widget is self._drawing:
+        elif self.content_region.contains(*event.screen_offset) and not self.cell.region.contains(*event.screen_offset):
             x, y = event.screen_offset - self._drawing.region.offset
             row = max(0, min(y, len(self.cells) - 1))
             if x >= self._drawing.size.width - _MARGIN:

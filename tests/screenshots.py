@@ -1,0 +1,73 @@
+"""Redraw screenshots/ from the real console, on the sandbox. Run by `make screenshots`."""
+
+import asyncio
+import os
+import re
+import tempfile
+from contextlib import closing
+
+from fedtui.aws.sandbox import EXAMPLE, Sandbox
+from fedtui.broker.core import Broker
+from fedtui.issuer import Source
+from fedtui.store.config import load_config
+from fedtui.store.places import user_places
+from fedtui.template import Template
+from fedtui.tui.app import FedtuiApp
+from fedtui.tui.state import Draft
+from tests.support.console import NARROW, WIDE, User
+from tests.support.programs import ROOT
+
+
+def save(user, name):
+    # A picture in a README cannot fetch fonts, so it should not name a host to fetch them from.
+    svg = re.sub(r"@font-face \{.*?\}", "", user.app.export_screenshot(), flags=re.DOTALL)
+    (ROOT / "screenshots" / f"{name}.svg").write_text(svg, encoding="utf-8")
+
+
+async def tour(broker):
+    policy = EXAMPLE.policy.replace('"s3:GetObject"', '["s3:GetObject", "s3:PutObjet"]')
+    request = EXAMPLE._replace(policy=policy, policy_arns=("arn:aws:iam::aws:policy/AWSXrayReadOnlyAccess",))
+    async with FedtuiApp(broker, Draft(Template(request))).run_test(size=WIDE) as pilot:
+        user = User(pilot)
+        await user.settle()
+        await user.issue()
+        save(user, "console")
+
+        await user.press("f8", "down", "up")
+        await user.press("end", "left", "left", "left", *["backspace"] * 3, "ctrl+space")
+        await user.sees("s3:PutObjectAcl")
+        await user.settle()
+        save(user, "completion")
+
+        await user.press("enter", "ctrl+t")
+        await user.fill("Can it?", "s3:ListBucket", "arn:aws:s3:::reports")
+        await user.sees("No value for")
+        save(user, "can-it")
+
+        await user.press("escape", "ctrl+o")
+        await user.sees("Starter: Read")
+        await user.press("down", "down", "down")
+        save(user, "templates")
+
+        await user.press("escape", "f2")
+        await user.sees("In memory")
+        save(user, "issued")
+
+        await user.press("escape")
+        user.app.theme = "fedtui-light"
+        await pilot.resize_terminal(*NARROW)
+        await user.click(" Credentials ")
+        await user.settle()
+        save(user, "narrow-light")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as home, closing(Sandbox()) as sandbox:
+        for name in [name for name in os.environ if name.startswith(("XDG_", "NO_COLOR"))]:
+            del os.environ[name]
+        os.environ.update(HOME=home, SHELL="/bin/zsh")
+        asyncio.run(tour(Broker(Source(), load_config(user_places()), user_places(), sandbox)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+import pytest
+
+from tests.support.console import console
+from tests.support.fake_aws import SECRET, TOKEN
+from tests.support.programs import run
+from tests.support.samples import REQUEST, configure, write
+
+
+async def test_one_value_or_all_are_sent_to_the_terminal_in_the_chosen_format(aws, monkeypatch):
+    monkeypatch.setenv("SHELL", "/usr/bin/fish")
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("c")
+        await user.is_told("Sent the credentials for fish to the terminal's clipboard")
+        assert f"set -gx AWS_SECRET_ACCESS_KEY '{SECRET}'" in user.app.clipboard
+        for key, value in {"a": "ASIAFAKE000000000001", "k": SECRET, "t": TOKEN}.items():
+            await user.press(key)
+            await user.until(lambda value=value: user.app.clipboard == value)
+        await user.press("f")
+        await user.fill("credential_process JSON", "power")
+        await user.click("Copy for PowerShell")
+        await user.until(lambda: "$Env:AWS_SESSION_TOKEN" in user.app.clipboard)
+
+
+@pytest.mark.usefixtures("display")
+async def test_the_system_clipboard_is_cleared_in_time(aws, home):
+    configure(home, "clipboard_clear = 2")
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("k")
+        await user.is_told("Copied the secret key. It is cleared in 2 s")
+        assert run("xclip", "-selection", "c", "-o").out == SECRET
+        await user.is_told("Cleared")
+        assert run("xclip", "-selection", "c", "-o").out == ""
+
+
+async def test_export_asks_before_replacing_a_file_and_saves_a_profile(aws, profiles, home):
+    path = write(home / "c.env", "mine")
+    async with console(*REQUEST, "--profile", "broker") as user:
+        await user.issue()
+        for answer, holds in (("n", "mine"), ("y", SECRET)):
+            await user.press("e")
+            await user.fill("To a file", "c.env")
+            await user.sees("Replace the file?")
+            await user.press(answer)
+            await user.back()
+            await user.until(lambda holds=holds: holds in path.read_text())
+        assert path.stat().st_mode & 0o777 == 0o600
+        await user.press("e")
+        await user.sees("To a file")
+        await user.press("down")
+        await user.fill("To a file", "broker")
+        await user.sees("not written by fedtui")
+        await user.fill("To a file", "-audit")
+        await user.is_told("--profile broker-audit")
+        assert SECRET in (profiles / "credentials").read_text()
+
+
+async def test_the_sign_in_link_is_copied_even_after_a_switch_to_a_broken_profile(aws, home):
+    configure(home, f"signin_url = '{aws.url}/federation'")
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("f9")
+        await user.fill("Switch issuer", "absent")
+        await user.sees("cannot issue")
+        await user.press("l")
+        await user.sees("15 minutes")
+        await user.type("s3")
+        await user.click("Copy the link")
+        await user.is_told("the sign-in link")
+        assert user.app.clipboard.startswith(f"{aws.url}/federation?Action=login")
+        assert "%2Fs3%2Fhome" in user.app.clipboard

@@ -1,0 +1,97 @@
+from datetime import UTC, datetime, timedelta
+
+from fedtui.store.ledger import Ledger
+from tests.support.console import NARROW, console
+from tests.support.samples import REQUEST, session
+
+
+def record(home, *sessions):
+    Ledger(home / ".local/state/fedtui").record(*sessions)
+
+
+def keys_of(credentials):
+    return credentials.response["Credentials"]
+
+
+async def test_active_rows_come_first_and_an_old_one_can_be_filtered_and_loaded(aws, home):
+    record(
+        home, *(session(f"old{n}", datetime.now(UTC) - timedelta(days=1 + n), key=f"ASIAOLD{n}") for n in range(150))
+    )
+    async with console(*REQUEST, size=NARROW) as user:
+        await user.issue()
+        await user.press("f2")
+        await user.sees("left", "old0", "In memory")
+        assert user.text.index("ASIAFAKE") < user.text.index("ASIAOLD0")
+        await user.press("c")
+        await user.until(lambda: "ASIAFAKE" in user.app.clipboard)
+        await user.press("slash")
+        await user.type("old149")
+        await user.sees("ASIAOLD149", "Not kept", "s3 read")
+        await user.press("enter", "c")
+        await user.is_told("has none for this row")
+        await user.press("enter")
+        await user.back()
+        assert (user.request.name, user.request.duration) == ("old149", "2h")
+
+
+async def test_earlier_credentials_of_this_run_can_be_opened_again(aws):
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("tab", "end", "x", "ctrl+r")
+        await user.sees("ASIAFAKE000000000002")
+        await user.click("Issued (2)")
+        await user.sees("ASIAFAKE000000000001")
+        await user.press("slash", *"0001", "enter")
+        await user.until(lambda: "ASIAFAKE000000000002" not in user.text)
+        await user.click("Open")
+        await user.sees("ASIAFAKE000000000001", "Copy for")
+
+
+async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_lifted(account):
+    async with console(*REQUEST) as user:
+        await user.issue()
+        token = keys_of(user.app.state.latest)
+        await user.press("f2")
+        await user.sees("In memory")
+        await user.press("x")
+        await user.click("Block for 36 h")
+        await user.sees("aws:PrincipalArn", "It ends 1 live token", token["AccessKeyId"])
+        assert account.reads(token)
+        await user.press("y")
+        await user.is_told("few minutes")
+        await user.sees("✗ revoked")
+        assert not account.reads(token)
+        await user.press("escape")
+        await user.sees("✗ Revoked")
+        await user.settle()
+        assert user.codes == ["name-blocked"]
+        await user.press("f2")
+        await user.sees("✗ revoked")
+        await user.press("x")
+        await user.click("Lift a block (Enter)")
+        await user.sees("brings back to life 1 live token")
+        await user.press("y")
+        await user.is_told("Lifted")
+        assert account.reads(token)
+
+
+async def test_without_permission_it_offers_the_command(account, monkeypatch):
+    account.use(account.user("sts:*"), monkeypatch)
+    async with console() as user:
+        await user.command("revoke")
+        await user.sees("Admin profile")
+        await user.type("*")
+        await user.click("End, but allow new")
+        await user.sees("weaker", "federated-user/*")
+        await user.press("y")
+        await user.click("Copy the command")
+        await user.until(lambda: user.app.clipboard.startswith("aws iam put-user-policy"))
+
+
+async def test_another_issuer_s_row_cannot_be_revoked_from_here(aws, home):
+    record(home, session(issued=datetime.now(UTC), issuer="arn:aws:iam::123456789012:user/else"))
+    async with console() as user:
+        await user.press("f2")
+        await user.sees("user/else")
+        await user.press("x")
+        await user.is_told("Switch to its profile")

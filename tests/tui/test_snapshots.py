@@ -1,0 +1,112 @@
+"""What the screen looks like, with a fixed clock. `make snapshots` redraws them."""
+
+from datetime import timedelta
+
+import pytest
+
+from fedtui.store.ledger import Ledger
+from tests.support.console import NARROW, WIDE, User, new_app
+from tests.support.fake_aws import TOKEN_CALL, refusal
+from tests.support.samples import NOW, allow, configure, deny, policy, session
+
+REQUEST = ("--name", "audit", "--duration", "2h", "--tag", "Team=finance", "--policy")
+SOUND = (*REQUEST, policy())
+WIDER = (
+    *REQUEST,
+    policy(allow(["s3:Get*", "s3:PutObjet"]), deny("s3:*", Condition={"Bool": {"aws:SecureTransport": "false"}})),
+)
+
+
+async def nothing(user, aws):
+    pass
+
+
+async def issued(user, aws):
+    await user.issue()
+
+
+async def refused(user, aws):
+    message = "User: arn:aws:iam::123456789012:user/broker is not authorized to perform: sts:TagSession"
+    aws.script[TOKEN_CALL] = [refusal("AccessDenied", message, 403)]
+    await user.press("ctrl+r")
+    await user.sees("Request id")
+
+
+async def expired(user, aws):
+    await user.issue()
+    aws.clock = lambda: NOW + timedelta(hours=3)
+    await user.sees("Expired")
+
+
+async def completing(user, aws):
+    await user.press("tab", "tab", *["down"] * 5, "end", "left", "left", "left")
+    await user.type("T")
+    await user.press("backspace", "backspace", "backspace", "ctrl+space")
+    await user.sees("s3:PutObjectAcl")
+
+
+async def grants(user, aws):
+    await user.press("shift+tab", "shift+tab")
+
+
+async def can_it(user, aws):
+    await user.press("ctrl+t")
+    await user.fill("Can it?", "s3:GetObject", "arn:aws:s3:::reports/audit/a")
+    await user.sees("✓ Allow")
+
+
+async def templates(user, aws):
+    await user.press("ctrl+o")
+    await user.sees("Starter: Read")
+    await user.press("down")
+
+
+async def issued_view(user, aws):
+    Ledger(user.app.state.broker.places.state).record(session("contractor", NOW - timedelta(days=1), key="ASIAOLD"))
+    await user.issue()
+    await user.press("f2")
+    await user.sees("In memory")
+
+
+async def revoking(user, aws):
+    await issued_view(user, aws)
+    await user.press("x")
+    await user.sees("Admin profile")
+    await user.press("enter")
+    await user.sees("It ends")
+
+
+STATES = {
+    "empty": ((), nothing),
+    "invalid": (
+        ("--name", "a b", "--duration", "12", "--policy", '{\n  "Version": "2012-10-17",\n}', "--tag", "aws:x=1"),
+        nothing,
+    ),
+    "issued": (SOUND, issued),
+    "light": (WIDER, issued),
+    "refused": (SOUND, refused),
+    "expired": (SOUND, expired),
+    "completing": (WIDER, completing),
+    "grants": (WIDER, grants),
+    "can_it": (WIDER, can_it),
+    "templates": ((), templates),
+    "issued_view": (SOUND, issued_view),
+    "revoking": (SOUND, revoking),
+}
+
+
+@pytest.mark.parametrize("size", [WIDE, NARROW], ids=["120x40", "80x24"])
+@pytest.mark.parametrize("state", STATES)
+def test_screen(snap_compare, aws, home, monkeypatch, state, size):
+    words, reach = STATES[state]
+    aws.clock = lambda: NOW
+    monkeypatch.setattr("fedtui.broker.revoking._unique", lambda: "a1b2c3")
+    configure(home, "theme = 'fedtui-light'" if state == "light" else "")
+
+    async def run_before(pilot):
+        user = User(pilot)
+        await user.settle()
+        await reach(user, aws)
+        await user.settle()
+
+    assert snap_compare(new_app(*words, clock=lambda: aws.clock()), terminal_size=size, run_before=run_before)

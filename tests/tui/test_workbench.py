@@ -1,0 +1,104 @@
+import json
+
+from tests.support.console import NARROW, console
+from tests.support.samples import POLICY, REQUEST, allow, deny, policy
+
+
+async def test_a_typo_is_marked_in_the_gutter_fixed_by_one_key_and_undone(aws):
+    async with console("--name", "audit", "--policy", policy(allow("s3:PutObjet"))) as user:
+        await user.sees('6!       "Action"')
+        await user.press("tab", "tab", *["down"] * 5)
+        await user.sees('F8 Fix  ! "s3:PutObjet"')
+        await user.press("f8")
+        await user.sees('"s3:PutObject"', "Nothing to fix")
+        await user.press("ctrl+z")
+        await user.settle()
+        assert user.codes == ["unknown-action"]
+
+
+async def test_a_policy_is_written_from_nothing_by_completion(aws):
+    steps = [
+        ('{"Ver', "Version"),
+        ('"', "2012-10-17"),
+        (', "Sta', "Statement"),
+        ('{"Eff', "Effect"),
+        ('"A', "Allow"),
+        (', "Act', "Action"),
+        ('"sq', "Amazon SQS"),
+        ("sendm", "write · send a message"),
+        (', "Res', "Resource"),
+        ('"', "123456789012:QueueName"),
+    ]
+    async with console("--name", "audit") as user:
+        await user.press("tab", "tab")
+        for typed, offered in steps:
+            await user.type(typed)
+            await user.sees(offered)
+            await user.settle()
+            await user.press("tab" if len(typed) == 1 else "enter")
+        await user.type("}}")
+        await user.sees("Nothing to fix")
+        assert json.loads(user.request.policy)["Statement"] == allow(
+            "sqs:SendMessage", "arn:aws:sqs:*:123456789012:QueueName"
+        )
+
+
+async def test_add_statement_builds_one_from_a_level(aws):
+    async with console(*REQUEST, size=NARROW) as user:
+        await user.press("f3")
+        await user.fill("Add a statement", "dynamodb", "read", "arn:aws:dynamodb:*:*:table/orders")
+        await user.back()
+        first, added = json.loads(user.request.policy)["Statement"]
+        assert (first, "dynamodb:GetItem" in added["Action"], "dynamodb:PutItem" in added["Action"], user.codes) == (
+            allow(),
+            True,
+            False,
+            [],
+        )
+
+
+async def test_grants_show_denies_and_managed_policies_and_expand_wildcards(account):
+    managed = "arn:aws:iam::aws:policy/AmazonS3ReadOnlyAccess"
+    async with console("--policy", policy(allow("sqs:Send*", "*"), deny()), "--policy-arns", managed) as user:
+        await user.sees("DENY s3 read", "AmazonS3ReadOnlyAccess", "s3 list, read", "Real rights are")
+        await user.click("sqs write")
+        await user.sees("    SendMessage write")
+
+
+async def test_can_it_answers_as_it_is_typed_and_asks_iam_on_request(account, monkeypatch):
+    account.use(account.user(["iam:SimulatePrincipalPolicy"]), monkeypatch)
+    async with console(*REQUEST) as user:
+        await user.press("ctrl+t")
+        await user.fill("Can it?", "s3:GetObject", "arn:aws:s3:::reports/audit")
+        await user.sees("Implicit deny")
+        await user.type("/a")
+        await user.sees("✓ Allow", "statement 1 of inline policy")
+        await user.click("Include the issuer")
+        await user.sees("The issuer's own policies: implicit deny")
+
+
+async def test_shrink_shows_the_difference_and_the_saving_first(aws):
+    async with console("--policy", policy(allow(Sid="First"), allow())) as user:
+        before = user.request.policy
+        await user.press("f5")
+        await user.sees("saved", '-      "Sid": "First"')
+        assert user.request.policy == before
+        await user.press("enter")
+        await user.back()
+        assert json.loads(user.request.policy)["Statement"] == allow()
+
+
+async def test_a_pasted_150_kb_policy_is_checked_and_can_be_edited_and_undone(aws):
+    large = policy(*(allow(resource=f"arn:aws:s3:::reports/{number}/*") for number in range(1700)))
+    async with console("--name", "audit", "--policy", POLICY) as user:
+        await user.press("tab", "tab", "f7")
+        await user.paste(large)
+        assert (len(large) > 150_000, user.codes, json.loads(user.request.policy)) == (
+            True,
+            ["too-long", "packed-size"],
+            json.loads(large),
+        )
+        await user.type(" ")
+        await user.press("ctrl+z", "ctrl+z")
+        await user.settle()
+        assert json.loads(user.request.policy) == json.loads(POLICY)
