@@ -48,7 +48,7 @@ def environment(home: Path, endpoint: str) -> dict[str, str]:
 
 
 def fill(home: Path, templates: int, rows: int) -> None:
-    """One row in ten is still live."""
+    """Twelve rows are still live."""
     request = Request("bench", "2h", policy_of(400))
     folder = Templates(home / ".config/fedtui/templates")
     for number in range(templates):
@@ -56,7 +56,7 @@ def fill(home: Path, templates: int, rows: int) -> None:
     now = datetime.now(UTC)
 
     def session(number: int) -> Session:
-        expires = now + timedelta(hours=12) - timedelta(hours=120) * number / rows
+        expires = now + timedelta(hours=12 - number)
         arn = "arn:aws:sts::123456789012:federated-user/bench"
         return Session(
             f"ASIA{number:016}",

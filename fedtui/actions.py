@@ -22,9 +22,9 @@ ANYWHERE = {
     "define_variables": Action("", "Define variables", "Set each variable's help, default and choices"),
     "fix": Action("f8", "Fix", "Apply the certain fix nearest the cursor"),
     "shrink": Action("f5", "Shrink", "Shorten the policy without changing what it decides"),
-    "format_policy": Action("ctrl+f", "Format", "Indent the policy"),
-    "load_policy": Action("ctrl+l", "Load", "Load the policy from a file"),
-    "edit_policy": Action("ctrl+g", "$EDITOR", "Open the policy in your own editor"),
+    "format_policy": Action("ctrl+f", "Format policy", "Indent the policy"),
+    "load_policy": Action("ctrl+l", "Load policy", "Load the policy from a file"),
+    "edit_policy": Action("ctrl+g", "Open in $EDITOR", "Open the policy in your own editor"),
     "minimum_size": Action("", "Minimum token size", "Pad the token, to test what consumes it"),
     "copy_stanza": Action("", "Copy self-renewing profile", "Copy a credential_process stanza for this template"),
     "switch_issuer": Action("f9", "Issuer", "Switch the profile or the region"),
@@ -38,7 +38,7 @@ ANYWHERE = {
 
 IN_CREDENTIALS = {
     "copy": Action("c", "Copy", "Copy the credentials in the chosen format"),
-    "choose_format": Action("f", "Format", "Choose the format for copying and exporting"),
+    "choose_format": Action("f", "Choose format", "Choose the format for copying and exporting"),
     "export": Action("e", "Export", "Write the credentials to a file or an AWS profile"),
     "reveal": Action("r", "Reveal", "Show or mask the secret and the token"),
     "shell": Action("s", "Shell", "Open a shell that holds the credentials"),

@@ -96,6 +96,8 @@ def _list(fields: Mapping[str, object], key: str) -> list[object]:
 
 def _scalar(fields: Mapping[str, object], key: str) -> str:
     value = fields.get(key, "")
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | int):
-        raise FedtuiError(f"{key} must be a string or a whole number.", "Put it in double quotes.")
+        raise FedtuiError(f"{key} must be a string or a whole number.", "Correct it, or leave it out.")
     return str(value)

@@ -24,6 +24,8 @@ def describe(character: str) -> str:
     code = f"U+{ord(character):04X}"
     if character == " ":
         return "a space"
+    if "\u0300" <= character <= "\u036f":
+        return f"a separate accent ({code}; retype its letter as one character)"
     return f"{quoted(character)} ({code})" if character.isprintable() else code
 
 

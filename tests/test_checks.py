@@ -91,6 +91,14 @@ def test_a_wrong_clock_and_a_missing_region_are_mentioned():
     assert "20m behind" in found[0].message
 
 
+def test_an_accent_saved_apart_from_its_letter_is_named():
+    assert "separate accent" in findings(tags=(Tag("k", "e\u0301"),))[0].message
+
+
+def test_a_whole_number_with_a_point_is_a_whole_number():
+    assert Request.from_parameters({"DurationSeconds": 3600.0}).seconds == 3600
+
+
 def test_empty_fields_are_not_sent():
     assert Request("audit", policy=" ").parameters() == {"Name": "audit"}
 

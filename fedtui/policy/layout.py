@@ -28,9 +28,9 @@ def pretty(text: str) -> str:
 
 
 def escape(text: str) -> str:
-    """Text as it stands inside a JSON string, in characters that STS takes."""
+    """Text as it stands inside a JSON string, in characters that STS takes and a terminal does not obey."""
     inner = json.dumps(text, ensure_ascii=False)[1:-1]
-    return FORBIDDEN.sub(lambda match: json.dumps(match[0])[1:-1], inner)
+    return re.sub("[^ -~\xa0-\xff]", lambda match: json.dumps(match[0])[1:-1], inner)
 
 
 def _flat(node: Node, space: str) -> str:

@@ -1,4 +1,4 @@
-"""Finding the policy in what people saved: the output of `aws iam get-…`, or URL-encoded text."""
+"""Finding the policy in what people saved: the output of `aws iam get-…`, URL-encoded text, or a Markdown block."""
 
 import re
 
@@ -10,7 +10,8 @@ _WRAPPERS = ("PolicyVersion", "Document", "PolicyDocument", "Policy")
 
 def extract_policy(text: str) -> str:
     """The bare policy. Text that is already one, or that is broken, comes back unchanged."""
-    bare = _decoded(text)
+    fenced = re.fullmatch(r"\s*```\w*[ \t]*\n(.*\n)[ \t]*```\s*", text, re.DOTALL)
+    bare = _decoded(fenced[1] if fenced else text)
     try:
         root = parse(bare)
     except JsonError:

@@ -19,7 +19,7 @@ _SCHEMA = (
         access_key_id TEXT NOT NULL, arn TEXT NOT NULL, issuer TEXT NOT NULL, region TEXT NOT NULL,
         issued_at INTEGER NOT NULL, expires_at INTEGER NOT NULL, template TEXT, request TEXT NOT NULL,
         request_id TEXT NOT NULL, token_bytes INTEGER, skew INTEGER NOT NULL)""",
-    "CREATE INDEX by_expiry ON sessions (expires_at)",
+    "CREATE INDEX by_expiry ON sessions (expires_at - skew)",
     "CREATE INDEX by_reported_size ON sessions (issuer, region) WHERE token_bytes IS NOT NULL",
     """CREATE TABLE revocations (
         policy_name TEXT NOT NULL, issuer TEXT NOT NULL, name TEXT NOT NULL, at INTEGER NOT NULL,
@@ -52,7 +52,9 @@ class Ledger:
         """Active ones first, then revoked, then expired. With a limit, the cost does not grow with the ledger."""
         revocations = self.revocations()
         found: dict[Status, list[Session]] = {status: [] for status in (Status.ACTIVE, Status.REVOKED, Status.EXPIRED)}
-        query = f"SELECT * FROM sessions WHERE {_MATCHING} AND expires_at - skew {{}} :now ORDER BY expires_at DESC"
+        query = (
+            f"SELECT * FROM sessions WHERE {_MATCHING} AND expires_at - skew {{}} :now ORDER BY expires_at - skew DESC"
+        )
         given = {"text": text, "now": now.timestamp()}
         with self._open(write=False) as database:
             for session in map(_session, database.execute(query.format(">"), given)):

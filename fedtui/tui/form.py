@@ -36,8 +36,8 @@ class Form:
             line.value = value
             line.cursor_position = len(value)
         self.editor.load(request.policy)
-        self.arns.load([[arn] for arn in request.policy_arns], 0)
-        self.tags.load(request.tags, 0)
+        self.arns.load([[arn] for arn in request.policy_arns])
+        self.tags.load(request.tags)
         self.keep_as(draft.entry, draft.template.description)
 
     def keep_as(self, entry: Entry | None, description: str) -> None:

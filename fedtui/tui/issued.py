@@ -99,6 +99,7 @@ class IssuedScreen(Screen[None]):
         yield self.key_bar
 
     def on_mount(self) -> None:
+        self._tick()
         self._reload()
         self.set_interval(1, self._tick)
 

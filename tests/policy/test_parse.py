@@ -103,6 +103,7 @@ DOCUMENT = policy(allow(resource="arn:aws:s3:::a b+c/*"))
         json.dumps(DOCUMENT),
         quote(DOCUMENT) + "\n",
         quote_plus(DOCUMENT),
+        f"```json\n{DOCUMENT}\n```\n",
     ],
 )
 def test_a_policy_is_found_in_what_people_save(saved):

@@ -25,7 +25,7 @@ async def test_a_policy_is_written_from_nothing_by_completion(aws):
         ('"A', "Allow"),
         (', "Act', "Action"),
         ('"sq', "Amazon SQS"),
-        ("sendm", "write · send a message"),
+        ("sendm", "write · deliver a message"),
         (', "Res', "Resource"),
         ('"', "123456789012:QueueName"),
     ]
@@ -63,6 +63,18 @@ async def test_grants_show_denies_and_managed_policies_and_expand_wildcards(acco
         await user.sees("DENY s3 read", "AmazonS3ReadOnlyAccess", "s3 list, read", "Real rights are")
         await user.click("sqs write")
         await user.sees("    SendMessage write")
+
+
+async def test_a_long_summary_says_how_much_more_there_is_and_opens(aws):
+    many = policy(
+        *(allow("sqs:*", f"arn:aws:sqs:*:*:q{n}", Condition={"Null": {"aws:userid": False}}) for n in range(22))
+    )
+    async with console("--policy", many, size=NARROW) as user:
+        await user.click(" Grants ")
+        await user.press("end", "up")
+        await user.click("And 2 more")
+        await user.press("end")
+        await user.sees("on q21")
 
 
 async def test_can_it_answers_as_it_is_typed_and_asks_iam_on_request(account, monkeypatch):

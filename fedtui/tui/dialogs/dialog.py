@@ -31,7 +31,6 @@ class Dialog(ModalScreen[_Result | None]):
     Dialog .buttons { margin-top: 1; align-horizontal: right; }
     Dialog .buttons Button { margin-left: 2; min-width: 8; background: $panel; text-style: none; }
     Dialog .buttons Button:focus { background: $primary; color: $background; text-style: bold; }
-    Dialog .buttons Button:focus:nocolor { text-style: bold reverse; }
     """
     BINDINGS = [("escape", "leave"), ("ctrl+c", "leave")]
 

@@ -54,10 +54,15 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
     if not broker.sandbox:
         about = "Optional: a profile that may write the issuer's policies"
         asks.append(Ask("admin", "Admin profile", help=about, find=one_of(profile_names(os.environ))))
-    modes = {"block": "Block for 36 h", "allow_new": "End, but allow new", "lift": "Lift a block"}
+    modes = {"block": "Block", "allow_new": "Allow new", "lift": "Lift"}
     usual = "lift" if is_revoked else "block"
     modes = {usual: f"{modes.pop(usual)} (Enter)", **modes}
-    intro = "This puts a Deny policy on the issuing user. You will see it before anything is written."
+    intro = (
+        "Block      End its tokens, and any new ones for 36 hours\n"
+        "Allow new  End only the tokens issued so far, which is weaker\n"
+        "Lift       Remove a block\n\n"
+        "You will see the Deny policy before anything is written."
+    )
     if not await app.push_screen_wait(Questions("Revoke", asks, modes, intro=intro, check=make_plan)):
         return
     plan = plans[-1]

@@ -49,7 +49,7 @@ class Basics(VerticalGroup):
 
     def show_end(self, text: str) -> None:
         if str(self._until.content) != text:
-            self._until.update(plain(text, MUTED), layout=False)
+            self._until.update(plain(text, MUTED))
 
     def show_extras(self, values: Mapping[str, str | None], minimum_size: str) -> None:
         lines = []

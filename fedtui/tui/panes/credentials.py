@@ -104,7 +104,10 @@ class CredentialsPane(VerticalScroll):
             _row(keys.hint("copy_token", "Token"), secrets[1]),
         ]
         actions = [
-            join([keys.hint("copy", f"Copy for {target}"), keys.hint("choose_format"), keys.hint("export")], "   "),
+            join(
+                [keys.hint("copy", f"Copy for {target}"), keys.hint("choose_format", "Format"), keys.hint("export")],
+                "   ",
+            ),
             join(
                 [keys.hint("reveal", "Mask" if self.revealed else ""), keys.hint("shell"), keys.hint("sign_in")], "   "
             ),

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 # TextArea highlights and wraps the whole text on each key. Past this, ten times what AWS takes, it does neither.
 _LARGE = 20_000
 _LONG_LINE = 400
+_HINTS = {"add_statement": "", "format_policy": "Format", "load_policy": "Load", "edit_policy": "$EDITOR", "shrink": ""}
 _SYNTAX = {
     "json.label": "secondary",
     "string": "success",
@@ -203,9 +204,7 @@ class PolicyEditor(TextArea):
         if finding := next(iter(here or whole), None):
             note = join([*([self.keys.hint("fix")] if finding.fix else []), marked(finding)], "  ")
         else:
-            note = join(
-                map(self.keys.hint, ("add_statement", "format_policy", "load_policy", "edit_policy", "shrink")), "  "
-            )
+            note = join((self.keys.hint(*each) for each in _HINTS.items()), "  ")
         if self._note != note.plain:
             self._note = note.plain
             self.border_subtitle = note

@@ -1,11 +1,10 @@
 """What the request grants at most. Choosing a row lists its actions."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 from textual.content import Content
 from textual.widgets import OptionList
-from textual.widgets.option_list import Option
 
 from fedtui.text import counted, one_line
 from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
@@ -17,29 +16,29 @@ if TYPE_CHECKING:
 CAVEAT = (
     "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
 )
-_MOST_ROWS = 400
+_FIRST_ROWS = 20  # ReadOnlyAccess has hundreds, and the list is drawn again as the user types.
 _MOST_CHARACTERS = 300
 
 
+Handle: TypeAlias = (
+    "Grant | str"  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
+)
+
+
 def grant_rows(
-    sections: "Sequence[Section]", opened: "Grant | None" = None
-) -> "Iterator[tuple[Content, Grant | None]]":
+    sections: "Sequence[Section]", opened: Collection[Handle] = ()
+) -> Iterator[tuple[Content, "Handle | None"]]:
     if not sections:
         yield plain("Nothing: there is no policy.", MUTED), None
-    room = _MOST_ROWS
     for section in sections:
         if section.doubt or len(sections) > 1 or section.title != "inline policy":
-            yield (
-                join(
-                    [plain(section.title, "bold"), *([plain(f"! {section.doubt}", WARNING)] if section.doubt else [])]
-                ),
-                None,
-            )
-        for grant in section.grants[:room]:
-            yield _row(grant, grant == opened), grant
-        if len(section.grants) > room:
-            yield plain(f"! And {len(section.grants) - room:,} more, too many to list.", WARNING), None
-        room = max(0, room - len(section.grants))
+            doubt = [plain(f"! {section.doubt}", WARNING)] if section.doubt else []
+            yield join([plain(section.title, "bold"), *doubt]), None
+        shown = section.grants if section.title in opened else section.grants[:_FIRST_ROWS]
+        for grant in shown:
+            yield _row(grant, bool(opened) and grant in opened), grant
+        if more := len(section.grants) - len(shown):
+            yield plain(f"▸ And {more:,} more", f"bold {WARNING}"), section.title
 
 
 def _row(grant: "Grant", opened: bool) -> Content:
@@ -77,31 +76,32 @@ class GrantList(OptionList):
         self.border_title = "Grants at most"
         self.border_subtitle = plain("and only what the issuer may do", MUTED)
         self._sections: Sequence[Section] | None = None
-        self._grants: list[Grant | None] = []
-        self._opened: Grant | None = None
+        self._handles: list[Handle | None] = []
+        self._opened: list[Handle] = []
         self.show([])
 
     def show(self, sections: "Sequence[Section]") -> None:
         if sections != self._sections:
-            self._sections, self._opened = sections, None
+            self._sections, self._opened = sections, []
             self._draw()
 
     def _draw(self) -> None:
-        rows = list(grant_rows(self._sections or (), self._opened))
-        # One option a line: OptionList cannot scroll by key through an option that is taller than itself.
-        self._grants, options = [], []
-        for content, grant in rows:
-            for line in content.split("\n") if grant and grant == self._opened else [content]:
-                self._grants.append(grant)
-                options.append(Option(line))
-        self.set_options([*options, None, plain(CAVEAT, MUTED)])
+        # One option a line where it is open: OptionList cannot scroll by key through one that is taller than itself.
+        lines = [
+            (line, handle)
+            for content, handle in grant_rows(self._sections or (), self._opened)
+            for line in (content.split("\n") if handle in self._opened else [content])
+        ]
+        self._handles = [*(handle for _, handle in lines), None]
+        self.set_options([*(line for line, _ in lines), None, plain(CAVEAT, MUTED)])
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
-        if grant := self._grants[event.option_index] if event.option_index < len(self._grants) else None:
-            self._opened = None if grant == self._opened else grant
+        if event.option_index < len(self._handles) and (handle := self._handles[event.option_index]):
+            first = self._handles.index(handle)
+            (self._opened.remove if handle in self._opened else self._opened.append)(handle)
             self._draw()
-            self.highlighted = self._grants.index(grant)
+            self.highlighted = first
 
     def on_focus(self) -> None:
         self.highlighted = self.highlighted or 0

@@ -26,6 +26,7 @@ class Cell(Line):
     def __init__(self, table: "RowTable") -> None:
         super().__init__()
         self.table = table
+        self.select_on_focus = False  # Or the first key after Tab would replace a row, with no undo.
 
     def on_key(self, event: events.Key) -> None:
         if self.completer.take(event):
@@ -118,8 +119,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.load([each for each in self.rows if each is not doomed], row)
 
     def add(self, rows: list[list[str]]) -> None:
-        replaced = self.cells[self.row] if self.columns == 1 and self.cell.selected_text == self.cell.value else None
-        self.load([*(each for each in self.rows if each is not replaced), *rows])
+        self.load([*self.rows, *rows])
 
     def on_input_changed(self, event: Input.Changed) -> None:
         event.stop()
@@ -145,6 +145,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         self._draw()
 
     def on_descendant_focus(self) -> None:
+        self.call_after_refresh(self._keep_in_view)
         self._draw()
 
     def on_descendant_blur(self) -> None:
@@ -157,7 +158,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
             self._draw()
 
     def _keep_in_view(self) -> None:
-        self.scroll_to_region(Region(0, self.row, 1, 1), animate=False)
+        self.scroll_to_region(Region(0, self.row if self.cell.has_focus else 0, 1, 1), animate=False)
 
     def _widths(self) -> list[int]:
         room = max(2, self.size.width - 2 * _MARGIN - 1)
