@@ -56,7 +56,8 @@ def check_arns(arns: tuple[str, ...], issuer: Issuer | None) -> Iterator[Finding
         match = _POLICY_ARN.fullmatch(arn)
         if not match or match[1] not in PARTITIONS:
             message = (
-                f"{quoted(arn)} is not a managed policy's ARN. Write arn:aws:iam::aws:policy/NAME, or your account id."
+                f"{quoted(arn)} is not a managed policy's ARN. "
+                "Write arn:aws:iam::aws:policy/NAME or arn:aws:iam::ACCOUNT:policy/NAME."
             )
             yield error("arn-format", field, message, row)
         elif arn in arns[:row]:
@@ -87,7 +88,7 @@ def check_tags(tags: tuple[Tag, ...]) -> Iterator[Finding]:
             yield error("tag-value-length", field, f"The value has {len(value)} characters. Use at most 256.", row)
         for code, part, text in (("tag-key-character", "key", key), ("tag-value-character", "value", value)):
             if stray := next((each for each in text if not _allowed_in_tag(each)), None):
-                message = f"A tag's {part} cannot hold {describe(stray)}. Use letters, digits, spaces and _.:/=+-@"
+                message = f"No {describe(stray)} in a {part}: use letters, digits, spaces, _.:/=+-@"
                 yield error(code, field, message, row)
 
 
@@ -134,5 +135,5 @@ def check_issuer(issuer: Issuer) -> Iterator[Finding]:
         message = f"This computer's clock is {gap} {side} AWS's. fedtui uses AWS's time; other tools will not. Set it."
         yield warning("clock-skew", Field.ISSUER, message)
     if issuer.region_assumed:
-        message = f"No region is set, so the endpoint of {issuer.region} is used. Set AWS_REGION or give --region."
+        message = f"No region is set, so {issuer.region} is used. Choose one if that is wrong."
         yield info("region-assumed", Field.ISSUER, message)

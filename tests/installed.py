@@ -18,9 +18,8 @@ STARTER = ["s3-folder-read", "--var=bucket=reports", "--var=folder=audit"]
 
 
 def try_out(folder, requirement, aws):
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
-    pip = [sys.executable, "-m", "pip", "--python", folder / "venv/bin/python", "install", "--quiet", "--no-compile"]
-    subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", requirement], check=True)
+    pip = [sys.executable, "-m", "pip", "--quiet", "--python", folder / "venv/bin/python"]
+    subprocess.run([*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", requirement], check=True)
     fedtui, env = str(folder / "venv/bin/fedtui"), environment(folder / "home", aws.url)
     assert SECRET in run(fedtui, "issue", *STARTER, env=env, cwd=folder).out
     assert run(fedtui, "exec", "--sandbox", *STARTER, env=env, cwd=folder).failed_with(".[sandbox]")
@@ -32,6 +31,7 @@ def try_out(folder, requirement, aws):
         terminal.press("c")
         terminal.until(lambda: terminal.clipboard)
         assert SECRET in terminal.clipboard
+    subprocess.run([*pip, "uninstall", "--yes", "fedtui"], check=True)
     print(f"{requirement}: issued from the command line and the console")
 
 
@@ -41,8 +41,9 @@ def main():
         subprocess.run(
             [sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT], check=True, capture_output=True
         )
-        try_out(folder / "wheel", next(folder.glob("*.whl")), aws)
-        try_out(folder / "git", f"git+{ROOT.as_uri()}", aws)
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / "venv"], check=True)
+        try_out(folder, next(folder.glob("*.whl")), aws)
+        try_out(folder, f"git+{ROOT.as_uri()}", aws)
 
 
 if __name__ == "__main__":

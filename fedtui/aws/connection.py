@@ -18,6 +18,7 @@ from fedtui.aws.explain import explain, no_credentials, temporary_credentials
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.issuer import FALLBACK_REGION, RESOLVING, Source, holds_temporary_keys
+from fedtui.text import suggest
 
 CONNECT_SECONDS = 5
 READ_SECONDS = 10
@@ -46,6 +47,13 @@ class Connection:
         self._clients: dict[str, Any] = {}
         self._core = _isolated_session(keys) if keys else botocore.session.Session(profile=source.profile)
         with self.explaining("sts", "GetCallerIdentity"):
+            if source.profile and source.profile not in (profiles := self._core.available_profiles):
+                what = f"There is no AWS profile {source.profile}."
+                raise FedtuiError(
+                    what,
+                    suggest(source.profile, profiles) if profiles else "Make it with aws configure.",
+                    field=Field.ISSUER,
+                )
             configured = source.region or self._core.get_config_variable("region")
             # The global endpoint's tokens fail in opt-in regions.
             self.region_assumed = configured in (None, "", "aws-global")
@@ -84,7 +92,7 @@ class Connection:
         with _resolving(profile or "default"):
             found = self._core.get_credentials()
             if found is None:
-                raise no_credentials(profile)
+                raise no_credentials(profile, self._core.available_profiles)
             keys = None if found.method in _TEMPORARY_METHODS else found.get_frozen_credentials()
         if long_term and (keys is None or keys.token):
             raise temporary_credentials(profile or "default")

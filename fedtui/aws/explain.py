@@ -42,12 +42,13 @@ _BY_CODE: dict[str, _Explanation] = {
 _CLOCK: _Explanation = ("This computer's clock is too far from AWS's.", "Set the clock, and try again.", Field.ISSUER)
 
 
-def no_credentials(profile: str | None) -> FedtuiError:
-    return FedtuiError(
-        f"The profile {profile} has no keys." if profile else "No AWS credentials were found.",
-        "Store an IAM user's keys with aws configure, or choose another profile. To try without AWS: fedtui --sandbox",
-        field=Field.ISSUER,
-    )
+def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
+    if others := [each for each in available if each != (profile or "default")]:
+        next_step = f"Choose a profile that holds an IAM user's keys. You have: {', '.join(others[:8])}."
+    else:
+        next_step = "Store an IAM user's keys with aws configure. To try without AWS: fedtui --sandbox"
+    what = f"The profile {profile} has no keys." if profile else "No AWS credentials were found."
+    return FedtuiError(what, next_step, field=Field.ISSUER)
 
 
 def temporary_credentials(profile: str | None) -> FedtuiError:
@@ -56,7 +57,7 @@ def temporary_credentials(profile: str | None) -> FedtuiError:
         return FedtuiError(what, f"{_WHO_CAN}: choose a profile that holds them.", field=Field.ISSUER)
     return FedtuiError(
         "The environment holds temporary credentials, perhaps an earlier export, and they cannot issue.",
-        f"{_WHO_CAN}: give --profile, or unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN "
+        f"{_WHO_CAN}: choose a profile, or unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN "
         "AWS_CREDENTIAL_EXPIRATION",
         field=Field.ISSUER,
     )
@@ -196,4 +197,9 @@ def _denial(message: str, action: str) -> _Explanation:
         return f"A policy explicitly denies {action}.", next_step, Field.ISSUER
     if action == "sts:TagSession":
         return "The issuer may not set session tags.", "Remove the tags, or have sts:TagSession allowed.", Field.TAGS
-    return f"These credentials are not allowed {action}.", "Have an administrator allow it.", Field.ISSUER
+    who = re.search(r"User: \S+:(\S+) is not", message)
+    return (
+        f"{who[1] if who else 'The issuer'} is not allowed {action}.",
+        "Have an administrator allow it.",
+        Field.ISSUER,
+    )

@@ -141,6 +141,9 @@ def plan(
         return _lifting(base, live)
     revocation = new_revocation(issuer.arn, base.name, now, allow_new, _unique())
     planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, now)))
+    names = sorted({each.name for each in live if each.issuer == issuer.arn})
+    if names and not planned.sessions:  # Perhaps a typo.
+        planned = replace(planned, notes=(*notes, f"The ledger's live names: {', '.join(names[:_MOST_LISTED])}."))
     if used is not None and used + len(revocation.document) > MOST_INLINE_CHARACTERS:
         raise _no_room(planned)
     return planned
@@ -255,8 +258,7 @@ def _refused(problem: FedtuiError, planned: Plan) -> FedtuiError:
         return problem
     return NotPermittedError(
         f"Nothing was {'revoked' if planned.add else 'lifted'}. {problem.what}",
-        "Give an administrator's profile (--admin-profile), "
-        "or have an administrator run the command below in sh or bash.",
+        "Use an administrator's profile, or have an administrator run the command below in sh or bash.",
         aws_code=problem.aws_code,
         aws_message=problem.aws_message,
         request_id=problem.request_id,

@@ -26,7 +26,12 @@ def run(arguments: Arguments) -> int:
     if arguments.stdout:
         emit(f"{link}\n")
     if opening:
-        browser.open_privately(link)
+        try:
+            browser.open_privately(link)
+        except FedtuiError as problem:
+            raise FedtuiError(
+                problem.what, "A token was issued, but nobody holds it. Give --stdout or --copy."
+            ) from None
         say("Opened the web console in your browser.")
     say(LINK_NOTE)
     return 0

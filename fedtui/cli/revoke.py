@@ -39,7 +39,7 @@ def run(arguments: Arguments) -> int:
     try:
         say("\n".join(revoking.carry_out(broker, plan)))
     except revoking.NotPermittedError as problem:
-        say("\n".join([f"fedtui: {problem.in_full}", "", *plan.commands]))
+        say("\n".join([f"fedtui: {problem.in_full}", "", *plan.commands, "", "Or give --admin-profile."]))
         return 1
     return 0
 

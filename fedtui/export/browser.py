@@ -59,4 +59,4 @@ def open_privately(link: str) -> None:
         while not (taken.is_set() or failed.is_set()) and time.monotonic() < deadline:
             server.handle_request()
     if not taken.is_set():
-        raise FedtuiError("No browser came for the link.", "Copy or print the link instead.")
+        raise FedtuiError("No browser came for the link.", "Copy the link, or have it shown, instead.")

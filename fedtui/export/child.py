@@ -25,6 +25,7 @@ _ALSO_UNSET = (
     "AWS_WEB_IDENTITY_TOKEN_FILE",
     RESOLVING,
 )
+_PASSED_ON = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2")
 
 
 def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[str, str]:
@@ -72,30 +73,37 @@ def run(command: list[str], env: Mapping[str, str], *, is_shell: bool = False) -
 
     Returns its status as a shell gives it, and any signal that asked us to end.
     """
-    try:
-        process = subprocess.Popen([find_program(command), *command[1:]], env=env)
-    except OSError as failure:
-        raise _cannot_run(command, failure) from None
-    ending = None
+    process: subprocess.Popen[bytes] | None = None
+    received: list[int] = []
 
-    def pass_on(number: int, _frame: object) -> None:
-        nonlocal ending
-        if sys.platform != "win32":
-            if number in (signal.SIGTERM, signal.SIGHUP):
-                ending = number
-                process.send_signal(signal.SIGHUP if is_shell else number)  # An interactive shell ignores SIGTERM.
+    def pass_on(number: int) -> None:
+        if process and sys.platform != "win32":  # There, the console sends Ctrl+C to both of us.
+            if is_shell and number == signal.SIGTERM:  # Which an interactive shell ignores.
+                process.send_signal(signal.SIGHUP)
             elif (
                 number not in (signal.SIGINT, signal.SIGQUIT) or not _in_foreground()
-            ):  # Else the terminal sent it to both.
+            ):  # Else the terminal sent it too.
                 process.send_signal(number)
 
-    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2")
-    before = {number: signal.signal(number, pass_on) for name in names if (number := getattr(signal, name, None))}
+    def receive(number: int, _frame: object) -> None:
+        received.append(number)
+        pass_on(number)
+
+    # Before the command starts: it may be running, and be signalled, before Popen returns.
+    numbers = {name: getattr(signal, name) for name in _PASSED_ON if hasattr(signal, name)}
+    before = {number: signal.signal(number, receive) for number in numbers.values()}
     try:
+        started = subprocess.Popen([find_program(command), *command[1:]], env=env)
+        process, early = started, list(received)
+        for number in early:
+            pass_on(number)
         status = process.wait()
+    except OSError as failure:
+        raise _cannot_run(command, failure) from None
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+    ending = next((number for number in received if number in (numbers["SIGTERM"], numbers.get("SIGHUP"))), None)
     return (128 - status if status < 0 else status), ending
 
 

@@ -20,9 +20,11 @@ _HARMLESS_IN_CONFIG = {b"region", b"output", b"cli_pager"}
 
 
 def check_file(path: Path, environ: Mapping[str, str]) -> None:
-    check_writable(path)
     if any(_same_file(path, each) for each in (credentials_path(environ), config_path(environ))):
         raise FedtuiError(f"Exporting to {path} would erase your other profiles.", "Save a profile instead.")
+    if not os.path.isdir(path.parent):  # noqa: PTH112 - never raises.
+        raise FedtuiError(f"There is no folder {path.parent}.", "Check the path, or make the folder.")
+    check_writable(path)
 
 
 def _same_file(one: Path, other: Path) -> bool:

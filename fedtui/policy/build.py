@@ -3,7 +3,7 @@
 import re
 
 from fedtui.errors import FedtuiError
-from fedtui.policy import catalogue
+from fedtui.policy import arn, catalogue
 from fedtui.policy.document import CURRENT_VERSION
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import escape, pretty
@@ -49,6 +49,9 @@ def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
     """The policy with one more Allow statement at its end."""
     if not resources:
         raise FedtuiError("The resource is missing.", "Give an ARN, or * for all.")
+    for resource in resources:
+        if "{{" not in resource and (why := arn.refusal(resource)):
+            raise FedtuiError(why)
     statement = f'{{"Effect":"Allow","Action":{_strings(actions)},"Resource":{_strings(resources)}}}'
     if not text.strip():
         return pretty(f'{{"Version":"{CURRENT_VERSION}","Statement":[{statement}]}}')

@@ -18,6 +18,7 @@ class Completion:
     text: str
     note: str = ""
     closer: str = '"'  # What follows it. Empty when there is more to type inside the quotes.
+    to_replace: int = 0  # How many characters at its end are placeholders, for the user to type over.
 
 
 @dataclass(frozen=True)
@@ -72,12 +73,16 @@ def complete_action(typed: str) -> list[Completion]:
 def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str = "*") -> list[Completion]:
     """The ARN forms that these actions take, those that most of them take first."""
     users: dict[str, list[str]] = {}
+    tails: dict[str, int] = {}
     for pattern in patterns:
         for action in catalogue.expand(pattern):
             for form in action.forms or ("*",):
-                users.setdefault(arn.readable(form, partition, account), []).append(action.name)
+                text = arn.readable(form, partition, account)
+                users.setdefault(text, []).append(action.name)
+                tail = re.search(r"\$\{.*", form.split(":", 5)[-1])
+                tails[text] = len(arn.readable(tail[0])) if tail else 0
     ordered = sorted(users, key=lambda form: (-len(users[form]), len(form)))
-    return [Completion(form, f"for {', '.join(users[form][:3])}") for form in ordered]
+    return [Completion(form, f"for {', '.join(users[form][:3])}", to_replace=tails[form]) for form in ordered]
 
 
 def narrowed(offered: Iterable[Completion], typed: str, skip: int = 0) -> list[Completion]:

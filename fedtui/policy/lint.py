@@ -14,6 +14,7 @@ from fedtui.policy.spelling import is_slip, nearest
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
+_PLACEHOLDER_LIKE = re.compile(r"(?<=[:/])(?:[A-Z][a-z]+){2,}(?=[:/]|$)")
 _PRINCIPAL_TAG = "aws:principaltag/"
 
 
@@ -25,6 +26,7 @@ def lint(text: str, tag_keys: Collection[str] = (), partition: str | None = None
     for statement in policy.statements:
         findings += _sid(statement)
         findings += _actions(statement)
+        findings += _resources(statement)
         findings += _condition_keys(statement)
         if partition:
             findings += _partitions(statement, partition)
@@ -82,6 +84,20 @@ def _actions(statement: Statement) -> Iterator[Finding]:
             said.add(bar)
         elif not statement.not_action and not statement.not_resource and (advice := _misfit(node.text, resources)):
             yield _warning("resource-mismatch", node, f"{node.text} fits none of this statement's resources. {advice}")
+
+
+def _resources(statement: Statement) -> Iterator[Finding]:
+    for node in statement.resources:
+        if ":s3:::" in node.text and "//" in node.text:
+            message = f"{quoted(node.text)} has //, which matches only keys that have it too. Remove one slash."
+            yield _warning("double-slash", node, message)
+        for word in _PLACEHOLDER_LIKE.findall(node.text):
+            actions = (action for each in statement.actions for action in catalogue.expand(each.text))
+            if any(f"${{{word}}}" in form for action in actions for form in action.forms):
+                yield _warning(
+                    "placeholder-left", node, f"{word} is a placeholder. Put a real name, or *, in its place."
+                )
+                break
 
 
 def _partitions(statement: Statement, partition: str) -> Iterator[Finding]:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _PAUSE = 0.06  # Long enough for a key to be drawn first, and too short to be seen.
 _PAUSE_BEFORE_AWS = 0.5  # A half-typed ARN is often a well-formed one.
 _MOST_COUNTED = 100
+_RECOUNT = 10  # Seconds. Other fedtui processes issue too.
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Checker:
         self._started = True
         self.check_soon()
         self.connect()
+        self.screen.set_interval(_RECOUNT, self.count_live)
 
     def check_soon(self) -> None:
         self._stale = True
@@ -110,6 +112,9 @@ class Checker:
 
     def connect(self) -> None:
         self.screen.run_worker(self._connect(), group="connect", exclusive=True)
+        self.count_live()
+
+    def count_live(self) -> None:
         self.screen.run_worker(self._count_live(), group="count", exclusive=True)
 
     async def _connect(self) -> None:
@@ -155,8 +160,10 @@ class Checker:
             arns = await in_thread(managed_policy_arns, broker)
         except FedtuiError as problem:
             self.screen.app.notify(f"{problem.what} Type or paste whole ARNs.", title="No list of managed policies")
+            self.screen.form.arns.prompt("add: type or paste whole ARNs")
             return
         if broker is self.state.broker:
+            self.screen.form.arns.prompt()
             self.state.known_arns = arns
             if self.screen.form.arns.cell.value:
                 self.screen.form.arns.cell.offer()

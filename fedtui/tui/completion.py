@@ -10,6 +10,7 @@ from textual.content import Content
 from textual.geometry import Offset
 from textual.widget import Widget
 from textual.widgets import Input, OptionList
+from textual.widgets.input import Selection
 
 from fedtui.text import one_line
 from fedtui.tui.background import in_thread
@@ -149,7 +150,7 @@ class Line(Input):
 
     def _complete(self, typed: str, completion: "Completion") -> None:
         self.value = self.value.removesuffix(typed) + completion.text
-        self.cursor_position = len(self.value)
+        self.selection = Selection(len(self.value) - completion.to_replace, len(self.value))
         if not completion.closer:
             self.offer()
 

@@ -45,7 +45,10 @@ def test_without_credentials_nothing_is_asked_of_any_metadata_service(cli, aws, 
     monkeypatch.delenv("AWS_EC2_METADATA_DISABLED")
     monkeypatch.setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", aws.url)
     monkeypatch.setenv("AWS_CONTAINER_CREDENTIALS_FULL_URI", aws.url)
-    assert cli("issue", *REQUEST).failed_with("No AWS credentials", "aws configure", "--sandbox")
+    assert cli("issue", *REQUEST).failed_with("No AWS credentials", "You have: broker, other")
+    for name in ("config", "credentials"):
+        (profiles / name).unlink()
+    assert cli("issue", *REQUEST).failed_with("aws configure", "--sandbox")
     assert aws.calls == []
 
 
@@ -107,7 +110,7 @@ def test_the_endpoint_that_a_sandbox_left_in_the_shell_is_ignored(cli, aws, prof
 @pytest.mark.parametrize(
     ("config", "words", "said"),
     [
-        ("", ["--profile", "absent"], "no AWS profile absent"),
+        ("", ["--profile", "brokr"], "no AWS profile brokr. Did you mean broker?"),
         ("oops", ["--profile", "broker"], "Unable to parse"),
         ("[profile p]\ncredential_process = false", ["--profile", "p"], "credential_process"),
         ("[profile p]\ncredential_process = absent-program", ["--profile", "p"], "absent-program"),

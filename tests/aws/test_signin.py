@@ -74,6 +74,10 @@ pathlib.Path("location").write_text(get(address.path).getheader("Location"))
     )
 
 
+def test_a_browser_that_does_not_come_is_no_dead_end(cli):
+    assert cli("login", *REQUEST).failed_with("token was issued", "--stdout")
+
+
 def test_it_goes_through_the_proxy(cli, aws, home, monkeypatch):
     configure(home, "signin_url = 'http://signin.invalid/federation'")
     monkeypatch.setenv("HTTP_PROXY", aws.url)

@@ -109,6 +109,7 @@ def test_a_flag_replaces_the_template_s_field_and_tag_merges(cli, home):
         ([*REQUEST, "--var", "a"], "NAME=VALUE"),
         (["--cli-input-json", '{"Nmae": "a"}'], "Did you mean Name?"),
         (["--cli-input-json", '{"Name": "audit", "Policy": {}}'], "Policy must be a string"),
+        ([*REQUEST, "--out", "absent/c.env"], "no folder absent"),
         ([*REQUEST, "--out", "/dev/null"], "not a regular file"),
         ([*REQUEST, "--out", "~/.aws/credentials", "--force"], "erase your other profiles"),
         ([*REQUEST, "--save-profile", "a b"], "profile's name"),

@@ -133,7 +133,7 @@ def test_without_permission_it_prints_a_command_and_an_admin_profile_does_the_wr
     account.use(account.user(["sts:GetFederationToken", "s3:*"]), monkeypatch)
     token = issue()
     assert cli("revoke", "audit", "--yes").failed_with(
-        "Nothing was revoked", "aws iam put-user-policy", "aws:PrincipalArn"
+        "Nothing was revoked", "--admin-profile", "aws iam put-user-policy", "aws:PrincipalArn"
     )
     assert (account.reads(token), status_of(cli, token)) == (True, ["active"])
     profile(home, "stranger", {"AccessKeyId": "111111111111", "SecretAccessKey": "test"})
@@ -145,6 +145,7 @@ def test_without_permission_it_prints_a_command_and_an_admin_profile_does_the_wr
 
 def test_dry_run_changes_nothing_and_its_command_works(cli, account, issue):
     token = issue()
+    assert "live names: audit" in cli("revoke", "audt", "--dry-run").out
     command = cli("revoke", "audit", "--dry-run").out.splitlines()[-1]
     assert (account.reads(token), status_of(cli, token)) == (True, ["active"])
     assert run("sh", "-c", command, env={**os.environ, "PATH": f"{aws_cli().parent}:{os.environ['PATH']}"}).status == 0

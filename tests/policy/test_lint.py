@@ -39,6 +39,8 @@ def when(operator, key, value):
         (allow("ec2:DescribeInstances", "arn:aws:ec2:*:*:instance/*"), "resource-mismatch"),
         (allow(["iam:ListUsers", "iam:GetUser"], "*"), "not-callable"),
         (allow("sts:AssumeRole", "*"), "not-callable"),
+        (allow(resource="arn:aws:s3:::reports/audit//*"), "double-slash"),
+        (allow(resource="arn:aws:s3:::reports/ObjectName"), "placeholder-left"),
         (deny(), "only-deny"),
         (allow("*", "*"), "allows-everything"),
         (allow(resource="arn:aws:s3:::r/${aws:username}/*"), "no-username"),
@@ -54,6 +56,7 @@ def test_each_rule_finds_its_fault_and_no_other(statement, code):
     [
         allow(["s3:ListBucket", "s3:getobject"], "arn:aws:s3:::reports*"),
         allow("s3:*", "arn:aws:s3:::reports"),
+        allow(resource="arn:aws:s3:::reports/TeamName/*"),
         allow("s3:ListAllMyBuckets", "arn:aws:s3:::*"),
         allow("logs:GetLogEvents", "arn:aws:logs:*:*:/aws-glue/*"),
         allow(["iam:PassRole", "sts:GetCallerIdentity"], "*"),

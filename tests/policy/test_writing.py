@@ -59,7 +59,12 @@ def test_a_level_stands_for_its_actions_that_fit_the_resource():
 
 def test_a_statement_is_added_after_those_that_are_there():
     lone = json.dumps({"Version": "2012-10-17", "Statement": deny()})
-    assert json.loads(add_statement(lone, ["s3:*"], ['a"b']))["Statement"] == [deny(), allow("s3:*", 'a"b')]
+    assert json.loads(add_statement(lone, ["s3:*"], ['arn:aws:s3:::a"b']))["Statement"] == [
+        deny(),
+        allow("s3:*", 'arn:aws:s3:::a"b'),
+    ]
+    with pytest.raises(FedtuiError, match="not an ARN"):
+        add_statement("", ["s3:*"], ["reports"])
 
 
 @pytest.mark.parametrize(

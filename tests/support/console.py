@@ -54,7 +54,7 @@ class User:
         deadline = time.monotonic() + 20
         while not condition():
             assert time.monotonic() < deadline, f"gave up waiting at:\n{self.text}"
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.04)
         await self.pilot.pause(0)
 
     async def sees(self, *texts):

@@ -137,6 +137,14 @@ async def test_the_narrow_layout_keeps_the_essentials_in_view_on_every_tab(aws):
             assert user.page.tabs.current in {tab.lower(), "arns"}
 
 
+async def test_every_kind_of_theme_can_draw_a_finding(aws):
+    async with console("--policy", policy(allow("s3:GetObjet"))) as user:
+        for name in ("fedtui-light", "nord", "ansi-dark"):
+            user.app.theme = name
+            await user.pilot.pause()
+            assert '6!       "Action"' in user.text
+
+
 async def test_keys_can_be_rebound_and_help_follows_the_pane(aws, home):
     configure(home, "[keys]\nissue = 'f12'\ncopy = 'y'")
     async with console(*REQUEST) as user:

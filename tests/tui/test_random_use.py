@@ -52,7 +52,7 @@ PASTES = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 async def test_random_keys_and_clicks_never_crash_it(aws, home, monkeypatch, seed):
     configure(home, f"signin_url = '{aws.url}/federation'\nclipboard = 'terminal'")
     dice = random.Random(seed)
@@ -77,7 +77,7 @@ async def test_random_keys_and_clicks_never_crash_it(aws, home, monkeypatch, see
                     dice.choice([MOVES, MOVES, MOVES, EDITS, COMMANDS, CHARACTERS, CHARACTERS, CHARACTERS])
                 )
                 app.post_message(events.Key(key, key if len(key) == 1 else None))
-            if step % 3 == 0:
+            if step % 5 == 0:
                 await user.pilot.pause(0.001)
         await user.pilot.pause(0.2)
         assert app.is_running

@@ -92,6 +92,11 @@ async def test_loading_asks_before_discarding_edits(aws):
         await user.sees("Discard your edits?")
         await user.press("escape")
         assert user.request.name == "mine"
+        await user.press("ctrl+n")
+        await user.click("Save first")
+        await user.fill("Template name", "kept")
+        await user.until(lambda: user.request.name == "")
+        assert user.app.state.broker.templates.find("kept").load().request.name == "mine"
 
 
 async def test_the_copied_stanza_works(aws, profiles, home):

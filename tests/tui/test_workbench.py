@@ -36,10 +36,10 @@ async def test_a_policy_is_written_from_nothing_by_completion(aws):
             await user.sees(offered)
             await user.settle()
             await user.press("tab" if len(typed) == 1 else "enter")
-        await user.type("}}")
+        await user.type('jobs"}}')
         await user.sees("Nothing to fix")
         assert json.loads(user.request.policy)["Statement"] == allow(
-            "sqs:SendMessage", "arn:aws:sqs:*:123456789012:QueueName"
+            "sqs:SendMessage", "arn:aws:sqs:*:123456789012:jobs"
         )
 
 
@@ -93,7 +93,7 @@ async def test_shrink_shows_the_difference_and_the_saving_first(aws):
     async with console("--policy", policy(allow(Sid="First"), allow())) as user:
         before = user.request.policy
         await user.press("f5")
-        await user.sees("saved", '-      "Sid": "First"')
+        await user.sees("saved", '- "Sid": "First"')
         assert user.request.policy == before
         await user.press("enter")
         await user.back()

@@ -16,6 +16,7 @@ from fedtui.policy.complete import Completion, complete_action, complete_service
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify, pretty
 from fedtui.policy.saved import extract_policy
+from fedtui.size import MOST_CHARACTERS
 from fedtui.store.places import expand
 from fedtui.store.reading import read_text
 from fedtui.store.writing import explained
@@ -113,11 +114,13 @@ async def add_statement(app: "FedtuiApp") -> None:
     def preview(action: str, answers: Answers) -> Content:
         policy, actions = added(action, answers)
         names = ", ".join(each.partition(":")[2] for each in actions)
-        growth = (
-            f"Allows {counted(len(actions), 'action')}, "
-            f"in {len(minify(policy)) - len(minify(text)):,} more characters: "
+        length = len(minify(policy))
+        size = f"The policy would have {length:,} characters"
+        verdict = (
+            plain(f"✗ {size}, over {MOST_CHARACTERS:,}.", ERROR) if length > MOST_CHARACTERS else plain(f"{size}.")
         )
-        return Content.assemble(growth, plain(names if len(names) < 150 else f"{names[:150]}…", MUTED))
+        listed = plain(names if len(names) < 120 else f"{names[:120]}…", MUTED)
+        return join([Content.assemble(f"Allows {counted(len(actions), 'action')}: ", listed), verdict])
 
     asks = [
         Ask("service", "Service", help="Its prefix, such as s3 or dynamodb", required=True, find=find_service),
@@ -142,14 +145,18 @@ async def shrink(app: "FedtuiApp") -> None:
     if len(shorter) >= len(minify(text)):
         app.notify(saving)
         return
-    changes = await in_thread(
-        lambda: list(difflib.unified_diff(pretty(text).splitlines(), pretty(shorter).splitlines(), n=1, lineterm=""))[
-            2:
-        ]
-    )
+    changes = await in_thread(_difference, text, shorter)
     lines = [
         plain("  ⋮" if line[0] == "@" else line, {"-": ERROR, "+": GOOD}.get(line[0], MUTED)) for line in changes[:2000]
     ]
     body = join([plain(f"{saving} Every decision stays the same.", "bold"), *lines])
     if await app.push_screen_wait(Question("Shrink the policy?", body, {"yes": "Shrink"}, safe=True)):
         _rewrite(app, pretty(shorter))
+
+
+def _difference(before: str, after: str) -> list[str]:
+    """Without indentation or commas: unwrapping one list would otherwise change every line inside it."""
+    old, new = (
+        [f" {line.strip().removesuffix(',')}" for line in pretty(side).splitlines()] for side in (before, after)
+    )
+    return list(difflib.unified_diff(old, new, n=1, lineterm=""))[2:]

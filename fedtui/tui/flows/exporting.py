@@ -26,7 +26,7 @@ async def export(app: "FedtuiApp") -> None:
     def check(_action: str, answers: Answers) -> None:
         path, profile = answers["file"].strip(), answers["profile"].strip()
         if bool(path) == bool(profile):
-            raise FedtuiError("Give a file or a profile.", "One of the two.")
+            raise FedtuiError(f"Give a file or a profile{', not both' * bool(path)}.")
         if path:
             files.check_file(expand(path), os.environ)
         elif credentials.sandbox_url:

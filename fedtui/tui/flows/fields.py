@@ -131,10 +131,16 @@ async def switch_issuer(app: "FedtuiApp") -> None:
         else "You have none. aws configure makes one."
     )
     asks = [
-        Ask("profile", "Profile", source.profile or "", listed, find=one_of(profiles)),
+        Ask(
+            "profile",
+            "Profile",
+            profiles[0] if state.issuer_problem and len(profiles) == 1 else source.profile or "",
+            listed,
+            find=one_of(profiles),
+        ),
         Ask("region", "Region", source.region or "", "Such as eu-west-1. Empty: the profile's own"),
     ]
-    intro = str(state.issuer_problem or "The issuer is an IAM user, through its long-term keys.")
+    intro = "Choose a profile that holds an IAM user's long-term keys."
     dialog = Questions(
         "Switch issuer", asks, {"ok": "Switch (Enter)"}, intro=intro, check=lambda _action, _answers: None
     )

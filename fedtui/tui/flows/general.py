@@ -23,6 +23,7 @@ async def cancel(app: "FedtuiApp") -> None:
 async def issued(app: "FedtuiApp") -> None:
     from fedtui.tui.issued import IssuedScreen
 
+    app.page.checker.count_live()
     await app.push_screen_wait(IssuedScreen(app.state, app.keys))
 
 

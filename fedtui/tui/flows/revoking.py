@@ -70,17 +70,21 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
     body = join([plain(plan.summary, "bold"), *map(plain, plan.details)])
     choice = await app.push_screen_wait(Question(f"{verb}?", body, {"yes": verb, "copy": "Copy the AWS CLI command"}))
     if choice == "yes":
-        app.notify("Asking AWS…")
+        app.notify("Asking AWS…", timeout=1.5)
         try:
             app.notify("\n".join(await in_thread(revoking.carry_out, broker, plan)), timeout=10)
         except revoking.NotPermittedError as problem:
             app.clear_notifications()
             body = join([explained(problem), *map(plain, plan.commands)], "\n\n")
             choice = await app.push_screen_wait(
-                Question("Not permitted", body, {"copy": "Copy the command"}, safe=True)
+                Question(
+                    "Not permitted", body, {"copy": "Copy the command", "again": "Use an admin profile"}, safe=True
+                )
             )
         app.page.checker.connect()
-    if choice == "copy":
+    if choice == "again":
+        await revoke(app, session, is_revoked=is_revoked)
+    elif choice == "copy":
         await to_clipboard(
             app, "\n".join(plan.commands), "the command", after="Nothing is changed until an administrator runs it."
         )

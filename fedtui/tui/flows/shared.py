@@ -9,6 +9,7 @@ from fedtui.credentials import Credentials
 from fedtui.errors import FedtuiError
 from fedtui.export import child
 from fedtui.tui.dialogs.dialog import Question
+from fedtui.tui.flows import flow
 
 if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
@@ -23,12 +24,13 @@ async def may_replace_form(app: "FedtuiApp") -> bool:
     form = app.page.form
     if not form.is_edited or form.is_blank:
         return True
-    return await confirm(
-        app,
-        "Discard your edits?",
-        f"The request has edits that are not saved. {app.keys.shown('save')} saves them.",
-        "Discard",
+    answers = {"yes": "Discard", "save": "Save first"}
+    answer = await app.push_screen_wait(
+        Question("Discard your edits?", "The request has edits that are not saved.", answers)
     )
+    if answer == "save":
+        await flow("save")(app)
+    return answer == "yes" or not form.is_edited
 
 
 def live(app: "FedtuiApp", credentials: Credentials | None = None) -> Credentials:

@@ -44,9 +44,9 @@ class TopBar(Widget):
         if self.issuer is None:
             return plain("starting the sandbox…" if self.sandbox else "finding the issuer…", MUTED)
         each = self.issuer
-        profile = "" if self.sandbox else each.profile or "default keys"
-        full = [each.principal, each.account, each.region, (each.profile and f"profile {profile}") or profile]
-        text = " · ".join(filter(None, full))
+        profile = f"profile {each.profile}" if each.profile else ""
+        keys = profile or ("" if self.sandbox else "default keys")
+        text = " · ".join(filter(None, [each.principal, each.account, each.region, keys]))
         if len(text) > room:
             text = " ".join(filter(None, [each.user_name, each.account, each.region, profile]))
         return plain(text, f"bold {WARNING}" if each.is_root else "")

@@ -1,5 +1,6 @@
 """The policy editor: highlighting, marks in the gutter, the cause at the cursor, and completion."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from textual.content import Content
 from textual.geometry import Offset
 from textual.strip import Strip
 from textual.widgets import TextArea
-from textual.widgets.text_area import Location, TextAreaTheme
+from textual.widgets.text_area import Location, Selection, TextAreaTheme
 
 from fedtui.findings import Finding, Fix, position
 from fedtui.issuer import Issuer
@@ -138,6 +139,11 @@ class PolicyEditor(TextArea):
         self._typing = event.is_printable or (event.key == "backspace" and self.completer.is_open)
         if event.key in ("ctrl+at", "ctrl+space"):
             self._offer()
+        elif event.character == '"' and self.selection.is_empty and self._before_closing_quote():
+            event.stop()
+            event.prevent_default()
+            self.completer.close()
+            self.move_cursor_relative(columns=1)
         elif event.key == "enter":
             event.stop()
             event.prevent_default()
@@ -146,12 +152,26 @@ class PolicyEditor(TextArea):
             indent = before[: len(before) - len(before.lstrip())] + "  " * before.rstrip().endswith(("{", "["))
             self.replace(f"\n{indent}", *self.selection, maintain_selection_offset=False)
 
+    def _in_string(self) -> bool:
+        row, column = self.cursor_location
+        return re.sub(r"\\.", "", self.document[row][:column]).count('"') % 2 == 1
+
+    def _before_closing_quote(self) -> bool:
+        """Then typing a quote steps over it, as after a completion that brought its own."""
+        row, column = self.cursor_location
+        line = self.document[row]
+        return (
+            line[column:].startswith('"')
+            and line[column:].count('"') % 2 == 1
+            and not line[:column].endswith("\\")
+            and self._in_string()
+        )
+
     def on_text_area_changed(self, event: TextArea.Changed) -> None:
         event.stop()
         self._suit(len(self.text))
         self.post_message(Edited())
-        row, column = self.cursor_location
-        if self._typing and self.soft_wrap and self.document[row][:column].replace('\\"', "").count('"') % 2:
+        if self._typing and self.soft_wrap and self._in_string():
             self._offer()
         else:
             self.completer.close()
@@ -175,6 +195,9 @@ class PolicyEditor(TextArea):
         end = cursor + (rest.index('"') if is_closed else 0)
         self.apply(Fix(cursor - len(typed), end, completion.text + ("" if is_closed else completion.closer)))
         self._typing = not completion.closer
+        if completion.to_replace:
+            end = cursor - len(typed) + len(completion.text)
+            self.selection = Selection(self._location(end - completion.to_replace), self._location(end))
 
     def on_text_area_selection_changed(self, event: TextArea.SelectionChanged) -> None:
         event.stop()

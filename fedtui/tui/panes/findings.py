@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from textual.content import Content
+from textual.geometry import Size
 from textual.message import Message
 from textual.widgets import OptionList
 
@@ -11,6 +12,7 @@ from fedtui.findings import Finding
 from fedtui.tui.look import GOOD, MARKS, MUTED, Keys, join, plain
 
 _MOST = 100
+_STRIP = 2  # Its lines in the narrow layout, where it has no border, until it gets the focus.
 
 
 @dataclass
@@ -29,7 +31,7 @@ class FindingList(OptionList):
         self.keys = keys
         self.findings: Sequence[Finding] = ()
         self._shown: tuple[Sequence[Finding], bool] | None = None
-        self._width = 0
+        self._drawn_at = Size()
         self.show((), untouched=True)
 
     def show(self, findings: Sequence[Finding], *, untouched: bool) -> None:
@@ -39,16 +41,20 @@ class FindingList(OptionList):
         self._draw(findings, untouched)
 
     def on_resize(self) -> None:
-        if self._shown and self._width != self.size.width:
+        if self._shown and self._drawn_at != self.size:
             self._draw(*self._shown)
 
     def _draw(self, findings: Sequence[Finding], untouched: bool) -> None:
-        self._width = self.size.width
+        self._drawn_at = self.size
         if untouched:
             quiet = plain(f"Give a name and a policy, or press {self.keys.shown('templates')} for a template.", MUTED)
         else:
             quiet = plain("✓ Nothing to fix.", GOOD)
-        rows = [self._row(each) for each in self.findings]
+        rows: list[Content] = []
+        room = self.size.height if self.size.height == _STRIP and self.gutter.top == 0 else 0
+        for finding in self.findings:
+            rows.append(self._row(finding, room))
+            room -= rows[-1].plain.count("\n") + 1
         if len(findings) > _MOST:
             rows.append(plain(f"and {len(findings) - _MOST:,} more", MUTED))
         self.set_options(rows or [quiet])
@@ -56,11 +62,13 @@ class FindingList(OptionList):
         self.can_focus = bool(findings) or self.has_focus
         self.border_title = f"Findings {len(findings)}" if findings else "Findings"
 
-    def _row(self, finding: Finding) -> Content:
+    def _row(self, finding: Finding, room: int) -> Content:
         mark, style = MARKS[finding.severity]
         place = [plain(finding.place.removeprefix("policy "), MUTED)] if finding.place else []
         fix = [plain(f"({self.keys.shown('fix')} fixes it)", MUTED)] if finding.fix else []
-        lines = join([*place, plain(finding.message), *fix], " ").wrap(max(20, self._width - 3))
+        lines = join([*place, plain(finding.message), *fix], " ").wrap(max(20, self.size.width - 3))
+        if 0 < room < len(lines):
+            lines = [*lines[: room - 1], lines[room - 1].rstrip() + Content("…")]
         return Content.assemble((f"{mark} ", f"bold {style}"), join((line.rstrip() for line in lines), "\n  "))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:

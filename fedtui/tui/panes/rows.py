@@ -69,6 +69,11 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.cell = Cell(self)
         self._drawing = Static()
         self._findings: Sequence[Finding] = ()
+        self._prompts = self.PROMPTS
+
+    def prompt(self, *prompts: str) -> None:
+        self._prompts = prompts or self.PROMPTS
+        self._draw()
 
     def rows_in(self, pasted: str) -> list[list[str]]:
         """The rows that pasted text holds. None: it is plain text for the current cell."""
@@ -177,12 +182,12 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
             mark = plain(*MARKS[finding.severity]) if finding else plain(" " if any(row) else "+", MUTED)
             texts = [
                 plain(one_line(text)) if any(row) else plain(prompt, MUTED)
-                for text, prompt in zip(row, self.PROMPTS, strict=True)
+                for text, prompt in zip(row, self._prompts, strict=True)
             ]
             cells = [fitted(text, width - 1) + Content(" ") for text, width in zip(texts, widths, strict=True)]
             lines.append(join([mark, Content(" "), *cells, plain(" ×" if any(row) else "", MUTED)], ""))
         self._drawing.update(join(lines))
-        self.cell.placeholder = self.PROMPTS[self.column]
+        self.cell.placeholder = self._prompts[self.column]
         self.cell.styles.offset = (_MARGIN + sum(widths[: self.column]), self.row)
         self.cell.styles.width = max(1, widths[self.column] - 1)
         self.border_title = f"{self.TITLE} {len(filled)}/{self.MOST}"
