@@ -4,6 +4,7 @@ Give names, such as `frame keys`, to run only those.
 """
 
 import os
+import random
 import statistics
 import subprocess
 import sys
@@ -101,7 +102,7 @@ class Bench:
         return time.perf_counter() - start
 
     def _typing(self, policy: str) -> list[float]:
-        """Inside the first Resource, at about seven keys a second."""
+        """Inside the first Resource, with gaps of 80 to 320 ms, so that some keys meet a check in progress."""
         request = workloads.largest_request()
         template = self._file("largest.toml", to_toml(Template(request)))
         path = self._file("typed.json", policy)
@@ -117,13 +118,15 @@ class Bench:
                     terminal.pause(0.1)
             ours.pause(2)
 
+            dice = random.Random(0)
+
             def burst(terminal: Terminal) -> float:
                 taken = []
                 for _ in range(5):
                     taken.append(self._echo(terminal, "~", b"~"))
-                    terminal.pause(0.14)
+                    terminal.pause(dice.uniform(0.08, 0.32))
                     terminal.press("backspace")
-                    terminal.pause(0.14)
+                    terminal.pause(dice.uniform(0.08, 0.32))
                 return statistics.median(taken)
 
             return medians(lambda: burst(ours), lambda: burst(bare), rounds=7)

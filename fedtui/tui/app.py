@@ -52,7 +52,11 @@ class FedtuiApp(App[None], inherit_bindings=False):
                 f'{config.path}: "theme" cannot be {quoted(config.theme)}.',
                 suggest(config.theme, self.available_themes),
             )
-        self.theme = config.theme or THEMES[0].name
+        if config.theme:
+            self.theme = config.theme
+        else:  # Dark like Textual's own, so only the colours change. Assigning it would style everything twice.
+            self.set_reactive(FedtuiApp.theme, THEMES[0].name)
+            self.stylesheet.set_variables(self.get_css_variables())
 
     def get_default_screen(self) -> RequestScreen:
         self.page = RequestScreen(self.state, self.keys, self._draft)

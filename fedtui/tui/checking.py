@@ -1,6 +1,7 @@
 """Keeping the findings, gauges and grants up with the form, and the issuer up with AWS. None of it blocks a key."""
 
 import asyncio
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from fedtui.review import Review
     from fedtui.tui.screen import RequestScreen
 
-_PAUSE = 0.06  # Long enough for a key to be drawn first, and too short to be seen.
+_PAUSE = 0.2  # Drawing the results takes longer than a key does, so it waits for a gap in the typing.
 _PAUSE_BEFORE_AWS = 0.5  # A half-typed ARN is often a well-formed one.
 _MOST_COUNTED = 100
 _RECOUNT = 10  # Seconds. Other fedtui processes issue too.
@@ -37,7 +38,8 @@ class Checker:
         self.state = state
         self.latest: Assessment | None = None
         self.refusal: tuple[Request, FedtuiError] | None = None  # Shown for as long as the request stays the same.
-        self._started = self._stale = self._running = False
+        self._started = self._running = False
+        self._due: float | None = None
 
     def start(self) -> None:
         self._started = True
@@ -45,17 +47,21 @@ class Checker:
         self.connect()
         self.screen.set_interval(_RECOUNT, self.count_live)
 
-    def check_soon(self) -> None:
-        self._stale = True
+    def check_soon(self, pause: float = 0) -> None:
+        self._due = time.monotonic() + pause
         if self._started and not self._running:
             self._running = True
             self.screen.run_worker(self._keep_up(), group="check")
 
+    def check_after_typing(self) -> None:
+        self.check_soon(_PAUSE if self.latest else 0)
+
     async def _keep_up(self) -> None:
-        while self._stale:
-            self._stale = False
-            await asyncio.sleep(_PAUSE)
-            if not self._stale:
+        while self._due is not None:
+            if (wait := self._due - time.monotonic()) > 0:
+                await asyncio.sleep(wait)
+            else:
+                self._due = None
                 await self.check()
         self._running = False
 

@@ -72,6 +72,10 @@ class RequestScreen(Screen[None]):
     def on_mount(self) -> None:
         self.form.load(self._first_draft)
 
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        if not self.stack_updates:  # The first time, every widget has only just been styled.
+            event.refresh_styles = False
+
     def on_resize(self, event: events.Resize) -> None:
         self._arrange(*event.size)
 
@@ -133,7 +137,7 @@ class RequestScreen(Screen[None]):
         self.go_to(event.finding)
 
     def on_edited(self) -> None:
-        self.checker.check_soon()
+        self.checker.check_after_typing()
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         if event.widget is self.focused:
