@@ -112,7 +112,7 @@ class Ledger:
 
     def _connect(self, write: bool) -> sqlite3.Connection:
         database = sqlite3.connect(
-            self.path if self.path.exists() else ":memory:", self._wait_seconds, isolation_level=None
+            self.path if self.path.exists() else ":memory:", timeout=self._wait_seconds, isolation_level=None
         )
         try:
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")

@@ -1,6 +1,7 @@
 """Revoking and lifting."""
 
 import os
+from collections.abc import Awaitable
 from typing import TYPE_CHECKING
 
 from fedtui.errors import FedtuiError
@@ -70,11 +71,9 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
     body = join([plain(plan.summary, "bold"), *map(plain, plan.details)])
     choice = await app.push_screen_wait(Question(f"{verb}?", body, {"yes": verb, "copy": "Copy the AWS CLI command"}))
     if choice == "yes":
-        app.notify("Asking AWS…", timeout=1.5)
         try:
-            app.notify("\n".join(await in_thread(revoking.carry_out, broker, plan)), timeout=10)
+            app.notify("\n".join(await _with_notice(app, in_thread(revoking.carry_out, broker, plan))), timeout=10)
         except revoking.NotPermittedError as problem:
-            app.clear_notifications()
             body = join([explained(problem), *map(plain, plan.commands)], "\n\n")
             choice = await app.push_screen_wait(
                 Question(
@@ -88,3 +87,13 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
         await to_clipboard(
             app, "\n".join(plan.commands), "the command", after="Nothing is changed until an administrator runs it."
         )
+
+
+async def _with_notice(app: "FedtuiApp", writing: Awaitable[list[str]]) -> list[str]:
+    """Say that AWS is being asked, but only if it takes long enough to wonder."""
+    timer = app.set_timer(0.3, lambda: app.notify("Asking AWS…"))
+    try:
+        return await writing
+    finally:
+        timer.stop()
+        app.clear_notifications()
