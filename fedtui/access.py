@@ -37,6 +37,10 @@ class Section:
     grants: tuple[Grant, ...] = ()
     doubt: str = ""
 
+    @property
+    def is_inline(self) -> bool:
+        return self.title == INLINE
+
 
 @dataclass(frozen=True)
 class Deciding:

@@ -47,8 +47,11 @@ class Session:
     def seconds_left(self, now: datetime) -> float:
         return (self.expires_at - now - self.skew).total_seconds()
 
+    def is_ended(self, revocations: Iterable["Revocation"], aws_now: datetime) -> bool:
+        return any(revocation.ends(self, aws_now) for revocation in revocations)
+
     def status(self, revocations: Iterable["Revocation"], now: datetime) -> Status:
-        if any(revocation.ends(self, now + self.skew) for revocation in revocations):
+        if self.is_ended(revocations, now + self.skew):
             return Status.REVOKED
         return Status.ACTIVE if self.seconds_left(now) > 0 else Status.EXPIRED
 

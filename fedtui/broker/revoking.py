@@ -176,12 +176,8 @@ def _lifting(base: Plan, live: list[Session]) -> Plan:
     if not lifted:
         what = f"There is no block on {'all names' if base.name == EVERYONE else base.name} to lift."
         raise FedtuiError(what, " ".join([*wider, *base.notes]) or "Tokens ended with --allow-new stay ended.")
-    revived = [each for each in live if _ended(each, lifted, base.now) and not _ended(each, staying, base.now)]
+    revived = [each for each in live if each.is_ended(lifted, base.now) and not each.is_ended(staying, base.now)]
     return replace(base, lift=lifted, sessions=tuple(revived), notes=(*base.notes, *wider))
-
-
-def _ended(session: Session, revocations: "list[Revocation] | tuple[Revocation, ...]", now: datetime) -> bool:
-    return any(each.ends(session, now) for each in revocations)
 
 
 def _characters(document: object) -> int:

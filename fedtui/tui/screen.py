@@ -12,6 +12,7 @@ from textual.widget import Widget
 from fedtui.actions import ANYWHERE
 from fedtui.duration import LONGEST, LONGEST_FOR_ROOT, SHORTEST, local_time
 from fedtui.errors import FedtuiError
+from fedtui.export.formats import target
 from fedtui.findings import Field, Finding, Severity
 from fedtui.tui.checking import Assessment, Checker
 from fedtui.tui.form import Form
@@ -53,7 +54,6 @@ class RequestScreen(Screen[None]):
         self.live: list[Session] = []
         self.tried = False  # Issue has been pressed for this request.
         self._first_draft = draft
-        self._right = Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
         self.tabs.labels = _TABS
         self.show_progress(None)
         for action in ANYWHERE:
@@ -64,9 +64,9 @@ class RequestScreen(Screen[None]):
         form = self.form
         self._arrange(*self.app.size)
         yield self.top
-        yield Container(
-            Vertical(form.basics, self.tabs, form.editor, form.arns, form.tags, id="left"), self._right, id="body"
-        )
+        with Container(id="body"):
+            yield Vertical(form.basics, self.tabs, form.editor, form.arns, form.tags, id="left")
+            yield Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
         yield self.key_bar
 
     def on_mount(self) -> None:
@@ -187,12 +187,10 @@ class RequestScreen(Screen[None]):
 
     def show_credentials(self) -> None:
         if latest := self.state.latest:
-            from fedtui.export.formats import target
-
             standing, now = self.state.standing, self.state.broker.clock()
             held = self.state.held[latest.access_key_id]
             self.credentials.countdown.revoked = bool(
-                standing and any(each.ends(held.session, now + latest.skew) for each in standing.revocations)
+                standing and held.session.is_ended(standing.revocations, now + latest.skew)
             )
             self.credentials.show(latest, self.state.estimates[latest.access_key_id], target(self.state.format), now)
 

@@ -13,7 +13,7 @@ from fedtui.policy.evaluate import Decision
 from fedtui.policy.grammar import read_policy
 from fedtui.tui.completion import Offer
 from fedtui.tui.dialogs.questions import Answers, Ask, Questions
-from fedtui.tui.flows.fields import ask_values
+from fedtui.tui.flows.fields import assess_with_values
 from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, join, plain
 
 if TYPE_CHECKING:
@@ -23,10 +23,9 @@ _LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
 
 
 async def can(app: "FedtuiApp") -> None:
-    state, checker = app.state, app.page.checker
-    if any(each.code == "variable-missing" for each in (await checker.check()).findings) and not await ask_values(app):
+    if (assessment := await assess_with_values(app)) is None:
         return
-    result = (await checker.check()).review
+    state, result = app.state, assessment.review
     if result.unfilled:
         raise FedtuiError("The request's variables cannot be filled in yet.", result.unfilled[0].message)
     request, broker = result.request, state.broker

@@ -13,6 +13,7 @@ from fedtui.tui.dialogs.questions import Answers, Ask, Questions, one_of
 
 if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
+    from fedtui.tui.checking import Assessment
 
 _ABOUT_VALUES = ("variable-missing", "variable-choice", "variable-widens")
 
@@ -26,6 +27,14 @@ def _with_variables(app: "FedtuiApp") -> Template:
 
 async def variables(app: "FedtuiApp") -> None:
     await ask_values(app)
+
+
+async def assess_with_values(app: "FedtuiApp") -> "Assessment | None":
+    """Check the form, asking first for any value that it lacks. None if the user declines to give them."""
+    assessment = await app.page.checker.check()
+    if not any(each.code == "variable-missing" for each in assessment.findings):
+        return assessment
+    return await app.page.checker.check() if await ask_values(app) else None
 
 
 async def ask_values(app: "FedtuiApp") -> bool:

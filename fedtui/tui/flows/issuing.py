@@ -10,7 +10,7 @@ from fedtui.findings import Field
 from fedtui.request import Request
 from fedtui.size import measure
 from fedtui.tui.background import in_thread
-from fedtui.tui.flows.fields import ask_values
+from fedtui.tui.flows.fields import assess_with_values
 from fedtui.tui.flows.shared import confirm
 from fedtui.tui.look import MUTED, WARNING, plain
 from fedtui.tui.panes.credentials import explained
@@ -46,11 +46,8 @@ async def reissue(app: "FedtuiApp") -> None:
 async def from_form(app: "FedtuiApp", *, force: bool = False) -> bool:
     page = app.page
     page.tried = True
-    if any(each.code == "variable-missing" for each in (await page.checker.check()).findings) and not await ask_values(
-        app
-    ):
+    if (assessment := await assess_with_values(app)) is None:
         return False
-    assessment = await page.checker.check()
     result, draft = assessment.review, assessment.draft
     if stops := result.unfilled if force else result.errors:
         page.go_to(stops[0])

@@ -31,7 +31,7 @@ def grant_rows(
     if not sections:
         yield plain("Nothing: there is no policy.", MUTED), None
     for section in sections:
-        if section.doubt or len(sections) > 1 or section.title != "inline policy":
+        if section.doubt or len(sections) > 1 or not section.is_inline:
             doubt = [plain(f"! {section.doubt}", WARNING)] if section.doubt else []
             yield join([plain(section.title, "bold"), *doubt]), None
         shown = section.grants if section.title in opened else section.grants[:_FIRST_ROWS]
