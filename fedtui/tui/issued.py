@@ -12,6 +12,7 @@ from textual.screen import Screen
 from textual.widgets import DataTable, Static
 
 from fedtui.access import grants
+from fedtui.broker.policies import read_managed
 from fedtui.credentials import Credentials
 from fedtui.duration import countdown, local_time
 from fedtui.errors import FedtuiError
@@ -177,7 +178,14 @@ class IssuedScreen(Screen[None]):
     async def _describe(self) -> None:
         if (current := self._current()) is None:
             return
-        session, now = current[0], self.state.broker.clock()
+        session, broker = current[0], self.state.broker
+        await self._show_details(session)
+        if unread := tuple(arn for arn in session.request.policy_arns if arn not in self.state.managed):
+            self.state.managed.update(await in_thread(read_managed, broker, unread))
+            await self._show_details(session)
+
+    async def _show_details(self, session: Session) -> None:
+        now = self.state.broker.clock()
         sections = await in_thread(grants, session.request, dict(self.state.managed))
         facts = {
             "User": session.arn,

@@ -95,3 +95,10 @@ async def test_another_issuer_s_row_cannot_be_revoked_from_here(aws, home):
         await user.sees("user/else")
         await user.press("x")
         await user.is_told("Switch to its profile")
+
+
+async def test_the_details_of_an_earlier_row_include_its_managed_policies(cli, account):
+    cli("issue", "--name", "audit", "--policy-arns", "arn:aws:iam::aws:policy/AmazonS3ReadOnlyAccess")
+    async with console() as user:
+        await user.press("f2")
+        await user.sees("AmazonS3ReadOnlyAccess", "s3 list, read")

@@ -108,3 +108,10 @@ async def test_the_copied_stanza_works(aws, profiles, home):
         stanza.read_string(user.app.clipboard)
     assert run(*shlex.split(stanza["profile mine"]["credential_process"])).json["SecretAccessKey"] == SECRET
     assert ("reports/it's here/*" in aws.sent()[0]["Policy"], aws.sent()[0]["_key"]) == (True, "AKIABROKER")
+
+
+async def test_no_stanza_names_a_profile_that_is_not_the_issuer(aws):
+    async with console("--template", "account-read-only") as user:
+        await user.command("self-renew")
+        await user.is_told("keys are in the environment")
+        assert user.app.clipboard == ""

@@ -1,5 +1,6 @@
 """New requests, and saving, picking, renaming and deleting templates."""
 
+import os
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -168,6 +169,9 @@ async def copy_stanza(app: "FedtuiApp") -> None:
     broker, form = app.state.broker, app.page.form
     if broker.sandbox:
         raise FedtuiError("A profile would outlive the sandbox.", "Start fedtui without --sandbox for this.")
+    if not broker.source.profile and os.environ.get("AWS_ACCESS_KEY_ID"):
+        what = "The issuer's keys are in the environment, and a self-renewing profile must name a profile."
+        raise FedtuiError(what, f"Switch to one with {app.keys.shown('switch_issuer')}.")
     entry = form.draft.entry
     if entry is None or not _says_the_same(entry.load().request, form.draft.template.request, form.default_duration):
         raise FedtuiError(
