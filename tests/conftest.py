@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -38,14 +39,26 @@ _UNWANTED = (
     "LINES",
     "VISUAL",
     "TMUX",
+    "DBUS_",
+    "FEDTUI_EXPORT",
+    "FEDTUI_SANDBOX",
 )
 for _name in list(os.environ):
     if _name.startswith(_UNWANTED) or _name.lower().endswith("_proxy"):
         del os.environ[_name]
 
 
+@pytest.fixture(scope="session")
+def no_desktop(tmp_path_factory):
+    """Programs that reach a real clipboard or browser even without a display, as on macOS and in WSL."""
+    folder = tmp_path_factory.mktemp("no-desktop")
+    for name in ("pbcopy", "pbpaste", "open", "osascript", "clip.exe", "powershell.exe", "wslview", "xdg-open"):
+        (folder / name).symlink_to(shutil.which("false"))
+    return folder
+
+
 @pytest.fixture(autouse=True)
-def home(tmp_path, monkeypatch):
+def home(tmp_path, monkeypatch, no_desktop):
     folder, strays = tmp_path / "home", tmp_path / "strays"
     folder.mkdir()
     given = {
@@ -55,11 +68,12 @@ def home(tmp_path, monkeypatch):
         "AWS_EC2_METADATA_DISABLED": "true",
         "AWS_MAX_ATTEMPTS": "1",  # Retries sleep. The tests of them lift this.
         "BROWSER": "false",
+        "EDITOR": "false",
         "SHELL": "/bin/bash",
         "TERM": "xterm-256color",
         "LANG": "C.UTF-8",
         "TZ": "UTC",
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), str(no_desktop), os.environ["PATH"]]),
         "PYTHONPATH": Path(sitecustomize.__file__).parent,
         "FEDTUI_TEST_STRAYS": strays,
     }

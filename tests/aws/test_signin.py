@@ -8,7 +8,7 @@ from fedtui.aws import connection
 from fedtui.webconsole import addresses
 from tests.support.fake_aws import HANG, SECRET, TOKEN, Reply
 from tests.support.programs import FEDTUI, run
-from tests.support.samples import REQUEST, configure, write
+from tests.support.samples import REQUEST, configure, script, write
 
 SIGN_IN = "getSigninToken"
 
@@ -113,3 +113,15 @@ def test_what_cannot_work_is_refused_before_anything_is_issued(cli, aws, monkeyp
         monkeypatch.delenv("BROWSER")
         assert cli("login", *REQUEST).failed_with("--stdout")
     assert aws.calls == []
+
+
+@pytest.mark.parametrize("named", ["false", "lynx", "false:w3m %s", "alias", ""])
+def test_a_text_browser_is_never_started(cli, home, monkeypatch, named):
+    for name in ("lynx", "w3m", "www-browser"):
+        script(home / "bin" / name, f": > {home}/started")
+    (home / "bin/alias").symlink_to("lynx")
+    script(home / "bin/xdg-open", '"${BROWSER:-lynx}" "$1"')
+    script(home / "bin/false", "exit 1")
+    for name, value in {"PATH": str(home / "bin"), "BROWSER": named, "DISPLAY": "unix:987"}.items():
+        monkeypatch.setenv(name, value)
+    assert (cli("login", *REQUEST).failed_with("--stdout"), (home / "started").exists()) == (True, False)

@@ -122,5 +122,9 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(body[: len(body) * 2 // 3] if plan == HALF else body)
 
+    def do_CONNECT(self):
+        """As a proxy that wants a password."""
+        self.send_error(407)
+
     def log_message(self, *_):
         pass

@@ -31,6 +31,8 @@ class Result(NamedTuple):
 
 
 def run(*command, stdin="", **options):
+    """In a session of its own, so that it cannot reach the terminal that the tests run in."""
+    options = {"start_new_session": True, **options}
     done = subprocess.run(list(map(str, command)), input=stdin, capture_output=True, text=True, timeout=120, **options)
     return Result(done.returncode, done.stdout, done.stderr)
 

@@ -68,3 +68,8 @@ def save_template(home, name, text):
 
 def template_text(name="audit", document=POLICY, more=""):
     return f"name = \"{name}\"\npolicy = '''\n{document}\n'''\n{more}"
+
+
+def script(path, text, first_line="#!/bin/sh"):
+    write(path, f"{first_line}\n{text}\n").chmod(0o755)
+    return path

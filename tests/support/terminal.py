@@ -22,11 +22,13 @@ KEYS = {
     "left": "\x1b[D",
     "backspace": "\x7f",
     "f2": "\x1bOQ",
+    "f9": "\x1b[20~",
+    "pagedown": "\x1b[6~",
 }
 
 
 class Terminal:
-    def __init__(self, command, size=(120, 40), env=None):
+    def __init__(self, command, size=(120, 40), env=None, controlling=True):
         self.master, self.slave = os.openpty()
         self.screen = pyte.Screen(*size)
         self._stream = pyte.ByteStream(self.screen)
@@ -41,7 +43,7 @@ class Terminal:
             stderr=self.slave,
             env=env or os.environ,  # Not None: readline puts LINES and COLUMNS where os.environ does not show them.
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY, 0),
+            preexec_fn=lambda: controlling and fcntl.ioctl(0, termios.TIOCSCTTY, 0),
         )
 
     def __enter__(self):
@@ -64,7 +66,7 @@ class Terminal:
         fcntl.ioctl(self.master, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
 
     def type(self, text):
-        data = text.encode()
+        data = text if isinstance(text, bytes) else text.encode()
         while data:
             data = data[os.write(self.master, data[:512]) :]
             self.read(0)
