@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
+from fedtui.store.places import expand
 
 _LOCK_SECONDS = 120  # Longer than a call to STS with all its retries.
 _PROBE_BYTES = 8192
@@ -18,6 +19,7 @@ _WINDOWS_TRIES = 40
 def write_atomically(path: Path, data: bytes, *, secret: bool) -> None:
     """A symlink stays a symlink. A secret is 0600 from its first byte; any other file keeps its mode."""
     with _draft(path, data, secret) as (draft, target):
+        give_to_owner(draft, like=target)
         if not secret and target.exists():
             draft.chmod(stat.S_IMODE(target.stat().st_mode))
         for _ in range(_WINDOWS_TRIES if sys.platform == "win32" else 0):
@@ -55,8 +57,25 @@ def _draft(path: Path, data: bytes, secret: bool) -> Iterator[tuple[Path, Path]]
 
 def _prepared(path: Path, secret: bool) -> Path:
     target = Path(os.path.realpath(path))
-    target.parent.mkdir(0o700 if secret else 0o777, parents=True, exist_ok=True)
+    make_folder(target.parent, 0o700 if secret else 0o777)
     return target
+
+
+def make_folder(folder: Path, mode: int) -> None:
+    missing = [each for each in (folder, *folder.parents) if not each.exists()]
+    folder.mkdir(mode, parents=True, exist_ok=True)
+    for each in missing:
+        give_to_owner(each)
+
+
+def give_to_owner(made: Path, like: Path | None = None) -> None:
+    """Under sudo, a file that replaces `like` keeps its owner, and a new one in a user's home is that user's."""
+    if sys.platform != "win32" and os.geteuid() == 0:
+        home = Path(os.path.realpath(expand("~")))
+        model = like if like and like.exists() else home if Path(os.path.realpath(made)).is_relative_to(home) else None
+        with suppress(OSError):  # Some file systems have no owners.
+            if model:
+                os.chown(made, model.stat().st_uid, model.stat().st_gid, follow_symlinks=False)
 
 
 @contextmanager
@@ -83,6 +102,7 @@ def locked(path: Path) -> Iterator[None]:
         except Timeout:
             raise FedtuiError(f"Another fedtui is holding {path}.", "Let it finish, and try again.") from None
     try:
+        give_to_owner(Path(lock.lock_file), like=target)
         yield
     finally:
         lock.release()

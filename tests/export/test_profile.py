@@ -9,7 +9,7 @@ from fedtui.errors import FedtuiError
 from fedtui.export.files import write_profile
 from tests.support.fake_aws import TOKEN
 from tests.support.programs import ROOT, at_once
-from tests.support.samples import credentials, write
+from tests.support.samples import REQUEST, credentials, write
 
 OWN = b"# caf\xe9\r\n[default]\r\naws_access_key_id=AKIA  ; mine\r\n\r\n[z]\r\nregion : x"
 
@@ -80,3 +80,39 @@ def test_twenty_writers_at_once_lose_nothing(path):
     parsed = configparser.RawConfigParser()
     parsed.read(path)
     assert set(parsed.sections()) == {"default", *(f"p{n}" for n in range(20))}
+
+
+def region():
+    return boto3.Session(profile_name="audit").region_name
+
+
+def test_a_tuned_profile_is_renewed_and_the_user_s_own_region_wins(home, path):
+    save()
+    tuning = "region = sa-east-1\nretry_mode = adaptive\ns3 =\n  max_concurrent_requests = 20\n"
+    config = write(home / ".aws/config", f"[profile audit]\n{tuning}")
+    save(key="ASIATWO")
+    assert region() == "sa-east-1"
+    config.unlink()
+    save()
+    path.write_text(path.read_text().replace("region = eu-west-1", "region = ca-west-1"))
+    save(key="ASIATWO")
+    assert (region(), "ASIAONE" in path.read_text()) == ("ca-west-1", False)
+
+
+def test_a_profile_that_release_0_1_wrote_is_renewed(path):
+    """Never edit this text."""
+    mark = "# Written by fedtui: ASIAOLD expires 2030-01-15T16:00:00+00:00"
+    keys = "aws_access_key_id = ASIAOLD\naws_secret_access_key = s\naws_session_token = t"
+    write(path, f"[audit]\n{mark}\n{keys}\nregion = us-west-2\n")
+    save()
+    assert (region(), "ASIAOLD" in path.read_text()) == ("eu-west-1", False)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a file away")
+def test_under_sudo_the_user_s_files_stay_the_user_s(cli, aws, home, path):
+    os.chown(home, 1234, 1234)
+    assert cli("issue", *REQUEST, "--save-profile", "audit").status == 0
+    assert {each.stat().st_uid for each in home.rglob("*")} == {1234}
+    os.chown(path, 4321, 4321)
+    save("second")
+    assert (path.stat().st_uid, path.stat().st_gid) == (4321, 4321)
