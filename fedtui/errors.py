@@ -15,6 +15,7 @@ class FedtuiError(Exception):
         aws_code: str = "",
         aws_message: str = "",
         request_id: str = "",
+        status: int = 1,
     ) -> None:
         super().__init__(f"{what} {next_step}".strip())
         self.what = what
@@ -23,6 +24,18 @@ class FedtuiError(Exception):
         self.aws_code = aws_code
         self.aws_message = aws_message
         self.request_id = request_id
+        self.status = status  # What a command exits with.
+
+    def reworded(self, what: str, next_step: str | None = None) -> "FedtuiError":
+        """With AWS's own words kept."""
+        return FedtuiError(
+            what,
+            self.next_step if next_step is None else next_step,
+            field=self.field,
+            aws_code=self.aws_code,
+            aws_message=self.aws_message,
+            request_id=self.request_id,
+        )
 
     @property
     def evidence(self) -> list[str]:

@@ -1,10 +1,12 @@
 """Who issues: which of the user's AWS settings apply, and the identity that they turn out to be."""
 
+import re
 from collections.abc import Mapping, MutableMapping
 from datetime import timedelta
 from typing import NamedTuple
 
 SANDBOX_MARK = "FEDTUI_SANDBOX"
+EXPORT_MARK = "FEDTUI_EXPORT"  # KEY_ID:REGION of the export that a shell holds.
 SANDBOX_REGION = "us-east-1"
 FALLBACK_REGION = "us-east-1"
 PROFILE_VARIABLES = ("AWS_PROFILE", "AWS_DEFAULT_PROFILE")
@@ -20,6 +22,13 @@ class Source(NamedTuple):
     region: str | None = None
     endpoint_url: str | None = None
     notice: str = ""
+    # Services for which the environment names an endpoint that beats `endpoint_url`. botocore reads those itself.
+    overridden: tuple[str, ...] = ()
+
+    def endpoint_for(self, service: str) -> str | None:
+        """An emulator answers for every service; a VPC endpoint for STS does not."""
+        sts_only = re.match(r"\w+://([^/]*\.)?sts(-fips)?\.", self.endpoint_url or "")
+        return None if service in self.overridden or (sts_only and service != "sts") else self.endpoint_url
 
 
 class Issuer(NamedTuple):
@@ -60,13 +69,14 @@ def choose_source(flags: Source, environ: Mapping[str, str], configured: Source)
     elif not profile and named and holds_temporary_keys(environ):
         profile = named
         notice = f"The environment holds temporary credentials, which cannot issue. Using profile {named} instead."
-    # botocore reads the endpoint variables itself, service by service.
-    endpoint_in_environment = _first(environ, ("AWS_ENDPOINT_URL_STS", "AWS_ENDPOINT_URL"))
+    ignored = flags.endpoint_url or environ.get("AWS_IGNORE_CONFIGURED_ENDPOINT_URLS", "").lower() == "true"
+    variables = {} if ignored else environ
     return Source(
         profile=profile,
         region=flags.region or _first(environ, REGION_VARIABLES) or configured.region,
-        endpoint_url=flags.endpoint_url or (None if endpoint_in_environment else configured.endpoint_url),
+        endpoint_url=flags.endpoint_url or (None if variables.get("AWS_ENDPOINT_URL") else configured.endpoint_url),
         notice=notice,
+        overridden=tuple(each for each in ("sts", "iam") if variables.get(f"AWS_ENDPOINT_URL_{each.upper()}")),
     )
 
 
@@ -75,18 +85,25 @@ def holds_temporary_keys(environ: Mapping[str, str]) -> bool:
 
 
 def drop_leftovers(environ: MutableMapping[str, str]) -> None:
-    """Remove what would mislead botocore: an empty profile name, an expiry without its token, a sandbox's endpoint."""
-    for name in PROFILE_VARIABLES:
-        if environ.get(name) == "":
+    """Remove what would mislead botocore: empty variables, an expiry without its token, and what our exports set."""
+    for name, value in list(environ.items()):
+        if name.startswith("AWS_") and not value and name != "AWS_PAGER":  # For the AWS CLI, that means no pager.
             del environ[name]
+    key, _, region = environ.get(EXPORT_MARK, "").rpartition(":")
+    if key and environ.get("AWS_ACCESS_KEY_ID", key) == key:
+        _drop_region(environ, region)
     if not holds_temporary_keys(environ):
         environ.pop("AWS_CREDENTIAL_EXPIRATION", None)
     endpoint = environ.pop(SANDBOX_MARK, None)
     if endpoint and environ.get("AWS_ENDPOINT_URL") == endpoint:
         del environ["AWS_ENDPOINT_URL"]
-        for name in REGION_VARIABLES:
-            if environ.get(name) == SANDBOX_REGION:
-                del environ[name]
+        _drop_region(environ, SANDBOX_REGION)
+
+
+def _drop_region(environ: MutableMapping[str, str], region: str) -> None:
+    for name in REGION_VARIABLES:
+        if environ.get(name) == region:
+            del environ[name]
 
 
 def _first(environ: Mapping[str, str], names: tuple[str, ...]) -> str | None:

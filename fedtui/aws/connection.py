@@ -1,104 +1,85 @@
-"""The one place that finds keys and makes clients."""
+"""The one place that makes clients."""
 
 import os
-import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import urlsplit
 
-import boto3
 import botocore.session
 from botocore.config import Config
 
 from fedtui import __version__
-from fedtui.aws.explain import explain, no_credentials, temporary_credentials
+from fedtui.aws.explain import PROXY_LOGIN, explain, temporary_credentials
+from fedtui.aws.explain_settings import lapsed_sign_in
+from fedtui.aws.keys import Keys, find_keys
+from fedtui.aws.prompts import UNATTENDED, Prompts
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.issuer import FALLBACK_REGION, RESOLVING, Source, holds_temporary_keys
+from fedtui.issuer import FALLBACK_REGION, Source, holds_temporary_keys
 from fedtui.text import suggest
 
 CONNECT_SECONDS = 5
 READ_SECONDS = 10
 # Known before anything is fetched, which for a role could mean a prompt or a metadata service.
 _TEMPORARY_SETTINGS = ("role_arn", "sso_role_name")
-_TEMPORARY_METHODS = ("assume-role", "assume-role-with-web-identity", "sso", "login")
-
-
-@dataclass(frozen=True)
-class Keys:
-    """Given outright, in place of the user's whole AWS set-up."""
-
-    access_key_id: str
-    secret_access_key: str = field(repr=False)
 
 
 class Connection:
     """Making one reads the AWS files and may run a credential_process, so it belongs off the console's thread."""
 
     def __init__(
-        self, source: Source, keys: Keys | None = None, *, long_term: bool = True, may_prompt: bool = False
+        self, source: Source, keys: Keys | None = None, *, long_term: bool = True, prompts: Prompts = UNATTENDED
     ) -> None:
+        """With `keys`, nothing of the user's AWS set-up is used."""
         self.source = source
         self.isolated = keys is not None
         self._lock = threading.Lock()  # Clients are thread-safe; making one is not.
         self._clients: dict[str, Any] = {}
-        self._core = _isolated_session(keys) if keys else botocore.session.Session(profile=source.profile)
+        self._session = _isolated_session() if keys else botocore.session.Session(profile=source.profile)
         with self.explaining("sts", "GetCallerIdentity"):
-            if source.profile and source.profile not in (profiles := self._core.available_profiles):
-                what = f"There is no AWS profile {source.profile}."
-                raise FedtuiError(
-                    what,
-                    suggest(source.profile, profiles) if profiles else "Make it with aws configure.",
-                    field=Field.ISSUER,
-                )
-            configured = source.region or self._core.get_config_variable("region")
+            if source.profile and source.profile not in (profiles := self._session.available_profiles):
+                next_step = suggest(source.profile, profiles) if profiles else "Make it with aws configure."
+                raise FedtuiError(f"There is no AWS profile {source.profile}.", next_step, field=Field.ISSUER)
+            configured = source.region or self._session.get_config_variable("region")
             # The global endpoint's tokens fail in opt-in regions.
             self.region_assumed = configured in (None, "", "aws-global")
             self.region: str = FALLBACK_REGION if self.region_assumed else configured
-            self._core.set_config_variable("region", self.region)
-            self._core.set_config_variable("sts_regional_endpoints", "regional")
+            self._session.set_config_variable("region", self.region)
+            self._session.set_config_variable("sts_regional_endpoints", "regional")
+            self.keys = keys or self._find_keys(long_term, prompts)
+            self._session.set_credentials(self.keys.access_key_id, self.keys.secret_access_key, self.keys.session_token)
             # Times stay as AWS spelled them, so that a response can be printed as the AWS CLI prints it.
-            self._core.get_component("response_parser_factory").set_parser_defaults(timestamp_parser=str)
-            self._session = boto3.Session(botocore_session=self._core)
-            if not keys:
-                self._find_keys(long_term, may_prompt)
+            self._session.get_component("response_parser_factory").set_parser_defaults(timestamp_parser=str)
 
-    def _find_keys(self, long_term: bool, may_prompt: bool) -> None:
+    def _find_keys(self, long_term: bool, prompts: Prompts) -> Keys:
         profile = self.source.profile
         in_environment = not profile and bool(os.environ.get("AWS_ACCESS_KEY_ID"))
-        settings = {} if in_environment else self._core.get_scoped_config()
+        settings = {} if in_environment else self._session.get_scoped_config()
         if long_term and in_environment and holds_temporary_keys(os.environ):
             raise temporary_credentials(None)
         if long_term and any(name in settings for name in _TEMPORARY_SETTINGS):
             raise temporary_credentials(profile or "default")
-        if "mfa_serial" in settings and "role_arn" in settings and not may_prompt:
-            raise FedtuiError(
-                f"The profile {profile} needs an MFA code.", "Run fedtui revoke in a terminal, which can ask."
+        create = self._session.create_client
+
+        def create_client(service: str, **given: Any) -> Any:
+            return create(
+                service, **given, endpoint_url=self.source.endpoint_for(service) if service == "sts" else None
             )
-        if endpoint := self.source.endpoint_url:  # botocore makes its own STS client to assume a role.
-            create = self._core.create_client
-            self._core.create_client = lambda service, *rest, **given: create(
-                service, *rest, **({**given, "endpoint_url": endpoint} if service == "sts" else given)
-            )
-        resolver = self._core.get_component("credential_provider")
-        for provider in (
-            "iam-role",
-            "container-role",
-        ):  # Their credentials are temporary, and probing for them is slow.
-            resolver.remove(provider)
-        with _resolving(profile or "default"):
-            found = self._core.get_credentials()
-            if found is None:
-                raise no_credentials(profile, self._core.available_profiles)
-            keys = None if found.method in _TEMPORARY_METHODS else found.get_frozen_credentials()
-        if long_term and (keys is None or keys.token):
+
+        # botocore makes clients of its own for a role, a web identity and SSO.
+        self._session.create_client = create_client
+        try:
+            keys = find_keys(self._session, profile, prompts, create_client)
+        except Exception as failure:
+            if lapsed := lapsed_sign_in(failure, profile or "default", self._session.full_config["profiles"]):
+                raise lapsed from None
+            raise
+        finally:
+            del self._session.create_client
+        if long_term and keys.session_token:
             raise temporary_credentials(profile or "default")
-        if keys and re.search(r"\s", keys.access_key + keys.secret_key):
-            what = "The access key or the secret key holds a space or a line end."
-            raise FedtuiError(what, "Remove it; a file with Windows line ends often leaves one.", field=Field.ISSUER)
+        return keys
 
     def client(self, service: str) -> Any:
         with self._lock:
@@ -111,16 +92,10 @@ class Connection:
                     user_agent_extra=f"fedtui/{__version__}",
                     proxies={} if self.isolated else None,
                 )
-                self._clients[service] = self._session.client(
-                    service, endpoint_url=self._endpoint(service), config=config
-                )
+                endpoint = self.source.endpoint_for(service)
+                self._clients[service] = self._session.create_client(service, endpoint_url=endpoint, config=config)
+                self._clients[service].meta.events.register("before-parse", _check_proxy)
             return self._clients[service]
-
-    def _endpoint(self, service: str) -> str | None:
-        """An emulator answers for every service; a VPC endpoint for STS does not."""
-        url = self.source.endpoint_url
-        sts_only = url and re.search(r"(^|\.)sts(-fips)?\.", urlsplit(url).hostname or "")
-        return None if sts_only and service != "sts" else url
 
     def call(self, service: str, operation: str, **parameters: Any) -> dict[str, Any]:
         with self.explaining(service, operation):
@@ -134,33 +109,25 @@ class Connection:
             raise
         except Exception as failure:  # noqa: BLE001 - given a reply that is not AWS's, botocore's parser raises anything.
             client = self._clients.get(service)
-            raise explain(failure, f"{service}:{operation}", client and client.meta.endpoint_url) from None
+            endpoint, temporary = client and client.meta.endpoint_url, bool(client and self.keys.session_token)
+            raise explain(failure, f"{service}:{operation}", endpoint, temporary=temporary) from None
 
     @property
     def ca_bundle(self) -> str | bool:
-        return self._core.get_config_variable("ca_bundle") or os.environ.get("REQUESTS_CA_BUNDLE") or True
+        return self._session.get_config_variable("ca_bundle") or os.environ.get("REQUESTS_CA_BUNDLE") or True
 
 
-def _isolated_session(keys: Keys) -> Any:
+def _check_proxy(response_dict: dict[str, Any], **_: object) -> None:
+    """Before the parser fails on the proxy's page."""
+    if response_dict["status_code"] == 407:
+        raise FedtuiError(*PROXY_LOGIN, field=Field.ISSUER)
+
+
+def _isolated_session() -> Any:
     nowhere = (None, None, None, None)
     session = botocore.session.Session({"profile": nowhere})
     session.set_config_variable("config_file", os.devnull)
     session.set_config_variable("credentials_file", os.devnull)
     for setting in ("use_fips_endpoint", "use_dualstack_endpoint"):
         session.set_config_variable(setting, False)
-    session.set_credentials(keys.access_key_id, keys.secret_access_key)
     return session
-
-
-@contextmanager
-def _resolving(profile: str) -> Iterator[None]:
-    """Tell a credential_process, which may be fedtui again, whose keys are already being fetched."""
-    before = os.environ.get(RESOLVING)
-    os.environ[RESOLVING] = f"{before}\n{profile}" if before else profile
-    try:
-        yield
-    finally:
-        if before is None:
-            os.environ.pop(RESOLVING, None)
-        else:
-            os.environ[RESOLVING] = before

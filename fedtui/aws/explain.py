@@ -4,6 +4,7 @@ import re
 
 from botocore import exceptions as boto
 
+from fedtui.aws.explain_settings import in_settings
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.text import one_line
@@ -39,16 +40,23 @@ _BY_CODE: dict[str, _Explanation] = {
     "ExpiredToken": ("The credentials have expired.", "Renew them, or choose another profile.", Field.ISSUER),
     "NoSuchEntity": ("IAM has no such user or policy.", "Check its name and path.", None),
 }
+_WITH_MFA = (
+    "Use a profile with role_arn and mfa_serial, or a session from: "
+    "aws sts get-session-token --serial-number MFA_ARN --token-code CODE"
+)
+# STS has accepted the same credentials by then, so AWS does know them.
+_NO_MFA: _Explanation = ("IAM refuses a session that was made without MFA, and any federated token.", _WITH_MFA, None)
+_WRONG_SCOPE: _Explanation = (
+    "The request was signed for another region or service than the endpoint serves.",
+    "Make the region match the endpoint URL and the keys' partition. The keys themselves may be fine.",
+    Field.ISSUER,
+)
+PROXY_LOGIN = (
+    "The proxy wants a user name and a password (HTTP 407).",
+    "Set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT, with both URL-encoded.",
+)
+_TUNNEL = re.compile("Tunnel connection failed: ([0-9]{3})")
 _CLOCK: _Explanation = ("This computer's clock is too far from AWS's.", "Set the clock, and try again.", Field.ISSUER)
-
-
-def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
-    if others := [each for each in available if each != (profile or "default")]:
-        next_step = f"Choose a profile that holds an IAM user's keys. You have: {', '.join(others[:8])}."
-    else:
-        next_step = "Store an IAM user's keys with aws configure. To try without AWS: fedtui --sandbox"
-    what = f"The profile {profile} has no keys." if profile else "No AWS credentials were found."
-    return FedtuiError(what, next_step, field=Field.ISSUER)
 
 
 def temporary_credentials(profile: str | None) -> FedtuiError:
@@ -69,10 +77,11 @@ def not_aws(endpoint: str | None) -> FedtuiError:
     return FedtuiError(what, "Check the endpoint URL, and any proxy or captive portal on the way.", field=Field.ISSUER)
 
 
-def explain(failure: Exception, action: str, endpoint: str | None) -> FedtuiError:
+def explain(failure: Exception, action: str, endpoint: str | None, *, temporary: bool = False) -> FedtuiError:
+    """`temporary`: the call was signed with a session token."""
     if isinstance(failure, boto.ClientError):
-        return _refusal(failure, action, endpoint)
-    if known := _in_transit(failure, endpoint) or _in_settings(failure):
+        return _refusal(failure, action, endpoint, temporary)
+    if known := _in_transit(failure, endpoint) or in_settings(failure):
         return FedtuiError(*known, field=Field.ISSUER)
     if endpoint is None or isinstance(failure, boto.BotoCoreError):  # Nothing was sent, so no reply is in the message.
         return FedtuiError(
@@ -88,6 +97,9 @@ def _in_transit(failure: Exception, endpoint: str | None) -> tuple[str, str] | N
                 f"The TLS connection to {endpoint} failed.",
                 "Behind an inspecting proxy, set AWS_CA_BUNDLE to its certificate.",
             )
+        case boto.ProxyConnectionError() if tunnel := _TUNNEL.search(str(failure.kwargs.get("error"))):
+            refused = f"The proxy refused the connection to {endpoint} with HTTP {tunnel[1]}."
+            return PROXY_LOGIN if tunnel[1] == "407" else (refused, "Have that address allowed, or set NO_PROXY.")
         case boto.ProxyConnectionError():
             return "The proxy cannot be reached.", "Check HTTPS_PROXY and HTTP_PROXY."
         case boto.ReadTimeoutError():
@@ -99,26 +111,7 @@ def _in_transit(failure: Exception, endpoint: str | None) -> tuple[str, str] | N
     return None
 
 
-def _in_settings(failure: Exception) -> tuple[str, str] | None:
-    said = one_line(str(failure)).strip().removesuffix(".") + "."
-    match failure:
-        case boto.ProfileNotFound():
-            return (
-                f"There is no AWS profile {failure.kwargs['profile']}.",
-                "Choose another, or make it with aws configure.",
-            )
-        case boto.ConfigParseError():
-            return said, "Correct it, and save it as UTF-8 without a byte-order mark."
-        case boto.CredentialRetrievalError():
-            return said, "Correct the profile's credential_process."
-        case boto.PartialCredentialsError():
-            return said, "Set both the access key id and the secret key."
-        case boto.InvalidRegionError():
-            return said, "Give a region such as eu-west-1."
-    return None
-
-
-def _refusal(failure: boto.ClientError, action: str, endpoint: str | None) -> FedtuiError:
+def _refusal(failure: boto.ClientError, action: str, endpoint: str | None, temporary: bool) -> FedtuiError:
     error, about = failure.response.get("Error", {}), failure.response.get("ResponseMetadata", {})
     code, message, status = (
         str(error.get("Code") or ""),
@@ -127,6 +120,8 @@ def _refusal(failure: boto.ClientError, action: str, endpoint: str | None) -> Fe
     )
     if code in _THROTTLING or status == 429:
         explanation: _Explanation = ("AWS is throttling this account's calls.", "Wait a moment, and try again.", None)
+    elif temporary and action.startswith("iam:") and code == "InvalidClientTokenId":
+        explanation = _NO_MFA
     elif status >= 500:
         explanation = (
             f"{endpoint} failed with HTTP {status}, also when retried.",
@@ -162,6 +157,8 @@ def _cause(code: str, message: str, action: str) -> _Explanation:
         return _denial(message, action)
     if code == "RequestExpired" or (code == "SignatureDoesNotMatch" and re.search("signature (expired|not yet)", said)):
         return _CLOCK
+    if "should be scoped to" in said:
+        return _WRONG_SCOPE
     if "policyarns parameter" in said:
         return (
             "A managed policy does not exist.",
@@ -194,6 +191,10 @@ def _denial(message: str, action: str) -> _Explanation:
     action = named[1] if named else action
     if "explicit deny" in message:
         next_step = "A policy that demands MFA is a common cause: this call never carries MFA. Ask for an exemption."
+        if "service control policy" in message:
+            next_step = "It is the organization's, so only its administrators can change that."
+        elif action not in ("sts:GetFederationToken", "sts:TagSession"):
+            next_step = f"A policy that demands MFA is a common cause. {_WITH_MFA}"
         return f"A policy explicitly denies {action}.", next_step, Field.ISSUER
     if action == "sts:TagSession":
         return "The issuer may not set session tags.", "Remove the tags, or have sts:TagSession allowed.", Field.TAGS

@@ -9,6 +9,7 @@ from botocore import xform_name
 from fedtui.access import Answer, Context
 from fedtui.aws.connection import Connection
 from fedtui.aws.explain import not_aws
+from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.operators import typed
 
@@ -74,11 +75,15 @@ def _context_type(key: str, values: list[str]) -> str:
 
 def inline_policies(connection: Connection, user: str) -> dict[str, object]:
     names = list(_paged(connection, "ListUserPolicies", "PolicyNames", UserName=user))
-    with connection.explaining("iam", "GetUserPolicy"):
-        return {
-            name: connection.call("iam", "GetUserPolicy", UserName=user, PolicyName=name)["PolicyDocument"]
-            for name in names
-        }
+    found = {}
+    for name in names:
+        try:
+            with connection.explaining("iam", "GetUserPolicy"):
+                found[name] = connection.call("iam", "GetUserPolicy", UserName=user, PolicyName=name)["PolicyDocument"]
+        except FedtuiError as problem:
+            if problem.aws_code != "NoSuchEntity":  # The listing can still hold one that has been deleted.
+                raise
+    return found
 
 
 def put_inline_policy(connection: Connection, user: str, name: str, document: str) -> None:

@@ -57,7 +57,8 @@ def _greet(port: int, parent: TextIO) -> None:
 
 
 def _furnish(port: int) -> tuple[str, str, str]:
-    from fedtui.aws.connection import Connection, Keys
+    from fedtui.aws.connection import Connection
+    from fedtui.aws.keys import Keys
 
     url = f"http://127.0.0.1:{port}"
     root = Connection(Source(region=SANDBOX_REGION, endpoint_url=url), Keys("test", "test"))

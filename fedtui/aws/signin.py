@@ -9,7 +9,7 @@ from botocore.httpsession import URLLib3Session
 from botocore.utils import get_environ_proxies
 
 from fedtui.aws import connection
-from fedtui.aws.explain import explain, not_aws
+from fedtui.aws.explain import PROXY_LOGIN, explain, not_aws
 from fedtui.credentials import Credentials
 from fedtui.errors import FedtuiError
 from fedtui.webconsole import addresses
@@ -33,6 +33,8 @@ def signin_link(credentials: Credentials, service: str, signin_url: str) -> str:
     )
     try:
         reply = http.send(request.prepare())
+        if reply.status_code == 407:
+            raise FedtuiError(*PROXY_LOGIN)
         if reply.status_code != 200:
             what = f"{endpoint} refused the sign-in with HTTP {reply.status_code}."
             raise FedtuiError(what, "Check that the credentials have not expired, and try again.")

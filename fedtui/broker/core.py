@@ -4,6 +4,7 @@ import threading
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
+from fedtui.aws.prompts import UNATTENDED, Prompts
 from fedtui.duration import Clock, local_time, system_clock
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, warning
@@ -50,16 +51,20 @@ class Broker:
     ) -> None:
         self.source = source
         self.config = config
+        self.user_places = places
         self.places = places._replace(state=sandbox.folder, cache=sandbox.folder) if sandbox else places
         self.sandbox = sandbox
         self.clock = clock
+        self.prompts: Prompts = UNATTENDED  # The face that has the terminal sets its own.
         self.templates = Templates(config.templates_dir)
         self._lock = threading.RLock()
         self._connection: Connection | None = None
         self._issuer: Issuer | None = None
 
     def switched(self, source: Source) -> "Broker":
-        return Broker(source, self.config, self.places, self.sandbox, self.clock)
+        other = Broker(source, self.config, self.user_places, self.sandbox, self.clock)
+        other.prompts = self.prompts
+        return other
 
     @property
     def ledger(self) -> "Ledger":
@@ -68,13 +73,14 @@ class Broker:
         return Ledger(self.places.state)
 
     def connection(self) -> "Connection":
-        from fedtui.aws.connection import Connection, Keys
+        from fedtui.aws.connection import Connection
+        from fedtui.aws.keys import Keys
 
         with self._lock:
             if self._connection is None and self.sandbox:
                 url, *keys = self.sandbox.ready()
                 self._connection = Connection(Source(region=SANDBOX_REGION, endpoint_url=url), Keys(*keys))
-            self._connection = self._connection or Connection(self.source)
+            self._connection = self._connection or Connection(self.source, prompts=self.prompts)
             return self._connection
 
     def issuer(self) -> Issuer:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fedtui.broker.core import Broker
 from fedtui.cli import flags
 from fedtui.cli.arguments import Arguments
+from fedtui.cli.prompts import terminal_prompts
 from fedtui.errors import FedtuiError
 from fedtui.issuer import Source, choose_source
 from fedtui.store.config import load_config
@@ -31,7 +32,9 @@ def make_broker(arguments: Arguments) -> Broker:
     places = user_places()
     config = load_config(places, expand(arguments.config) if arguments.config else None)
     given = Source(arguments.profile, arguments.region, arguments.endpoint_url)
-    return Broker(choose_source(given, os.environ, config.source), config, places)
+    broker = Broker(choose_source(given, os.environ, config.source), config, places)
+    broker.prompts = terminal_prompts()
+    return broker
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from pathlib import PurePath
 from fedtui.credentials import Credentials
 from fedtui.duration import iso_time
 from fedtui.errors import FedtuiError
-from fedtui.issuer import PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
+from fedtui.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
 
 # The JavaScript SDK prefers a profile to keys in the environment, and botocore a stale AWS_SECURITY_TOKEN to a
 # new token.
@@ -107,6 +107,11 @@ def variables(credentials: Credentials) -> dict[str, str]:
     return found
 
 
+def shell_variables(credentials: Credentials) -> dict[str, str]:
+    """With a mark by which a later fedtui tells these from the user's own settings."""
+    return {**variables(credentials), EXPORT_MARK: f"{credentials.access_key_id}:{credentials.issuer.region}"}
+
+
 def profile_settings(credentials: Credentials) -> dict[str, str]:
     return {
         "aws_access_key_id": credentials.access_key_id,
@@ -120,7 +125,7 @@ def profile_settings(credentials: Credentials) -> dict[str, str]:
 def render(credentials: Credentials, format_name: str) -> str:
     if shell := _SHELLS.get(format_name):
         lines = [shell.unset(UNSET), *([] if credentials.sandbox_url else [shell.leave_sandbox])]
-        lines += [shell.assign(*each) for each in variables(credentials).items()]
+        lines += [shell.assign(*each) for each in shell_variables(credentials).items()]
     elif format_name == "ini":
         lines = [
             f"[{credentials.request.name}]",

@@ -1,8 +1,11 @@
+import os
+
 import pytest
 
 from fedtui.aws.connection import Connection
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Source
+from fedtui.issuer import Source, choose_source
+from tests.support.programs import run
 from tests.support.samples import REQUEST, configure, write
 
 
@@ -121,3 +124,53 @@ def test_the_endpoint_that_a_sandbox_left_in_the_shell_is_ignored(cli, aws, prof
 def test_broken_settings_are_explained(cli, profiles, config, words, said):
     write(profiles / "config", config)
     assert cli("issue", *REQUEST, *words).failed_with(said)
+
+
+def test_the_region_that_our_export_set_gives_way_and_the_user_s_own_does_not(aws, profiles):
+    write(profiles / "config", "[profile broker]\nregion = eu-north-1\n[profile other]\nregion = us-west-2")
+    again = 'fedtui issue "$@" --profile other'
+    lines = f'eval "$(fedtui issue "$@" --profile broker)"; {again}; AWS_REGION=sa-east-1 {again}'
+    assert run("bash", "-c", lines, "-", *REQUEST).status == 0
+    assert [call["_region"][0] for call in aws.sent()] == ["eu-north-1", "us-west-2", "sa-east-1"]
+
+
+def test_an_empty_variable_counts_as_unset(cli, aws, profiles, monkeypatch):
+    for name in ("REGION", "DEFAULT_REGION", "CONFIG_FILE", "SHARED_CREDENTIALS_FILE", "CA_BUNDLE", "RETRY_MODE"):
+        monkeypatch.setenv(f"AWS_{name}", "")
+    assert (cli("issue", *REQUEST, "--profile", "broker").status, signed(aws)) == (0, ("AKIABROKER", "eu-north-1"))
+
+
+@pytest.mark.parametrize("service", ["sts", "iam"])
+def test_the_endpoint_is_chosen_service_by_service(profiles, monkeypatch, service):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    monkeypatch.setenv(f"AWS_ENDPOINT_URL_{service.upper()}", "http://127.0.0.1:1")
+    made = Connection(choose_source(Source("broker"), os.environ, Source(endpoint_url="http://127.0.0.1:2")))
+    assert {each: made.client(each).meta.endpoint_url[-1] for each in ("sts", "iam")} == {
+        "sts": "2",
+        "iam": "2",
+        service: "1",
+    }
+
+
+KEYS = "[p]\naws_access_key_id = AKIA\naws_secret_access_key = {}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (KEYS.format("hush") * 2, "line 4: [p] stands there twice"),
+        (KEYS.format("hush\naws_secret_access_key = hush"), "line 4: [p] has that setting twice"),
+        ("\ufeff" + KEYS.format("hush"), "byte-order mark"),
+        (KEYS.format("hush").encode("utf-16"), "UTF-16"),
+        (KEYS.format("hush\n# café").encode("cp1252"), "line 4: it is not in UTF-8"),
+        (KEYS.format("hush\nhush"), "line 4: it is neither"),
+        ("key = hush\n", "line 1: no [profile] header"),
+        (KEYS.format('"hush"'), "line 3: aws_secret_access_key stands in quotes"),
+        (KEYS.format("hush # mine"), "line 3: aws_secret_access_key is followed by a comment"),
+        (KEYS.format("hush\u200b"), "line 3: aws_secret_access_key holds U+200B"),
+    ],
+)
+def test_a_fault_in_the_credentials_file_is_named_by_line_and_cause_and_never_quoted(cli, aws, profiles, text, said):
+    write(profiles / "credentials", text)
+    result = cli("issue", *REQUEST, "--profile", "p")
+    assert (result.failed_with(said), "hush" in result.err, aws.calls) == (True, False, [])

@@ -40,6 +40,7 @@ REFUSALS = [
         "issuer",
         "clock",
     ),
+    ("SignatureDoesNotMatch", "Credential should be scoped to a valid region.", "issuer", "another region"),
     ("SignatureDoesNotMatch", "Signature not yet current: x", "issuer", "clock"),
     ("SignatureDoesNotMatch", "The request signature we calculated does not match", "issuer", "secret key is wrong"),
     ("ValidationError", "Value 'x' at 'policy' failed to satisfy constraint: y", "policy", "constraint"),
@@ -80,6 +81,7 @@ def test_each_refusal_is_explained_at_its_field_beside_aws_s_own_words(aws):
         (HALF, "broke"),
         (Reply(200, "<html><body>Sign in to the Wi-Fi</body></html>"), "is not AWS's"),
         (Reply(403, "<html><p>Blocked"), "is not AWS's"),
+        (Reply(407, "<html><p>Who are you?"), "user name and a password"),
         (Reply(404, ""), "is not AWS's"),
         (Reply(200, f"<R><Credentials><SecretAccessKey>{SECRET}</Sec"), "is not AWS's"),
         (result(TOKEN_CALL), "is not AWS's"),
@@ -92,6 +94,11 @@ def test_a_broken_reply_is_explained_and_never_quoted(cli, aws, monkeypatch, rep
     outcome = cli("issue", *REQUEST)
     assert outcome.failed_with(said)
     assert SECRET not in outcome.err
+
+
+def test_a_proxy_that_wants_a_password_for_a_tunnel_is_named(cli, aws, monkeypatch):
+    monkeypatch.setenv("HTTPS_PROXY", aws.url)
+    assert cli("issue", *REQUEST, "--endpoint-url", "https://sts.invalid").failed_with("407", "USER:PASSWORD")
 
 
 def test_an_unreachable_endpoint_is_named(cli, aws):

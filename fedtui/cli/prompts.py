@@ -1,0 +1,27 @@
+"""What the command line asks on its terminal while it finds keys."""
+
+import getpass
+import subprocess
+from collections.abc import Mapping
+
+from fedtui.aws.prompts import Prompts
+from fedtui.cli.streams import has_terminal
+from fedtui.errors import FedtuiError
+from fedtui.text import one_line
+
+
+def terminal_prompts() -> Prompts:
+    return Prompts(_run_program, _ask_mfa_code if has_terminal() else None)
+
+
+def _run_program(command: list[str], env: Mapping[str, str]) -> subprocess.CompletedProcess[bytes]:
+    from fedtui.export import child
+
+    return child.capture(command, env)
+
+
+def _ask_mfa_code(serial: str) -> str:
+    try:
+        return getpass.getpass(f"MFA code for {one_line(serial)}: ").replace(" ", "")
+    except EOFError:
+        raise FedtuiError("No MFA code was given.", "Try again.") from None
