@@ -41,12 +41,8 @@ def test_the_documented_flags_are_the_real_ones(cli):
     helps = [cli(*words, "--help").out for words in [[], ["templates", "save"], *([name] for name in COMMANDS)]]
     real = set(re.findall(r"--[a-z][a-z-]+", "".join(helps))) - {"--help"}
     documented = set(re.findall(r"--[a-z][a-z-]+", page("command-line")))
-    assert documented - real == {
-        "--help",
-        "--output",
-        "--query",
-        "--env-file",
-    }  # argparse's, the AWS CLI's and docker's.
+    not_taken = set(re.findall(r"--[a-z][a-z-]+", page("command-line").partition("Not taken:")[2].partition("\n\n")[0]))
+    assert documented - real - not_taken == {"--help", "--env-file"}  # argparse's and docker's.
     assert real <= documented
 
 

@@ -6,11 +6,6 @@ from typing import Any
 from fedtui.cli.parser import COMMANDS, build_parser
 from fedtui.text import one_line
 
-_HINTS = {
-    "exec": "Put -- before the command to run.",
-    "issue": "Of the AWS CLI's output flags there is only --output json; in place of --query, pipe it to jq.",
-}
-
 
 class Arguments(argparse.Namespace):
     """A flag that was not given is None."""
@@ -24,14 +19,18 @@ def parse_arguments(words: list[str]) -> Arguments:
     parser = build_parser(words[0] if words and words[0] in COMMANDS else None if words else "")
     split = words.index("--") if "--" in words and "exec" in words[: words.index("--")] else len(words)
     parsed, extra = parser.parse_known_args(words[:split])
-    arguments = Arguments(**vars(parsed), child=words[split + 1 :])
+    arguments = Arguments(**vars(parsed), child=words[split + 1 :] if split < len(words) else None)
     if arguments.command == "check":  # argparse stops collecting them at the first flag.
         arguments.sources = [*(arguments.sources or ()), *(word for word in extra if not word.startswith("--"))]
         extra = [word for word in extra if word.startswith("--")]
     if extra:
-        hint = _HINTS.get(arguments.command, "") if arguments.command == "exec" or {"--query"} & set(extra) else ""
+        hint = "Put -- before the command to run." if arguments.command == "exec" else ""
         see = f"See fedtui {arguments.command} --help." if arguments.command else "See fedtui --help."
         parser.exit(2, f"fedtui: unknown arguments: {one_line(' '.join(extra))}\n{hint or see}\n")
+    if (arguments.query is not None or arguments.output == "text") and arguments.format not in (None, "json"):
+        parser.exit(
+            2, f"fedtui: --query and --output text work on the JSON, so not with --format {arguments.format}.\n"
+        )
     if arguments.command and arguments.print:
         parser.error("--print belongs to the console, and takes no command")
     return arguments

@@ -6,21 +6,18 @@ import sys
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import issue
 from fedtui.cli.setup import asked, open_broker
-from fedtui.cli.streams import say
+from fedtui.cli.streams import has_terminal, say
 from fedtui.duration import local_time
 from fedtui.errors import FedtuiError
 from fedtui.export import child
-
-_NOT_FOUND = 127  # As a shell has it.
+from fedtui.export.program import find_program
 
 
 def run(arguments: Arguments) -> int:
+    if arguments.child == [] and not has_terminal():  # Most likely an empty variable after the --.
+        raise FedtuiError("There is no command after --, and no terminal for a shell.", "Give a command.", status=2)
     command = arguments.child or child.user_shell(os.environ)
-    try:
-        child.find_program(command)
-    except FedtuiError as problem:
-        say(f"fedtui: {problem}")
-        return _NOT_FOUND
+    find_program(command)
     with open_broker(arguments) as broker:
         credentials = issue(broker, asked(arguments, broker))
         env = child.environment(credentials, os.environ)

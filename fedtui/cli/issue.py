@@ -12,8 +12,16 @@ from fedtui.duration import local_time
 from fedtui.errors import FedtuiError
 from fedtui.export import files
 from fedtui.export.formats import default_format, for_pasting, render
+from fedtui.export.query import check_query, render_query
 from fedtui.review import review
 from fedtui.store.places import expand
+
+_STANDARD_OUTPUT = "-"
+_SAMPLE_RESPONSE = {
+    "Credentials": dict.fromkeys(("AccessKeyId", "SecretAccessKey", "SessionToken", "Expiration"), "text"),
+    "FederatedUser": dict.fromkeys(("FederatedUserId", "Arn"), "text"),
+    **dict.fromkeys(("PackedPolicySize", "SessionTokenUtilization", "SessionTokenSize"), 1),
+}
 
 
 def run(arguments: Arguments) -> int:
@@ -21,6 +29,8 @@ def run(arguments: Arguments) -> int:
     if not arguments.dry_run:
         refuse_sandbox(arguments, "credentials from issue would be dead before you could use them")
     wanted = asked(arguments, broker)
+    if arguments.query is not None:
+        check_query(arguments.query, _SAMPLE_RESPONSE)
     if arguments.dry_run:
         result = require_sound(review(wanted.template, wanted.values), arguments.force)
         report(result.findings)
@@ -30,19 +40,25 @@ def run(arguments: Arguments) -> int:
     credentials = issue(broker, wanted, arguments.force)
     format_name = default_format(arguments.format or broker.config.format, os.environ)
     say(f"Issued {credentials.arn}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
+    text = None
     try:
-        _deliver(credentials, format_name, arguments, broker)
+        text = _text(credentials, format_name, arguments)
+        _deliver(credentials, text, format_name, arguments, broker)
     except FedtuiError as problem:
         # The one failure that prints: these credentials are live, and nothing else holds their secret.
-        emit(render(credentials, "env" if format_name == "windows-cmd" else format_name))
+        emit(text or render(credentials, "json" if _as_aws_cli(arguments) else "env"))
         raise FedtuiError(
             f"{problem}", "The credentials were issued, so they are on standard output instead."
         ) from None
     return 0
 
 
+def _as_aws_cli(arguments: Arguments) -> bool:
+    return arguments.query is not None or arguments.output == "text" or (arguments.output and not arguments.format)
+
+
 def _check_destinations(arguments: Arguments) -> None:
-    if arguments.out is not None:
+    if arguments.out not in (None, _STANDARD_OUTPUT):
         files.check_file(expand(arguments.out), os.environ)
         if expand(arguments.out).exists() and not arguments.force:
             raise FedtuiError(f"{arguments.out} exists.", "Give another path, or --force to replace it.")
@@ -50,9 +66,15 @@ def _check_destinations(arguments: Arguments) -> None:
         files.check_profile(arguments.save_profile, os.environ)
 
 
-def _deliver(credentials: Credentials, format_name: str, arguments: Arguments, broker: Broker) -> None:
-    if arguments.out:
-        files.write_file(expand(arguments.out), credentials, format_name)
+def _text(credentials: Credentials, format_name: str, arguments: Arguments) -> str:
+    if _as_aws_cli(arguments):
+        return render_query(credentials.response, arguments.query, arguments.output or "json")
+    return render(credentials, format_name)
+
+
+def _deliver(credentials: Credentials, text: str, format_name: str, arguments: Arguments, broker: Broker) -> None:
+    if arguments.out not in (None, _STANDARD_OUTPUT):
+        files.write_file(expand(arguments.out), text)
         say(f"Wrote {arguments.out}.")
     if arguments.save_profile:
         path = files.write_profile(arguments.save_profile, credentials, os.environ)
@@ -60,6 +82,7 @@ def _deliver(credentials: Credentials, format_name: str, arguments: Arguments, b
     if arguments.copy:
         from fedtui.cli.copying import copy
 
-        copy(for_pasting(credentials, format_name), "the credentials", broker.config.clipboard)
-    if not (arguments.out or arguments.save_profile or arguments.copy):
-        emit(render(credentials, format_name))
+        pasted = text if _as_aws_cli(arguments) else for_pasting(credentials, format_name)
+        copy(pasted, "the credentials", broker.config.clipboard)
+    if arguments.out == _STANDARD_OUTPUT or not (arguments.out or arguments.save_profile or arguments.copy):
+        emit(text)

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import threading
 from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
@@ -19,14 +20,26 @@ _PIPE_CLOSED = 141
 def run() -> NoReturn:
     # Start-up makes many objects and little garbage. The console turns collection on again after its first frame.
     gc.disable()
+    threading.excepthook = _thread_crashed
     try:
         status = main(sys.argv[1:])
     except SystemExit as leaving:
         status = leaving.code if isinstance(leaving.code, int) else 1
+    _leave(status)
+
+
+def _thread_crashed(crash: threading.ExceptHookArgs) -> None:
+    say(crash_report(crash.exc_value or RuntimeError()))
+    _leave(1)
+
+
+def _leave(status: int) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):
             stream.flush()
-    os._exit(status)  # Everything is closed by now, and taking boto3 apart would add a tenth to the run.
+    # Everything is closed by now, and taking boto3 apart would add a tenth to the run. A Windows status such as
+    # 0xC000013A is unsigned, and _exit takes the same bits as a signed number.
+    os._exit(status - 2**32 if status >= 2**31 else status)
 
 
 def main(words: list[str]) -> int:
@@ -39,7 +52,7 @@ def main(words: list[str]) -> int:
         return int(command.run(arguments))
     except FedtuiError as problem:
         say(f"fedtui: {problem.in_full}")
-        return 1
+        return problem.status
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:

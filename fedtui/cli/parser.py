@@ -66,13 +66,14 @@ def _issue(parser: Parser) -> None:
     _template_and_request(parser)
     add = parser.add_argument
     add("--format", choices=FORMATS, metavar="FORMAT", help=f"{', '.join(FORMATS)} (default: your shell's)")
-    add("--out", metavar="FILE", help="write to a new file, mode 0600")
+    add("--out", metavar="FILE", help="write to a new file, mode 0600; - is standard output")
     add("--save-profile", metavar="NAME", help="write a profile of the shared credentials file")
     add("--copy", action="store_true", help="copy to the clipboard")
     add("--dry-run", action="store_true", help="print the request's JSON, and call nothing")
     add("--force", action="store_true", help="send in spite of errors, and let --out replace a file")
     # So that a line written for the AWS CLI runs as it is.
-    add("--output", dest="format", choices=["json"], help=argparse.SUPPRESS)
+    add("--query", metavar="JMESPATH", help="print a part of the response, as the AWS CLI does")
+    add("--output", choices=["json", "text"], help="print the response as the AWS CLI does")
     add("--no-cli-pager", action="store_true", help=argparse.SUPPRESS)
 
 
@@ -132,7 +133,8 @@ def _revoke(parser: Parser) -> None:
     who.add_argument("target", nargs="?", default=None, metavar="NAME", help="the federated user's name")
     who.add_argument("--all", action="store_true", help="every name of this issuer")
     how.add_argument("--allow-new", action="store_true", help="end only the tokens issued so far (weaker)")
-    how.add_argument("--lift", action="store_true", help="remove a block")
+    how.add_argument("--lift", action="store_true", help="remove a block, or else what --allow-new wrote")
+    parser.add_argument("--issuer", metavar="ARN", help="whose tokens, where neither the ledger nor the keys tell")
     _completing(
         parser.add_argument("--admin-profile", metavar="P", help="write with this profile's rights"), "profiles"
     )

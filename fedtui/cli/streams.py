@@ -1,8 +1,9 @@
 """Results go to standard output; everything else goes to standard error."""
 
+import io
 import sys
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, suppress
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Finding
@@ -40,6 +41,19 @@ def say(text: str) -> None:
     if sys.stderr:  # Given None, print would fall back to standard output.
         with suppress(OSError):
             print(printable(text), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def silent_on_success() -> Iterator[None]:
+    """Unless a person is reading, hold back standard error, and give it only beside a failure."""
+    held = io.StringIO()
+    try:
+        with redirect_stderr(sys.stderr if sys.stderr and sys.stderr.isatty() else held):
+            yield
+    except BaseException:
+        if held.getvalue():
+            say(held.getvalue().removesuffix("\n"))
+        raise
 
 
 def finding_line(finding: Finding) -> str:

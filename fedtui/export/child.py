@@ -1,38 +1,56 @@
-"""Running another program: one that holds the credentials, or the user's editor."""
+"""Running another program: one that holds the credentials, the user's editor, or a credential_process."""
 
+import errno
 import os
 import shlex
 import shutil
 import signal
 import subprocess
 import sys
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import NoReturn
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import IO, NoReturn, TypeVar
 
 from fedtui.credentials import Credentials
-from fedtui.errors import FedtuiError
-from fedtui.export.formats import UNSET, variables
+from fedtui.export.formats import UNSET, shell_variables
+from fedtui.export.program import cannot_run, find_program
 from fedtui.issuer import RESOLVING
-from fedtui.text import quoted
 
-# Older names for keys, and ways to find others: any of them could lead a program back to the issuer.
+_Result = TypeVar("_Result")
+
+# Other credentials, older names for keys, and ways to find more: any of them could lead a program back to the issuer.
 _ALSO_UNSET = (
     "AWS_ACCESS_KEY",
     "AWS_SECRET_KEY",
     "AWS_ACCOUNT_ID",
+    "AWS_CREDENTIAL_FILE",
+    "AWS_DELEGATION_TOKEN",
+    "AWS_SESSION_EXPIRATION",
     "AWS_ROLE_ARN",
+    "AWS_ROLE_SESSION_NAME",
     "AWS_WEB_IDENTITY_TOKEN_FILE",
+    "AMAZON_ACCESS_KEY_ID",
+    "AMAZON_SECRET_ACCESS_KEY",
+    "AMAZON_SESSION_TOKEN",
+    "EC2_ACCESS_KEY",
+    "EC2_SECRET_KEY",
+    "EC2_SECURITY_TOKEN",
     RESOLVING,
 )
+_UNSET_FAMILIES = ("AWS_BEARER_TOKEN_", "AWS_CONTAINER_")
 _PASSED_ON = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2")
+_SH = "/bin/sh"  # As for env, it runs a script that has no #! line.
 
 
 def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[str, str]:
-    kept = {name: value for name, value in environ.items() if name not in UNSET + _ALSO_UNSET}
-    if credentials.sandbox_url:
-        kept = {name: value for name, value in kept.items() if not name.startswith("AWS_ENDPOINT_URL_")}
-    return kept | variables(credentials)
+    families = _UNSET_FAMILIES + ("AWS_ENDPOINT_URL_",) * bool(credentials.sandbox_url)
+    kept = {
+        name: value
+        for name, value in environ.items()
+        if name not in UNSET + _ALSO_UNSET and not name.startswith(families)
+    }
+    return kept | shell_variables(credentials)
 
 
 def user_shell(environ: Mapping[str, str]) -> list[str]:
@@ -51,21 +69,12 @@ def user_editor(environ: Mapping[str, str]) -> list[str]:
     return [editor]
 
 
-def find_program(command: list[str]) -> str:
-    if program := shutil.which(command[0]):
-        return program
-    raise FedtuiError(f"{quoted(command[0])} was not found, or cannot be run.", "Check its spelling and PATH.")
-
-
 def become(command: list[str], env: Mapping[str, str]) -> NoReturn:
     """Replace this process, so that signals and the exit status are the command's own. POSIX only."""
     if sys.platform != "win32":
         for ignored_by_python in (signal.SIGPIPE, signal.SIGXFSZ):
             signal.signal(ignored_by_python, signal.SIG_DFL)
-    try:
-        os.execve(find_program(command), command, env)
-    except OSError as failure:
-        raise _cannot_run(command, failure) from None
+    _start(command, lambda program, words: os.execve(program, words, env))
 
 
 def run(command: list[str], env: Mapping[str, str], *, is_shell: bool = False) -> tuple[int, int | None]:
@@ -73,38 +82,90 @@ def run(command: list[str], env: Mapping[str, str], *, is_shell: bool = False) -
 
     Returns its status as a shell gives it, and any signal that asked us to end.
     """
-    process: subprocess.Popen[bytes] | None = None
-    received: list[int] = []
-
-    def pass_on(number: int) -> None:
-        if process and sys.platform != "win32":  # There, the console sends Ctrl+C to both of us.
-            if is_shell and number == signal.SIGTERM:  # Which an interactive shell ignores.
-                process.send_signal(signal.SIGHUP)
-            elif (
-                number not in (signal.SIGINT, signal.SIGQUIT) or not _in_foreground()
-            ):  # Else the terminal sent it too.
-                process.send_signal(number)
-
-    def receive(number: int, _frame: object) -> None:
-        received.append(number)
-        pass_on(number)
-
-    # Before the command starts: it may be running, and be signalled, before Popen returns.
-    numbers = {name: getattr(signal, name) for name in _PASSED_ON if hasattr(signal, name)}
-    before = {number: signal.signal(number, receive) for number in numbers.values()}
-    try:
-        started = subprocess.Popen([find_program(command), *command[1:]], env=env)
-        process, early = started, list(received)
-        for number in early:
-            pass_on(number)
+    with _relay(is_shell) as relay:
+        process = _start(command, lambda program, words: subprocess.Popen([program, *words[1:]], env=env))
+        relay.begin(process)
         status = process.wait()
+    return (128 - status if status < 0 else status), relay.ending
+
+
+def capture(command: list[str], env: Mapping[str, str]) -> subprocess.CompletedProcess[bytes]:
+    """Run a credential_process on our terminal. Its standard error is kept, and shown there as it comes."""
+    said = bytearray()
+
+    def show(stream: IO[bytes]) -> None:
+        while chunk := os.read(stream.fileno(), 4096):
+            said.extend(chunk)
+            if os.isatty(2):
+                with suppress(OSError):
+                    os.write(2, chunk)
+
+    process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    showing = threading.Thread(target=show, args=(process.stderr,), daemon=True)
+    showing.start()
+    with _relay(is_shell=False) as relay:
+        relay.begin(process)
+        output = process.stdout.read() if process.stdout else b""
+        process.wait()
+    showing.join(1)  # An agent that it started may hold the pipe for good.
+    if relay.ending:
+        signal.raise_signal(relay.ending)
+    return subprocess.CompletedProcess(command, process.returncode, output, bytes(said))
+
+
+def _start(command: list[str], start: Callable[[str, list[str]], _Result]) -> _Result:
+    program = find_program(command)
+    try:
+        try:
+            return start(program, command)
+        except OSError as failure:
+            if failure.errno != errno.ENOEXEC or sys.platform == "win32":
+                raise
+            return start(_SH, [_SH, program, *command[1:]])
     except OSError as failure:
-        raise _cannot_run(command, failure) from None
+        raise cannot_run(command[0], failure) from None
+
+
+class _Relay:
+    """Passes signals on to a command, also those that came while it was starting."""
+
+    def __init__(self, is_shell: bool) -> None:
+        self._is_shell = is_shell
+        self._process: subprocess.Popen[bytes] | None = None
+        self._received: list[int] = []
+
+    @property
+    def ending(self) -> int | None:
+        return next((each for each in self._received if signal.Signals(each).name in ("SIGTERM", "SIGHUP")), None)
+
+    def begin(self, process: "subprocess.Popen[bytes]") -> None:
+        self._process, early = process, list(self._received)
+        for number in early:
+            self._pass_on(number)
+
+    def receive(self, number: int, _frame: object) -> None:
+        self._received.append(number)
+        self._pass_on(number)
+
+    def _pass_on(self, number: int) -> None:
+        if self._process and sys.platform != "win32":  # There, the console sends Ctrl+C to both of us.
+            from_the_terminal = number in (signal.SIGINT, signal.SIGQUIT) and _in_foreground()
+            if self._is_shell and number == signal.SIGTERM:  # Which an interactive shell ignores.
+                self._process.send_signal(signal.SIGHUP)
+            elif not from_the_terminal:
+                self._process.send_signal(number)
+
+
+@contextmanager
+def _relay(is_shell: bool) -> Iterator[_Relay]:
+    relay = _Relay(is_shell)
+    numbers = [getattr(signal, name) for name in _PASSED_ON if hasattr(signal, name)]
+    before = {number: signal.signal(number, relay.receive) for number in numbers}
+    try:
+        yield relay
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-    ending = next((number for number in received if number in (numbers["SIGTERM"], numbers.get("SIGHUP"))), None)
-    return (128 - status if status < 0 else status), ending
 
 
 def _in_foreground() -> bool:
@@ -113,10 +174,3 @@ def _in_foreground() -> bool:
             with suppress(OSError):
                 return os.tcgetpgrp(descriptor) == os.getpgrp()
     return False
-
-
-def _cannot_run(command: list[str], failure: OSError) -> FedtuiError:
-    return FedtuiError(
-        f"Cannot run {quoted(command[0])}: {failure.strerror}.",
-        "Check that it is a program, or a script with a #! line.",
-    )

@@ -7,7 +7,8 @@ from botocore.exceptions import CredentialRetrievalError
 
 from fedtui.broker.core import Broker
 from tests.support.programs import FEDTUI, at_once, run
-from tests.support.samples import allow, policy, save_template, template_text, write
+from tests.support.samples import allow, policy, save_template, script, template_text, write
+from tests.support.terminal import Terminal
 
 COMMAND = ("credential-process", "t", "--profile", "broker")
 
@@ -111,8 +112,19 @@ def test_a_corrupt_cache_is_a_miss(cli, aws, profiles, home, damage):
 
 def test_a_cache_that_cannot_be_written_does_not_cost_the_credentials(cli, aws, profiles, home):
     write(home / ".cache", "a file in the folder's place")
-    result = cli(*COMMAND)
-    assert (result.json["Version"], "Not cached" in result.err) == (1, True)
+    with Terminal([FEDTUI, *COMMAND]) as terminal:
+        assert (terminal.finish(), '"Version": 1' in terminal.text, "Not cached" in terminal.text) == (0, True, True)
+
+
+def test_it_is_silent_on_success_for_an_sdk_and_says_everything_beside_a_failure(aws, profiles, home):
+    """The C++ SDK takes standard error for part of the JSON."""
+    write(home / ".cache", "a file in the folder's place")
+    keys = '{"Version": 1, "AccessKeyId": "AKIAVAULT", "SecretAccessKey": "s"}'
+    vault = script(home / "vault", f"echo Unlocked >&2; echo '{keys}'")
+    write(profiles / "config", f"[profile vault]\ncredential_process = {vault}")
+    words = [FEDTUI, "credential-process", "t", "--profile", "vault", "--policy", policy(allow("s3:GetObjet"))]
+    assert run(*words)[::2] == (0, "")
+    assert run(*words, "--name", "x").failed_with("name-length", "unknown-action")
 
 
 @pytest.mark.parametrize("issuers", [{"a": "a"}, {"a": "b", "b": "a"}])

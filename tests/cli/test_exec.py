@@ -1,11 +1,12 @@
 import signal
 import subprocess
+import sys
 
 import pytest
 
 from tests.support.fake_aws import SECRET
 from tests.support.programs import FEDTUI, run
-from tests.support.samples import REQUEST, configure
+from tests.support.samples import REQUEST, configure, script
 from tests.support.terminal import Terminal
 
 
@@ -71,3 +72,45 @@ def test_with_no_command_it_opens_a_shell_from_which_one_can_issue_again(aws, pr
         terminal.type("fedtui issue --name again >/dev/null; exit 3\r")
         assert terminal.finish() == 3
     assert [(call["Name"], call["_key"]) for call in aws.sent()] == [("audit", "AKIABROKER"), ("again", "AKIABROKER")]
+
+
+def test_no_other_aws_credential_is_passed_on(aws, monkeypatch):
+    for name in ("AWS_BEARER_TOKEN_BEDROCK", "AWS_CONTAINER_AUTHORIZATION_TOKEN", "AWS_CONTAINER_CREDENTIALS_FULL_URI"):
+        monkeypatch.setenv(name, "theirs")
+    result = run(FEDTUI, "exec", *REQUEST, "--", "env")
+    assert (SECRET in result.out, "theirs" in result.out) == (True, False)
+
+
+@pytest.mark.parametrize("words", [[], ["--sandbox"]])
+def test_a_script_with_no_first_line_runs_under_sh(aws, home, words):
+    script(home / "bare", 'echo "$1"; exit 5', first_line="")
+    assert run(FEDTUI, "exec", *words, *REQUEST, "--", "./bare", "a b")[:2] == (5, "a b\n")
+
+
+@pytest.mark.parametrize(
+    ("first_line", "mode", "said"),
+    [
+        ("#!/bin/sh", 0o644, "chmod"),
+        ("#!/absent/python", 0o755, "/absent/python"),
+        ("#!/usr/bin/env absent-program", 0o755, "absent-program"),
+        ("#!/bin/sh\r", 0o755, "Windows line ends"),
+        (None, 0o755, "folder"),
+    ],
+)
+def test_what_env_could_not_start_costs_no_token_and_has_env_s_status(cli, aws, home, first_line, mode, said):
+    if first_line:
+        script(home / "job", "true", first_line).chmod(mode)
+    else:
+        (home / "job").mkdir()
+    assert cli("exec", *REQUEST, "--", "./job").failed_with(said, status=run("env", "./job").status)
+    assert aws.calls == []
+
+
+def test_nothing_after_the_dashes_is_wrong_usage_but_a_script_can_still_be_piped_in(cli, aws):
+    assert (cli("exec", *REQUEST, "--").failed_with("no command", status=2), aws.calls) == (True, [])
+    assert run(FEDTUI, "exec", *REQUEST, stdin="exit 4").status == 4
+
+
+def test_a_windows_status_keeps_its_bits():
+    code = "from fedtui.cli import main; main.main = lambda _: 3221225786; main.run()"
+    assert run(sys.executable, "-c", code) == (3221225786 % 256, "", "")

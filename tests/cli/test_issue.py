@@ -66,6 +66,26 @@ def test_a_line_for_the_aws_cli_sends_the_same_request_and_prints_the_same_json(
     assert first == second
 
 
+QUERIES = [
+    ["--query", "Credentials.[AccessKeyId,SecretAccessKey,SessionToken]", "--output", "text"],
+    ["--output", "text"],
+    ["--query", "Credentials.SessionToken"],
+    ["--query", "{b: [Credentials, FederatedUser], a: [PackedPolicySize, [`true`]], c: `1`}", "--output", "text"],
+    ["--query", "[[Credentials.Expiration], FederatedUser.*, `1.5`]", "--output", "text"],
+]
+
+
+@pytest.mark.parametrize("words", QUERIES, ids=range(len(QUERIES)))
+def test_query_and_output_print_what_the_aws_cli_prints(cli, aws, words):
+    aws.clock, aws.key_id, aws.sizes = lambda: NOW, "ASIASAME", {"PackedPolicySize": 22}
+    theirs = run(aws_cli(), "sts", "get-federation-token", *REQUEST, *words)
+    assert (theirs.status, cli("issue", *REQUEST, *words).out) == (0, theirs.out)
+
+
+def test_out_dash_is_standard_output(cli, aws, home):
+    assert (SECRET in cli("issue", *REQUEST, "--out", "-").out, (home / "-").exists()) == (True, False)
+
+
 def test_dry_run_calls_nothing_and_its_output_is_valid_input(cli, aws, home):
     first = cli(
         "issue", *REQUEST, "--duration", "1.5h", "--tag", "a=b=c", "--minimum-session-token-size", "2048", "--dry-run"
@@ -113,6 +133,10 @@ def test_a_flag_replaces_the_template_s_field_and_tag_merges(cli, home):
         ([*REQUEST, "--out", "/dev/null"], "not a regular file"),
         ([*REQUEST, "--out", "~/.aws/credentials", "--force"], "erase your other profiles"),
         ([*REQUEST, "--save-profile", "a b"], "profile's name"),
+        ([*REQUEST, "--query", "Credentials.["], "is not JMESPath"),
+        ([*REQUEST, "--query", ""], "is not JMESPath"),
+        ([*REQUEST, "--query", "Credentials.[AccessKeyId,secretAccessKey]"], "Credentials.SecretAccessKey"),
+        ([*REQUEST, "--query", "abs(Credentials.SessionToken)"], "cannot be applied"),
     ],
 )
 def test_a_bad_request_is_refused_before_aws_hears_of_it(cli, aws, words, said):
@@ -174,7 +198,7 @@ def test_wrong_usage_is_2_and_without_a_terminal_it_points_to_issue(cli):
     assert run(FEDTUI).failed_with("fedtui issue", status=2)
     assert cli("isue").failed_with("issue", status=2)
     assert cli("exec", "t", "ls").failed_with("Put -- before", status=2)
-    assert cli("issue", "--query", "Credentials").failed_with("jq", status=2)
+    assert cli("issue", "--query", "Credentials", "--format", "env").failed_with("--format env", status=2)
 
 
 def test_help_has_examples(cli):

@@ -86,7 +86,7 @@ os.kill(os.getpid(), 9)
 @pytest.mark.parametrize("command", ["issue", "credential-process"])
 def test_a_read_only_home_does_not_cost_the_credentials(aws, home, command):
     result = sabotaged(READ_ONLY, [command, "--name", "audit", "--policy", POLICY])
-    assert (result.status, SECRET in result.out, "Read-only file system" in result.err) == (0, True, True)
+    assert (result.status, SECRET in result.out, "Read-only file system" in result.err) == (0, True, command == "issue")
     assert list(home.iterdir()) == []
 
 
