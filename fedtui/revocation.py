@@ -63,6 +63,7 @@ class Revocation:
     name: str  # A federated user's, or EVERYONE.
     at: datetime
     allow_new: bool
+    endless: bool = False  # Its document names no end, as fedtui 0.1 wrote for allow_new.
 
     @property
     def until(self) -> datetime:
@@ -80,7 +81,7 @@ class Revocation:
         condition = {"ArnLike": {"aws:PrincipalArn": f"arn:{partition}:sts::{account}:federated-user/{self.name}"}}
         if self.allow_new:
             condition["DateLessThanIfExists"] = {"aws:TokenIssueTime": f"{self.at:{_TIME}}"}
-        else:
+        if not self.endless:
             condition["DateLessThan"] = {"aws:CurrentTime": f"{self.until:{_TIME}}"}
         statement = {"Effect": "Deny", "Action": "*", "Resource": "*", "Condition": condition}
         return json.dumps({"Version": CURRENT_VERSION, "Statement": [statement]}, separators=(",", ":"))
@@ -109,13 +110,13 @@ def new_revocation(issuer: str, name: str, aws_now: datetime, allow_new: bool, u
 def recognise(policy_name: str, issuer: str, document: object) -> Revocation | None:
     """Ours only if both the name and the whole document are exactly what we would have written."""
     text = json.dumps(document)
-    name, moment = re.search(r':federated-user/([^"]+)"', text), re.search(r'Time": "([0-9T:-]{19}Z)"', text)
+    name, moment = re.search(r':federated-user/([^"]+)"', text), re.search(r'aws:(\w+)Time": "([0-9T:-]{19}Z)"', text)
     if not (policy_name.startswith(POLICY_PREFIX) and name and moment):
         return None
-    allow_new = "aws:TokenIssueTime" in text
+    allow_new, endless = "aws:TokenIssueTime" in text, "aws:CurrentTime" not in text
     try:
-        at = datetime.fromisoformat(moment[1]) - (timedelta() if allow_new else _LONGEST)
-        candidate = Revocation(policy_name, issuer, name[1], at, allow_new)
+        at = datetime.fromisoformat(moment[2]) - (timedelta() if moment[1] == "TokenIssue" else _LONGEST)
+        candidate = Revocation(policy_name, issuer, name[1], at, allow_new, endless)
         return candidate if json.loads(candidate.document) == document else None
     except (ValueError, OverflowError):
         return None

@@ -57,3 +57,19 @@ def test_other_names_and_other_issuers_are_not_ended():
     others = (session("Audit"), session(issuer=USER + "2"))
     assert [each.status([revocation()], NOW) for each in others] == [Status.ACTIVE] * 2
     assert others[1].status([revocation("*")], NOW) is Status.ACTIVE
+
+
+def test_an_allow_new_policy_ends_with_the_last_token_that_it_could_touch():
+    condition = json.loads(revocation(allow_new=True).document)["Statement"][0]["Condition"]
+    assert condition["DateLessThan"] == {"aws:CurrentTime": "2030-01-17T02:00:01Z"}
+
+
+def test_the_allow_new_policy_of_release_0_1_is_recognised():
+    """Never edit this document."""
+    written = (
+        '{"Version":"2012-10-17","Statement":[{"Effect":"Deny","Action":"*","Resource":"*","Condition":{"ArnLike":'
+        '{"aws:PrincipalArn":"arn:aws:sts::123456789012:federated-user/audit"},'
+        '"DateLessThanIfExists":{"aws:TokenIssueTime":"2030-01-15T14:00:01Z"}}}]}'
+    )
+    found = recognise("fedtui-revoke-20300115T140001Z-abc", USER, json.loads(written))
+    assert (found.document, found.allow_new, found.at) == (written, True, NOW + timedelta(seconds=1))

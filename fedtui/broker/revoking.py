@@ -6,26 +6,27 @@ import shlex
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from fedtui.aws import iam, sts
+from fedtui.aws import iam
 from fedtui.aws.connection import Connection
 from fedtui.broker.core import Broker
 from fedtui.broker.renewing import forget
+from fedtui.broker.target import Order, choose_issuer, offline_time, open_writer
 from fedtui.checks import check_name
 from fedtui.duration import local_time
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Issuer
 from fedtui.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, Session, Status, new_revocation, recognise
 from fedtui.text import counted
 
 _MOST_LISTED = 20
+_LISTING_LAG = timedelta(minutes=5)  # IAM's reads have been seen to lag its writes by over half a minute.
 
 
 @dataclass(frozen=True)
 class Plan:
-    issuer: Issuer
-    writer: Connection
+    issuer: str  # The ARN that carries the policies.
+    writer: Connection | None  # A dry run needs none.
     now: datetime  # By AWS's clock.
     name: str
     existing: tuple[Revocation, ...]  # Ours on the user; from the ledger where IAM would not list them.
@@ -36,9 +37,13 @@ class Plan:
     notes: tuple[str, ...] = ()
 
     @property
+    def user_name(self) -> str:
+        return self.issuer.rpartition("/")[2]
+
+    @property
     def summary(self) -> str:
         if self.add is None:
-            return f"Lift the block on {self.lift[0].who}."
+            return f"Lift the {'cut-off for' if self.lift[0].allow_new else 'block on'} {self.lift[0].who}."
         if self.add.allow_new:
             return (
                 f"End the tokens of {self.add.who} issued before {self.add.at.astimezone():%H:%M:%S}. "
@@ -66,7 +71,7 @@ class Plan:
         for policy in [self.add] if self.add else self.lift:
             lines += [
                 "",
-                f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.issuer.arn}:",
+                f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.issuer}:",
                 json.dumps(json.loads(policy.document)),
             ]
         return lines
@@ -74,7 +79,7 @@ class Plan:
     @property
     def commands(self) -> list[str]:
         """The same, for an administrator to run in a POSIX shell."""
-        user = ["--user-name", self.issuer.user_name, "--policy-name"]
+        user = ["--user-name", self.user_name, "--policy-name"]
         if self.add:
             return [
                 shlex.join(
@@ -96,55 +101,65 @@ class NotPermittedError(FedtuiError):
     """An administrator can run the plan's commands instead."""
 
 
-def plan(
-    broker: Broker,
-    name: str | None,
-    *,
-    allow_new: bool = False,
-    lift: bool = False,
-    admin_profile: str | None = None,
-    may_prompt: bool = False,
-) -> Plan:
-    """For one name, or with None for all. Nothing is written."""
-    if name is not None and (finding := next(check_name(name), None)):
+def plan(broker: Broker, order: Order) -> Plan:
+    """Nothing is written."""
+    if order.name != EVERYONE and (finding := next(check_name(order.name), None)):
         raise FedtuiError(finding.message)
-    issuer = broker.issuer()
-    if issuer.is_root:
-        raise FedtuiError(
-            "Tokens issued by the root user cannot be revoked: no policy applies to it.", "They expire within an hour."
-        )
-    writer = _writer(broker, issuer, admin_profile, may_prompt)
-    notes, known, live = [], [], []
+    notes, recorded, live = [], [], []
     try:
-        known = [each for each in broker.ledger.revocations() if each.issuer == issuer.arn]
+        recorded = broker.ledger.revocations()
         live = [session for session, _ in broker.ledger.sessions(broker.clock(), expired=False)]
     except FedtuiError as problem:
         notes.append(problem.what)
+    issuer = choose_issuer(broker, order, live, recorded)
+    if issuer.endswith(":root"):
+        raise FedtuiError(
+            "Tokens issued by the root user cannot be revoked: no policy applies to it.", "They expire within an hour."
+        )
+    own = [each for each in live if each.issuer == issuer]
     try:
-        policies = iam.inline_policies(writer, issuer.user_name)
+        writer, now = open_writer(broker, order, issuer, own[0].region if own else None)
+    except FedtuiError as problem:
+        if order.admin_profile or not order.dry_run:
+            raise
+        writer, now = None, offline_time(broker, own)
+        cause = problem.what.removeprefix("Nothing was changed. ")
+        notes.append(f"This goes by the ledger and this computer's clock alone. {cause}")
+    if not order.lift and (others := {each.issuer for each in live if each.name == order.name} - {issuer}):
+        notes += [f"{order.name} is also live under another issuer: {order.command(each)}" for each in sorted(others)]
+    known = tuple(each for each in recorded if each.issuer == issuer)
+    base = _with_listing(broker, Plan(issuer, writer, now, order.name, known, None, notes=tuple(notes)))
+    return _lifting(base, own) if order.lift else _adding(base, own, order.allow_new)
+
+
+def _with_listing(broker: Broker, base: Plan) -> Plan:
+    """IAM's list of the inline policies takes the ledger's place, except for what we wrote in the last minutes."""
+    if base.writer is None:
+        return base
+    try:
+        policies = iam.inline_policies(base.writer, base.user_name)
     except FedtuiError as problem:
         if not problem.aws_code:
             raise
-        policies = None
-        notes.append(
-            "The user's inline policies could not be read, so only this computer's revocations are known. "
-            f"{problem.what}"
-        )
-    _, now = sts.caller_identity(broker.connection(), broker.clock)
-    used = None
-    if policies is not None:
-        known = [ours for key, document in policies.items() if (ours := recognise(key, issuer.arn, document))]
-        spent = {each.policy_name for each in known if each.until < now}
-        used = sum(_characters(document) for key, document in policies.items() if key not in spent)
-    base = Plan(issuer, writer, now, name or EVERYONE, tuple(known), used, notes=tuple(notes))
-    if lift:
-        return _lifting(base, live)
-    revocation = new_revocation(issuer.arn, base.name, now, allow_new, _unique())
-    planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, now)))
-    names = sorted({each.name for each in live if each.issuer == issuer.arn})
-    if names and not planned.sessions:  # Perhaps a typo.
-        planned = replace(planned, notes=(*notes, f"The ledger's live names: {', '.join(names[:_MOST_LISTED])}."))
-    if used is not None and used + len(revocation.document) > MOST_INLINE_CHARACTERS:
+        note = "The user's inline policies could not be read, so only this computer's revocations are known."
+        return replace(base, notes=(*base.notes, f"{note} {problem.what}"))
+    with suppress(FedtuiError):
+        fresh = broker.ledger.written_since(base.issuer, broker.clock() - _LISTING_LAG)
+        policies = {name: document for name, document in policies.items() if name not in fresh}
+        policies |= {each.policy_name: json.loads(each.document) for each in base.existing if each.policy_name in fresh}
+    existing = tuple(ours for name, document in policies.items() if (ours := recognise(name, base.issuer, document)))
+    spent = {each.policy_name for each in existing if each.until < base.now}
+    used = sum(_characters(document) for name, document in policies.items() if name not in spent)
+    return replace(base, existing=existing, used=used)
+
+
+def _adding(base: Plan, live: list[Session], allow_new: bool) -> Plan:
+    revocation = new_revocation(base.issuer, base.name, base.now, allow_new, _unique())
+    planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, base.now)))
+    if live and not planned.sessions:  # Perhaps a typo.
+        names = ", ".join(sorted({each.name for each in live})[:_MOST_LISTED])
+        planned = replace(planned, notes=(*base.notes, f"The ledger's live names: {names}."))
+    if base.used is not None and base.used + len(revocation.document) > MOST_INLINE_CHARACTERS:
         raise _no_room(planned)
     return planned
 
@@ -154,30 +169,19 @@ def _unique() -> str:
     return os.urandom(3).hex()
 
 
-def _writer(broker: Broker, issuer: Issuer, admin_profile: str | None, may_prompt: bool) -> Connection:
-    if not admin_profile:
-        return broker.connection()
-    if broker.sandbox:
-        raise FedtuiError("The sandbox never uses your AWS profiles.", "Leave the administrator's profile empty.")
-    source = broker.source._replace(profile=admin_profile, region=issuer.region)
-    writer = Connection(source, long_term=False, may_prompt=may_prompt)
-    admin, _ = sts.caller_identity(writer, broker.clock)
-    if (admin.partition, admin.account) != (issuer.partition, issuer.account):
-        what = f"The profile {admin_profile} is of account {admin.account}, and the issuer of {issuer.account}."
-        raise FedtuiError(what, "Give an administrator's profile of the issuer's account.")
-    return writer
-
-
 def _lifting(base: Plan, live: list[Session]) -> Plan:
-    blocks = [each for each in base.existing if each.blocks(base.issuer.arn, base.name, base.now)]
-    lifted = tuple(each for each in blocks if each.name == base.name)
-    staying = [each for each in base.existing if each not in lifted]
-    wider = ["The block on all names stays, and covers this one; lift it with --all."] * (len(blocks) > len(lifted))
+    """Blocks first: lifting one must not also bring back the tokens that --allow-new ended."""
+    in_force = [each for each in base.existing if each.names(base.issuer, base.name) and base.now < each.until]
+    own = [each for each in in_force if each.name == base.name]
+    lifted = tuple(each for each in own if not each.allow_new) or tuple(own)
+    notes = ["The block on all names stays, and covers this one; lift it with --all."] * (len(in_force) > len(own))
+    notes += ["Tokens ended with --allow-new stay ended, until you lift once more."] * (len(own) > len(lifted))
     if not lifted:
         what = f"There is no block on {'all names' if base.name == EVERYONE else base.name} to lift."
-        raise FedtuiError(what, " ".join([*wider, *base.notes]) or "Tokens ended with --allow-new stay ended.")
+        raise FedtuiError(what, " ".join([*notes, *base.notes]) or "fedtui sessions shows what is revoked.")
+    staying = [each for each in base.existing if each not in lifted]
     revived = [each for each in live if each.is_ended(lifted, base.now) and not each.is_ended(staying, base.now)]
-    return replace(base, lift=lifted, sessions=tuple(revived), notes=(*base.notes, *wider))
+    return replace(base, lift=lifted, sessions=tuple(revived), notes=(*base.notes, *notes))
 
 
 def _characters(document: object) -> int:
@@ -190,7 +194,7 @@ def _no_room(planned: Plan) -> FedtuiError:
     wait = f"wait until {local_time(min(lapses), planned.now)}, when a revocation lapses; " if lapses else ""
     return FedtuiError(
         f"Nothing was revoked: a user's inline policies may total {MOST_INLINE_CHARACTERS:,} characters, "
-        f"and {planned.issuer.user_name} has no room for another.",
+        f"and {planned.user_name} has no room for another.",
         f"You can {wait}lift a block and then block all names with one policy (--all); "
         "or have an administrator move the user's own inline policies to managed ones.",
     )
@@ -198,18 +202,18 @@ def _no_room(planned: Plan) -> FedtuiError:
 
 def carry_out(broker: Broker, planned: Plan) -> list[str]:
     """Make the writes, and return what to tell the user. The ledger hears of each only after AWS has accepted it."""
-    user, warnings = planned.issuer.user_name, []
+    writer, user, warnings = planned.writer or broker.connection(), planned.user_name, []
     for spent in planned.existing:
         if planned.used is not None and spent.until < planned.now:
             with suppress(FedtuiError):  # Tidying up must not stand in the way of revoking.
-                iam.delete_inline_policy(planned.writer, user, spent.policy_name)
+                iam.delete_inline_policy(writer, user, spent.policy_name)
     made, lifted = [], []
     try:
         if planned.add:
-            iam.put_inline_policy(planned.writer, user, planned.add.policy_name, planned.add.document)
+            iam.put_inline_policy(writer, user, planned.add.policy_name, planned.add.document)
             made.append(planned.add)
         for block in planned.lift:
-            _delete(planned, block)
+            _delete(writer, user, block)
             lifted.append(block)
     except FedtuiError as problem:
         raise _refused(problem, planned) from None
@@ -218,7 +222,7 @@ def carry_out(broker: Broker, planned: Plan) -> list[str]:
             _reconcile(broker, planned, made, lifted)
         except FedtuiError as problem:
             warnings.append(f"AWS accepted it, but the ledger will not show it. {problem.what}")
-    forget(broker, planned.issuer.arn, None if planned.name == EVERYONE else planned.name)
+    forget(broker, planned.issuer, None if planned.name == EVERYONE else planned.name)
     if planned.add and planned.add.allow_new:
         warnings += _survivors(broker, planned.add)
         time.sleep(1)  # The policy covers the whole of this second. A token issued after we return must work.
@@ -239,9 +243,9 @@ def _survivors(broker: Broker, revocation: Revocation) -> list[str]:
     return []
 
 
-def _delete(planned: Plan, block: Revocation) -> None:
+def _delete(writer: Connection, user: str, block: Revocation) -> None:
     try:
-        iam.delete_inline_policy(planned.writer, planned.issuer.user_name, block.policy_name)
+        iam.delete_inline_policy(writer, user, block.policy_name)
     except FedtuiError as problem:
         if problem.aws_code != "NoSuchEntity":
             raise
@@ -254,7 +258,8 @@ def _refused(problem: FedtuiError, planned: Plan) -> FedtuiError:
         return problem
     return NotPermittedError(
         f"Nothing was {'revoked' if planned.add else 'lifted'}. {problem.what}",
-        "Use an administrator's profile, or have an administrator run the command below in sh or bash.",
+        f"{problem.next_step} " * ("explicit deny" in problem.aws_message)
+        + "Use an administrator's profile, or have an administrator run the command below in sh or bash.",
         aws_code=problem.aws_code,
         aws_message=problem.aws_message,
         request_id=problem.request_id,
@@ -264,6 +269,10 @@ def _refused(problem: FedtuiError, planned: Plan) -> FedtuiError:
 def _reconcile(broker: Broker, planned: Plan, made: list[Revocation], lifted: list[Revocation]) -> None:
     """Record what we did, and what IAM showed that other computers have revoked or lifted."""
     ledger = broker.ledger
-    mine = [each for each in ledger.revocations() if each.issuer == planned.issuer.arn]
+    # Another fedtui here may have written since the plan was made.
+    fresh = ledger.written_since(planned.issuer, broker.clock() - _LISTING_LAG)
+    mine = [each for each in ledger.revocations() if each.issuer == planned.issuer and each.policy_name not in fresh]
     gone = [each for each in mine if each.at < planned.now < each.until and each not in planned.existing]
-    ledger.update_revocations([*planned.existing, *made], [*lifted, *gone])
+    listed = [each for each in planned.existing if each.policy_name not in fresh]
+    ledger.update_revocations([*listed, *made], [*lifted, *gone])
+    ledger.note_writes([*made, *lifted], broker.clock())

@@ -3,10 +3,12 @@
 import sys
 
 from fedtui.broker import revoking
+from fedtui.broker.target import Order
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
 from fedtui.cli.streams import emit_lines, has_terminal, say
 from fedtui.errors import FedtuiError
+from fedtui.revocation import EVERYONE
 
 
 def run(arguments: Arguments) -> int:
@@ -14,14 +16,18 @@ def run(arguments: Arguments) -> int:
     broker = make_broker(arguments)
     if broker.source.notice:
         say(f"note: {broker.source.notice}")
-    plan = revoking.plan(
-        broker,
-        arguments.target,
+    if arguments.target == EVERYONE:  # Most likely a shell's wildcard that matched nothing.
+        raise FedtuiError('The name cannot hold "*".', "For every name, give --all.")
+    order = Order(
+        EVERYONE if arguments.all else arguments.target,
         allow_new=bool(arguments.allow_new),
         lift=bool(arguments.lift),
+        issuer=arguments.issuer,
         admin_profile=arguments.admin_profile,
-        may_prompt=has_terminal(),
+        dry_run=bool(arguments.dry_run),
+        profile_was_named=bool(arguments.profile),
     )
+    plan = revoking.plan(broker, order)
     if arguments.dry_run:
         emit_lines(
             [

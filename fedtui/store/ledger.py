@@ -6,26 +6,36 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime, timedelta
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
 from fedtui.request import Request
 from fedtui.revocation import Revocation, Session, Status
+from fedtui.store.writing import give_to_owner, make_folder
 
-SCHEMA_VERSION = 1
-_SCHEMA = (
-    """CREATE TABLE sessions (
-        access_key_id TEXT NOT NULL, arn TEXT NOT NULL, issuer TEXT NOT NULL, region TEXT NOT NULL,
-        issued_at INTEGER NOT NULL, expires_at INTEGER NOT NULL, template TEXT, request TEXT NOT NULL,
-        request_id TEXT NOT NULL, token_bytes INTEGER, skew INTEGER NOT NULL)""",
-    "CREATE INDEX by_expiry ON sessions (expires_at - skew)",
-    "CREATE INDEX by_reported_size ON sessions (issuer, region) WHERE token_bytes IS NOT NULL",
-    """CREATE TABLE revocations (
-        policy_name TEXT NOT NULL, issuer TEXT NOT NULL, name TEXT NOT NULL, at INTEGER NOT NULL,
-        allow_new INTEGER NOT NULL, PRIMARY KEY (issuer, policy_name))""",
-    f"PRAGMA user_version = {SCHEMA_VERSION}",
+# The statements that lead from each version to the next. Those of a released version never change.
+_MIGRATIONS = (
+    (
+        """CREATE TABLE sessions (
+            access_key_id TEXT NOT NULL, arn TEXT NOT NULL, issuer TEXT NOT NULL, region TEXT NOT NULL,
+            issued_at INTEGER NOT NULL, expires_at INTEGER NOT NULL, template TEXT, request TEXT NOT NULL,
+            request_id TEXT NOT NULL, token_bytes INTEGER, skew INTEGER NOT NULL)""",
+        "CREATE INDEX by_expiry ON sessions (expires_at - skew)",
+        "CREATE INDEX by_reported_size ON sessions (issuer, region) WHERE token_bytes IS NOT NULL",
+        """CREATE TABLE revocations (
+            policy_name TEXT NOT NULL, issuer TEXT NOT NULL, name TEXT NOT NULL, at INTEGER NOT NULL,
+            allow_new INTEGER NOT NULL, PRIMARY KEY (issuer, policy_name))""",
+    ),
+    (
+        "ALTER TABLE revocations ADD COLUMN endless INTEGER NOT NULL DEFAULT 0",
+        "UPDATE revocations SET endless = allow_new",
+        # Our own recent writes to IAM, whose listing may not show them yet.
+        """CREATE TABLE writes (
+            issuer TEXT NOT NULL, policy_name TEXT NOT NULL, at INTEGER NOT NULL, PRIMARY KEY (issuer, policy_name))""",
+    ),
 )
+SCHEMA_VERSION = len(_MIGRATIONS)
 _WAIT_SECONDS = 5.0
 _CALIBRATION_ROWS = 25
 _MATCHING = "instr(lower(arn || ' ' || access_key_id || ' ' || issuer || ' ' || coalesce(template, '')), lower(:text))"
@@ -69,6 +79,10 @@ class Ledger:
         )
         return [(session, session.status(revocations, now)) for session in islice(ordered, limit)]
 
+    def has_issued(self, issuer: str) -> bool:
+        with self._open(write=False) as database:
+            return bool(database.execute("SELECT 1 FROM sessions WHERE issuer = ? LIMIT 1", (issuer,)).fetchone())
+
     def reported_sizes(self, issuer: str, region: str) -> list[tuple[Request, int]]:
         query = (
             "SELECT * FROM sessions WHERE issuer = ? AND region = ? AND token_bytes IS NOT NULL ORDER BY rowid "
@@ -80,26 +94,43 @@ class Ledger:
 
     def revocations(self) -> list[Revocation]:
         with self._open(write=False) as database:
-            rows = database.execute("SELECT * FROM revocations")
-            return [Revocation(policy, issuer, name, _moment(at), bool(new)) for policy, issuer, name, at, new in rows]
+            return [
+                Revocation(policy, issuer, name, _moment(at), bool(allow_new), bool(endless))
+                for policy, issuer, name, at, allow_new, endless in database.execute("SELECT * FROM revocations")
+            ]
 
     def update_revocations(self, made: Iterable[Revocation], lifted: Iterable[Revocation]) -> None:
         with self._open(write=True) as database:
             database.executemany(
-                "INSERT OR REPLACE INTO revocations VALUES (?,?,?,?,?)",
-                [(each.policy_name, each.issuer, each.name, int(each.at.timestamp()), each.allow_new) for each in made],
+                "INSERT OR REPLACE INTO revocations VALUES (?,?,?,?,?,?)",
+                [
+                    (each.policy_name, each.issuer, each.name, int(each.at.timestamp()), each.allow_new, each.endless)
+                    for each in made
+                ],
             )
             database.executemany(
                 "DELETE FROM revocations WHERE issuer = ? AND policy_name = ?",
                 [(each.issuer, each.policy_name) for each in lifted],
             )
 
+    def note_writes(self, written: Iterable[Revocation], now: datetime) -> None:
+        """These were put or deleted from this computer just now."""
+        with self._open(write=True) as database:
+            rows = [(each.issuer, each.policy_name, int(now.timestamp())) for each in written]
+            database.executemany("INSERT OR REPLACE INTO writes VALUES (?,?,?)", rows)
+
+    def written_since(self, issuer: str, moment: datetime) -> set[str]:
+        with self._open(write=False) as database:
+            query = "SELECT policy_name FROM writes WHERE issuer = ? AND at >= ?"
+            return {name for (name,) in database.execute(query, (issuer, moment.timestamp()))}
+
     @contextmanager
     def _open(self, *, write: bool) -> Iterator[sqlite3.Connection]:
         try:
             if write and not self.path.exists():
-                self.path.parent.mkdir(0o700, parents=True, exist_ok=True)
+                make_folder(self.path.parent, 0o700)
                 os.close(os.open(self.path, os.O_CREAT | os.O_RDONLY, 0o600))
+                give_to_owner(self.path)
             with closing(self._connect(write)) as database:
                 yield database
                 database.commit()
@@ -121,13 +152,14 @@ class Ledger:
                 raise FedtuiError(
                     f"The ledger {self.path} has version {version}, from a newer fedtui.", "Upgrade fedtui."
                 )
-            if version == 0:
-                if database.execute("SELECT 1 FROM sqlite_master").fetchone():
-                    raise sqlite3.DatabaseError("it is another program's database")
-                if not write:  # Nothing is recorded yet, and reading must not change that.
-                    database.close()
-                    database = sqlite3.connect(":memory:")
-                for statement in _SCHEMA:
+            if version == 0 and database.execute("SELECT 1 FROM sqlite_master").fetchone():
+                raise sqlite3.DatabaseError("it is another program's database")
+            if version < SCHEMA_VERSION:
+                if not write:  # Reading must not change the file, which may be read-only.
+                    with closing(database) as stored:
+                        database = sqlite3.connect(":memory:")
+                        stored.backup(database)
+                for statement in chain(*_MIGRATIONS[version:], [f"PRAGMA user_version = {SCHEMA_VERSION}"]):
                     database.execute(statement)
         except BaseException:
             database.close()

@@ -2,15 +2,18 @@
 
 import os
 import time
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from fedtui.aws import iam
 from fedtui.broker import revoking
+from fedtui.broker.target import Order
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
 from fedtui.revocation import new_revocation
-from tests.support.fake_aws import Reply, result
+from tests.support.fake_aws import Reply, refusal, result
 from tests.support.programs import FEDTUI, aws_cli, run
 from tests.support.samples import POLICY, REQUEST, write
 from tests.support.terminal import Terminal
@@ -90,7 +93,7 @@ def test_allow_new_ends_a_token_of_the_same_second_and_spares_the_next(cli, acco
 
 def test_allow_new_names_a_token_that_was_issued_while_it_was_asking(account, issue):
     broker = make_broker(parse_arguments([]))
-    plan = revoking.plan(broker, "audit", allow_new=True)
+    plan = revoking.plan(broker, Order("audit", allow_new=True))
     time.sleep(1.1)
     late = issue()
     assert late["AccessKeyId"] in revoking.carry_out(broker, plan)[-1]
@@ -188,3 +191,82 @@ def test_root_and_a_wildcard_name_are_refused(cli, aws):
     assert cli("revoke").failed_with(status=2)
     aws.arn = "arn:aws:iam::123456789012:root"
     assert cli("revoke", "audit", "--yes").failed_with("root user cannot be revoked")
+
+
+def switch_off(account):
+    account.iam.delete_access_key(UserName=account.name, AccessKeyId=account.issuer["AccessKeyId"])
+
+
+def test_after_the_issuer_s_key_is_switched_off_an_admin_profile_and_a_dry_run_still_work(cli, account, issue, home):
+    token = issue()
+    profile(home, "admin", account.user("*"))
+    switch_off(account)
+    assert cli("revoke", "audit", "--yes").failed_with(f"audit --issuer {arn(account)} --admin-profile")
+    assert f"--user-name {account.name}" in cli("revoke", "audit", "--dry-run").out
+    assert (account.reads(token), cli("revoke", "audit", "--admin-profile", "admin", "--yes").status) == (True, 0)
+    assert (account.reads(token), status_of(cli, token)) == (False, ["revoked"])
+    assert cli("revoke", "audit", "--lift", "--admin-profile", "admin", "--yes").status == 0
+    assert cli("revoke", "--all", "--admin-profile", "admin", "--yes").status == 0
+    assert (account.reads(token), len(account.inline_policies())) == (False, 2)
+
+
+def test_with_no_ledger_the_issuer_is_given_by_its_arn(cli, account, issue, home):
+    token = issue()
+    profile(home, "admin", account.user("*"))
+    switch_off(account)
+    (home / ".local/state/fedtui/ledger.sqlite3").unlink()
+    words = ["revoke", "audit", "--admin-profile", "admin", "--yes"]
+    assert cli(*words).failed_with("--issuer ISSUER_ARN")
+    assert cli(*words, "--issuer", account.name).failed_with("not an IAM")
+    assert (cli(*words, "--issuer", arn(account)).status, account.reads(token)) == (0, False)
+
+
+@pytest.mark.parametrize("who", ["audit", "--all"])
+def test_a_deny_is_never_put_on_a_user_that_did_not_issue_the_name(cli, account, issue, home, who):
+    token, admin = issue(), account.user("*")
+    profile(home, "admin", admin)
+    refused = cli("revoke", who, "--profile", "admin", "--yes")
+    assert refused.failed_with("Nothing was changed")
+    assert account.iam.list_user_policies(UserName=admin["UserName"])["PolicyNames"] == ["own"]
+    offered = refused.err.splitlines()[-1].replace("ADMIN", "admin").split()[1:]
+    assert (cli(*offered, "--yes").status, account.reads(token)) == (0, False)
+
+
+def test_our_own_writes_are_trusted_over_a_listing_that_is_one_write_behind(cli, account, issue, monkeypatch):
+    a, b = issue("aa"), issue("bb")
+    real, listings = iam.inline_policies, []
+
+    def lagging(*arguments):
+        listings.append(real(*arguments))
+        return listings[max(0, len(listings) - 2)]
+
+    monkeypatch.setattr(iam, "inline_policies", lagging)
+    assert [cli("revoke", *words, "--yes").status for words in (["aa"], ["aa", "--lift"], ["bb"], ["cc"])] == [0] * 4
+    assert (account.reads(a), account.reads(b), status_of(cli, a, b)) == (True, False, ["active", "revoked"])
+
+
+@pytest.mark.parametrize("endless", [False, True], ids=["with an end", "as 0.1 wrote it"])
+def test_an_allow_new_policy_can_be_lifted(cli, account, issue, endless):
+    token = issue()
+    put(account, replace(new_revocation(arn(account), "audit", datetime.now(UTC), True, "a"), endless=endless))
+    assert (account.reads(token), cli("revoke", "audit", "--lift", "--yes").status) == (False, 0)
+    assert (account.reads(token), account.inline_policies()) == (True, ["own"])
+
+
+SSO = "sso_start_url = https://x.invalid\nsso_region = eu-west-1\nsso_account_id = 123456789012\nsso_role_name = r"
+
+
+@pytest.mark.parametrize(
+    ("config", "said"),
+    [
+        (SSO, "aws sso login --profile admin"),
+        (f"role_arn = arn:aws:iam::1:role/r\nsource_profile = s\n[profile s]\n{SSO}", "aws sso login --profile s"),
+        ("login_session = arn:aws:iam::123456789012:user/a", 'pip install "botocore[crt]"'),
+        ("aws_access_key_id = a\naws_secret_access_key = b\naws_session_token = c", "get-session-token --serial"),
+    ],
+)
+def test_an_admin_is_told_the_cause_and_the_command_that_mends_it(cli, aws, home, config, said):
+    write(home / ".aws/config", f"[profile admin]\n{config}")
+    for action in ("ListUserPolicies", "PutUserPolicy"):
+        aws.script[action] = [refusal("InvalidClientTokenId", "The security token is invalid.", 403)]
+    assert cli("revoke", "audit", "--admin-profile", "admin", "--yes").failed_with(said)

@@ -76,7 +76,7 @@ def test_twenty_processes_at_once_lose_no_row(ledger):
     assert len({row.access_key_id for row, _ in ledger.sessions(NOW)}) == 20
 
 
-@pytest.mark.parametrize("script", [None, "PRAGMA user_version = 2", "CREATE TABLE theirs (a)"])
+@pytest.mark.parametrize("script", [None, "PRAGMA user_version = 99", "CREATE TABLE theirs (a)"])
 def test_a_damaged_newer_or_foreign_file_is_never_overwritten(ledger, script):
     write(ledger.path, b"" if script else b"not a database" * 100)
     if script:

@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 
 from fedtui.store.ledger import Ledger
 from tests.support.console import NARROW, console
-from tests.support.samples import REQUEST, session
+from tests.support.samples import REQUEST, session, write
 
 
 def record(home, *sessions):
@@ -88,13 +88,23 @@ async def test_without_permission_it_offers_the_command(account, monkeypatch):
         await user.until(lambda: user.app.clipboard.startswith("aws iam put-user-policy"))
 
 
-async def test_another_issuer_s_row_cannot_be_revoked_from_here(aws, home):
-    record(home, session(issued=datetime.now(UTC), issuer="arn:aws:iam::123456789012:user/else"))
+async def test_a_row_is_revoked_by_an_admin_profile_after_its_issuer_s_key_is_gone(cli, account, home):
+    token, admin = cli("issue", *REQUEST, "--format", "process").json, account.user("*")
+    keys = f"aws_access_key_id = {admin['AccessKeyId']}\naws_secret_access_key = {admin['SecretAccessKey']}"
+    write(home / ".aws/credentials", f"[admin]\n{keys}")
+    account.iam.delete_access_key(UserName=account.name, AccessKeyId=account.issuer["AccessKeyId"])
     async with console() as user:
+        await user.sees("cannot issue")
         await user.press("f2")
-        await user.sees("user/else")
+        await user.sees(account.name)
         await user.press("x")
-        await user.is_told("Switch to its profile")
+        await user.sees("Admin profile")
+        await user.press("down")
+        await user.fill("Admin profile", "admin")
+        await user.sees("It ends 1 live token")
+        await user.press("y")
+        await user.sees("✗ revoked")
+        assert not account.reads(token)
 
 
 async def test_the_details_of_an_earlier_row_include_its_managed_policies(cli, account):

@@ -4,7 +4,6 @@ import os
 from collections.abc import Awaitable
 from typing import TYPE_CHECKING
 
-from fedtui.errors import FedtuiError
 from fedtui.revocation import EVERYONE, Session
 from fedtui.store.awsfiles import profile_names
 from fedtui.tui.background import in_thread
@@ -21,27 +20,15 @@ if TYPE_CHECKING:
 
 async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked: bool = False) -> None:
     broker = app.state.broker
-    issuer = await in_thread(broker.issuer)
-    if session and session.issuer != issuer.arn:
-        raise FedtuiError(
-            f"{session.issuer} issued this token, and only a policy on that user ends it.",
-            "Switch to its profile first.",
-        )
     from fedtui.broker import revoking
+    from fedtui.broker.target import Order
 
     plans: list[Plan] = []
 
     def make_plan(mode: str, answers: Answers) -> None:
         name, admin = answers["name"].strip(), answers.get("admin", "").strip()
-        plans.append(
-            revoking.plan(
-                broker,
-                None if name == EVERYONE else name,
-                allow_new=mode == "allow_new",
-                lift=mode == "lift",
-                admin_profile=admin,
-            )
-        )
+        issuer = session.issuer if session else answers.get("issuer", "").strip()
+        plans.append(revoking.plan(broker, Order(name, mode == "allow_new", mode == "lift", issuer, admin)))
 
     asks = [
         Ask(
@@ -55,6 +42,8 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
     if not broker.sandbox:
         about = "Optional: a profile that may write the issuer's policies"
         asks.append(Ask("admin", "Admin profile", help=about, find=one_of(profile_names(os.environ))))
+        if session is None:
+            asks.append(Ask("issuer", "Issuer", help="Optional: its ARN, where neither the ledger nor the keys tell"))
     modes = {"block": "Block", "allow_new": "Allow new", "lift": "Lift"}
     usual = "lift" if is_revoked else "block"
     modes = {usual: f"{modes.pop(usual)} (Enter)", **modes}
