@@ -12,6 +12,7 @@ from fedtui.cli.setup import asked, open_broker, refuse_sandbox
 from fedtui.cli.streams import emit, has_terminal, say
 from fedtui.errors import FedtuiError
 from fedtui.request import Request
+from fedtui.store.awsfiles import runs_a_program
 
 if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
@@ -24,8 +25,16 @@ def run(arguments: Arguments) -> int:
         say("fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help.")
         return 2
     with open_broker(arguments) as broker, _output_to_terminal():
+        problem = _connect_first(broker)
         app = make_app(arguments, broker)
-        app.run()
+        app.state.issuer_problem = problem
+        ended_well = False
+        try:
+            app.run()
+            ended_well = not app.return_code
+        finally:
+            if not ended_well:
+                _keep_unsaved(app)
     if app.return_code:
         return app.return_code
     if arguments.print:
@@ -36,6 +45,24 @@ def run(arguments: Arguments) -> int:
             raise FedtuiError("There are no live credentials to print, so your shell is unchanged.")
         emit(render(latest, app.state.format))
     return 0
+
+
+def _connect_first(broker: Broker) -> FedtuiError | None:
+    """A credential_process may ask for a passphrase. Typed ahead, that must never reach the form."""
+    try:
+        if not broker.sandbox and runs_a_program(broker.source.profile, os.environ):
+            broker.connection()
+    except FedtuiError as problem:
+        return problem
+    return None
+
+
+def _keep_unsaved(app: "FedtuiApp") -> None:
+    try:
+        if hasattr(app, "page") and app.keep_unsaved():
+            say("Your unsaved request is kept. fedtui will offer it at the next start.")
+    except FedtuiError as problem:
+        say(f"Your unsaved request could not be kept. {problem.what}")
 
 
 def make_app(arguments: Arguments, broker: Broker) -> "FedtuiApp":

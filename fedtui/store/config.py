@@ -9,6 +9,7 @@ from fedtui.actions import ACTIONS
 from fedtui.duration import LONGEST, SHORTEST, parse_duration
 from fedtui.errors import FedtuiError
 from fedtui.issuer import Source
+from fedtui.store.keys import read_keys
 from fedtui.store.places import Places, expand
 from fedtui.store.reading import Table, load_toml
 
@@ -28,7 +29,6 @@ SETTINGS = (
     "keys",
 )
 _CLIPBOARD_CLEAR = 90
-_KEY = r"((ctrl|alt|shift|super|meta)\+)*\w+"
 
 
 class Config(NamedTuple):
@@ -42,6 +42,7 @@ class Config(NamedTuple):
     clipboard_clear: int = _CLIPBOARD_CLEAR  # Seconds; 0 is never.
     theme: str = ""
     keys: Mapping[str, str] = {}
+    warnings: tuple[str, ...] = ()
 
 
 def load_config(places: Places, named: Path | None = None) -> Config:
@@ -51,6 +52,7 @@ def load_config(places: Places, named: Path | None = None) -> Config:
     if table.text("duration") and not SHORTEST <= _seconds(table, "duration") <= LONGEST:
         raise table.problem("duration", "is out of range.", 'Use "15m" to "36h"; a bare number is seconds.')
     folder = table.text("templates_dir")
+    keys, warnings = read_keys(table.table("keys").only(ACTIONS))
     return Config(
         path=path,
         templates_dir=path.parent / expand(folder) if folder else places.config / "templates",
@@ -61,7 +63,8 @@ def load_config(places: Places, named: Path | None = None) -> Config:
         clipboard=table.choice("clipboard", CLIPBOARDS) or "auto",
         clipboard_clear=_seconds(table, "clipboard_clear") if table.text("clipboard_clear") else _CLIPBOARD_CLEAR,
         theme=table.text("theme"),
-        keys=_keys(table.table("keys").only(ACTIONS)),
+        keys=keys,
+        warnings=warnings,
     )
 
 
@@ -84,15 +87,3 @@ def _url(table: Table, key: str) -> str:
     if url and not re.fullmatch(r"https?://[^\s/?#]+(/[^\s?#]*)?", url):
         raise table.problem(key, "is not an address.", "Write https://HOST, with a path if it needs one.")
     return url
-
-
-def _keys(table: Table) -> dict[str, str]:
-    chosen = {action: table.text(action).replace(" ", "").lower() for action in table.values}
-    taken = {each.key: action for action, each in ACTIONS.items() if action not in chosen}
-    for action, keys in chosen.items():
-        for key in keys.split(","):
-            if not re.fullmatch(_KEY, key):
-                raise table.problem(action, "is not a key.", 'Write one such as "ctrl+b" or "f6".')
-            if taken.setdefault(key, action) != action:
-                raise table.problem(action, f"takes {key}, the key of {taken[key]}.", "Give one of them another key.")
-    return chosen

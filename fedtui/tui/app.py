@@ -3,27 +3,28 @@
 import gc
 import os
 import signal
+import threading
 from asyncio import get_running_loop
 from collections.abc import Callable, Coroutine
 from typing import Any
 
-from rich.text import Text
-from textual.app import App
 from textual.binding import Binding
 from textual.notifications import SeverityLevel
-from textual.worker import WorkerFailed
 
 from fedtui.broker.core import Broker
-from fedtui.errors import FedtuiError, crash_report
+from fedtui.errors import FedtuiError
 from fedtui.export.formats import default_format
+from fedtui.store.unsaved import Unsaved
 from fedtui.text import printable, quoted, suggest
 from fedtui.tui.flows import flow
 from fedtui.tui.look import THEMES, Keys
+from fedtui.tui.prompts import console_prompts
 from fedtui.tui.screen import RequestScreen
 from fedtui.tui.state import Draft, State
+from fedtui.tui.workarounds import SturdyApp
 
 
-class FedtuiApp(App[None], inherit_bindings=False):
+class FedtuiApp(SturdyApp[None], inherit_bindings=False):
     CSS_PATH = "app.tcss"
     TITLE = "fedtui"
     ENABLE_COMMAND_PALETTE = False  # Ours shows each key, and has no Screenshot to save a revealed secret with.
@@ -42,6 +43,8 @@ class FedtuiApp(App[None], inherit_bindings=False):
         config = broker.config
         self.state = State(broker, default_format(format_name or config.format, os.environ), printing)
         self.keys = Keys(config.keys)
+        self.unsaved = Unsaved(broker.user_places.state)
+        broker.prompts = console_prompts(self)
         self.animation_level = "none"
         self._draft = draft or Draft()
         self._busy: set[str] = set()
@@ -68,13 +71,35 @@ class FedtuiApp(App[None], inherit_bindings=False):
         gc.enable()
         self.page.checker.start()
         self.set_interval(1, self.page.tick)
+        for warning in self.state.broker.config.warnings[:1]:
+            self.notify(warning, severity="warning", timeout=20)
+        if found := self.unsaved.latest():
+            from fedtui.tui.flows.recovering import offer_unsaved
+
+            self.start("recover", lambda: offer_unsaved(self, self.unsaved, found[0], Draft(*found[1:])))
         if not self.is_headless:
             loop = get_running_loop()
-            for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            threading.excepthook = lambda crash: self.crash(crash.exc_value or RuntimeError())
+            loop.set_exception_handler(self._loop_failed)
+            for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"):
                 if hasattr(signal, name):
                     signal.signal(
                         getattr(signal, name), lambda number, _: loop.call_soon_threadsafe(self.end_by_signal, number)
                     )
+
+    def _loop_failed(self, _loop: object, about: dict[str, Any]) -> None:
+        """asyncio also comes here for a future whose result nobody wanted any more."""
+        if "handle" in about and "exception" in about:
+            self.crash(about["exception"])
+
+    def keep_unsaved(self) -> bool:
+        """After a crash or a signal. A request into which a secret was pasted is not written anywhere."""
+        form = self.page.form
+        secrets = [each.credentials.secret_access_key for each in self.state.held.values()]
+        if not form.is_edited or form.is_blank or any(each in repr(form.draft) for each in secrets):
+            return False
+        self.unsaved.keep(*form.draft)
+        return True
 
     def end_by_signal(self, number: int) -> None:
         self.exit(return_code=128 + number)
@@ -124,8 +149,3 @@ class FedtuiApp(App[None], inherit_bindings=False):
         """One at a time, and never as markup."""
         self.clear_notifications()
         super().notify(printable(message), title=title, severity=severity, timeout=timeout, markup=False)
-
-    def _fatal_error(self) -> None:
-        """Textual's own report prints local variables, secrets among them."""
-        crash = self._exception.error if isinstance(self._exception, WorkerFailed) else self._exception
-        self.panic(Text(crash_report(crash or RuntimeError())))

@@ -44,7 +44,11 @@ class Checker:
     def start(self) -> None:
         self._started = True
         self.check_soon()
-        self.connect()
+        if self.state.issuer_problem:
+            self.screen.show_issuer()
+            self.count_live()
+        else:
+            self.connect()
         self.screen.set_interval(_RECOUNT, self.count_live)
 
     def check_soon(self, pause: float = 0) -> None:

@@ -50,6 +50,9 @@ class Form:
         """The form as it stands can be had again, so leaving it loses nothing."""
         self._kept = self.draft.template
 
+    def mark_unsaved(self) -> None:
+        self._kept = Draft().template
+
     def set_entry(self, entry: Entry | None) -> None:
         self._rest = self._rest._replace(entry=entry)
         self.basics.border_title = plain(one_line(entry.name) if entry else "Request")

@@ -33,6 +33,7 @@ class State:
     known_arns: list[str] | None = None
     held: dict[str, Issued] = field(default_factory=dict)  # By access key id: all that this run has issued.
     delivered: set[str] = field(default_factory=set)  # Those that have been copied, exported or used.
+    unconfirmed: set[str] = field(default_factory=set)  # Those that were only sent to the terminal's clipboard.
     halves: dict[str, set[str]] = field(default_factory=dict)  # Which of their two secrets were copied alone.
     estimates: dict[str, int] = field(default_factory=dict)  # What the gauge said of each, in per cent.
     latest: Credentials | None = None

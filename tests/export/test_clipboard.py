@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -6,8 +7,8 @@ from fedtui.errors import FedtuiError
 from fedtui.export import clipboard
 from fedtui.export.clipboard import Copied
 from tests.support.fake_aws import SECRET
-from tests.support.programs import FEDTUI, need, run
-from tests.support.samples import REQUEST, write
+from tests.support.programs import FEDTUI, is_running, need, run
+from tests.support.samples import REQUEST, script, write
 from tests.support.terminal import Terminal
 
 
@@ -55,3 +56,18 @@ def test_the_fallback_says_sent_and_never_copied(aws):
         assert terminal.finish() == 0
         assert SECRET in terminal.clipboard
         assert ("terminal's clipboard" in terminal.text, "Copied" in terminal.text) == (True, False)
+
+
+@pytest.mark.parametrize("ending", ["time-out", "quit"])
+def test_a_blocked_wl_copy_does_not_outlive_us(home, monkeypatch, ending):
+    for name in ("wl-copy", "wl-paste"):
+        script(home / "bin" / name, f"echo $$ > {home}/new; mv {home}/new {home}/pid; exec sleep 60")
+    monkeypatch.setenv("PATH", f"{home / 'bin'}:{os.environ['PATH']}")
+    monkeypatch.setenv("WAYLAND_DISPLAY", "absent")
+    wait = 2 if ending == "time-out" else 60
+    code = f"from fedtui.export import clipboard as c; c._WAIT_SECONDS = {wait}; c.copy('x', 'auto', {{}}); input()"
+    with Terminal([sys.executable, "-c", code]) as terminal:
+        terminal.until((home / "pid").exists)
+        if ending == "quit":
+            terminal.process.kill()
+        terminal.until(lambda: not is_running(int((home / "pid").read_text())))

@@ -1,9 +1,12 @@
+import os
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 from tests.support.console import console
 from tests.support.fake_aws import SECRET, TOKEN
 from tests.support.programs import run
-from tests.support.samples import REQUEST, configure, write
+from tests.support.samples import REQUEST, configure, script, write
 
 
 async def test_one_value_or_all_are_sent_to_the_terminal_in_the_chosen_format(aws, monkeypatch):
@@ -70,3 +73,19 @@ async def test_the_sign_in_link_is_copied_even_after_a_switch_to_a_broken_profil
         await user.is_told("the sign-in link")
         assert user.app.clipboard.startswith(f"{aws.url}/federation?Action=login")
         assert "%2Fs3%2Fhome" in user.app.clipboard
+
+
+@pytest.mark.parametrize("reading", ["cat clipboard", "exit 1"], ids=["confirmed", "unconfirmed"])
+async def test_the_clipboard_is_cleared_on_waking_from_sleep_even_if_it_cannot_be_read(aws, home, monkeypatch, reading):
+    script(home / "bin/xclip", f'case "$*" in *-o*) {reading};; *) cat > clipboard;; esac')
+    monkeypatch.setenv("PATH", f"{home / 'bin'}:{os.environ['PATH']}")
+    monkeypatch.setenv("DISPLAY", "unix:987")
+    slept = timedelta()
+    async with console(*REQUEST, clock=lambda: datetime.now(UTC) + slept) as user:
+        await user.issue()
+        await user.press("k")
+        await user.is_told("the secret key")
+        await user.settle()
+        assert (home / "clipboard").read_text() == SECRET
+        slept = timedelta(minutes=5)
+        await user.until(lambda: (home / "clipboard").read_text() == "")

@@ -153,3 +153,24 @@ async def test_keys_can_be_rebound_and_help_follows_the_pane(aws, home):
         await user.press("escape", "f12")
         await user.sees("y Copy for bash")
         assert len(aws.sent()) == 1
+
+
+async def test_a_key_that_terminals_cannot_send_is_pointed_out_and_the_usual_one_stays(aws, home):
+    configure(
+        home, "[keys]\nissue = 'ctrl+m'\nsave = 'ctrl+shift+s'\nnew = 'f99'\ncan = 'alt+t,shift+f6,question_mark'"
+    )
+    async with console(*REQUEST) as user:
+        await user.is_told("cannot send ctrl+m for issue, ctrl+shift+s for save, f99 for new.")
+        await user.issue()
+
+
+async def test_a_long_policy_can_be_loaded_scrolled_undone_and_redone(aws, home):
+    write(home / "p.json", policy(*[allow()] * 8, indent=2))
+    async with console() as user:
+        await user.press("ctrl+l")
+        await user.fill("Load a policy", "p.json")
+        await user.back()
+        await user.press("pagedown", "pagedown", "ctrl+z")
+        assert user.request.policy == ""
+        await user.press("ctrl+y", "f7", "delete", "ctrl+z", "pagedown", "pagedown", "ctrl+y")
+        assert user.request.policy == ""

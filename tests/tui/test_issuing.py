@@ -1,6 +1,8 @@
+import asyncio
 from datetime import timedelta
 
 import pytest
+from textual import events
 
 from tests.support.console import NARROW, console
 from tests.support.fake_aws import HANG, REQUEST_ID, SECRET, TOKEN, TOKEN_CALL, refusal
@@ -9,7 +11,9 @@ from tests.support.samples import NOW, REQUEST, allow, policy, write
 
 async def test_issuing_shows_masked_credentials_and_a_double_press_issues_once(aws):
     async with console(*REQUEST, "--tag", "Team=a") as user:
-        await user.press("ctrl+r", "ctrl+r")
+        for _ in range(2):
+            user.app.post_message(events.Key("ctrl+r", None))
+            await asyncio.sleep(0.15)
         await user.sees("federated-user/audit", "123456789012:audit", "ASIAFAKE", "22 % (932 B)", "Issued (1)")
         (call,) = aws.sent()
         assert (call["DurationSeconds"], call["Tags.member.1.Value"], " " in call["Policy"]) == ("43200", "a", False)
@@ -144,5 +148,11 @@ async def test_new_and_quit_ask_before_losing_anything(aws):
         await user.press("escape")
         await user.click("Copy for bash")
         await user.is_told("clipboard")
+        await user.press("ctrl+q")
+        await user.sees("only sent to the terminal's clipboard")
+        await user.press("escape", "ctrl+p")
+        await user.fill("type to search", "export")
+        await user.fill("To a file", "c.env")
+        await user.is_told("Wrote")
         await user.press("ctrl+q")
         await user.until(lambda: user.app.return_code == 0)

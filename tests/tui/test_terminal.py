@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.fake_aws import HANG, SECRET, TOKEN, TOKEN_CALL
 from tests.support.programs import FEDTUI, children_of, is_running, run
-from tests.support.samples import REQUEST, write
+from tests.support.samples import REQUEST, configure, script, write
 from tests.support.terminal import Terminal
 
 READ_BOTH = """
@@ -40,6 +40,8 @@ def test_the_demo_gives_another_shell_one_folder_and_not_the_other(home):
         terminal.press("l")
         terminal.expect("no web console")
         terminal.press("ctrl+q")
+        terminal.expect("Quit?")
+        terminal.press("y")
         assert (terminal.finish(), terminal.is_restored, (home / ".local").exists()) == (0, True, False)
 
 
@@ -146,3 +148,97 @@ from fedtui.cli.main import run; run()
         terminal.press("ctrl+r")
         assert (terminal.finish(), terminal.is_restored, b"ValueError" in terminal.output) == (1, True, True)
         assert (SECRET[:12].encode() in terminal.output, TOKEN[:12].encode() in terminal.output) == (False, False)
+
+
+def test_a_byte_that_is_not_utf_8_shows_as_such_and_it_carries_on(aws):
+    with Terminal([FEDTUI]) as terminal:
+        terminal.expect("user/broker")
+        terminal.type(b"caf\xe9s")
+        terminal.expect("caf\ufffds")
+
+
+CRASHES = {
+    "a thread": "threading.Thread(target=lambda: int('hush')).start()",
+    "a callback": "asyncio.get_running_loop().call_soon(int, 'hush')",
+    "the input thread": "app._driver.process_message = lambda _: {}['hush']",
+}
+
+
+def crashing(crash):
+    """The console, in which F2 runs that line."""
+    code = f"""
+import asyncio, threading
+from fedtui.tui.app import FedtuiApp
+def crash(app, _action):
+    {crash}
+FedtuiApp.action_do = crash
+from fedtui.cli.main import run; run()
+"""
+    return [sys.executable, "-c", code]
+
+
+@pytest.mark.parametrize("ending", [*CRASHES, "SIGTERM", "the terminal going without a SIGHUP"])
+def test_after_any_bad_end_the_status_fails_and_the_next_start_offers_the_request(aws, home, ending):
+    with Terminal([*crashing(CRASHES.get(ending)), *REQUEST], controlling="terminal" not in ending) as terminal:
+        terminal.expect("user/broker")
+        terminal.press("end", "x", "y")
+        terminal.expect("auditxy")
+        if ending in CRASHES:
+            terminal.press("f2")
+            terminal.pause(0.3)
+            terminal.press("left")
+            assert (terminal.finish(), b"hit a bug" in terminal.output, terminal.is_restored) == (1, True, True)
+            assert b"hush" not in terminal.output
+        elif ending == "SIGTERM":
+            terminal.process.terminate()
+            assert terminal.finish() == 143
+        else:
+            terminal.hang_up()
+            assert terminal.finish() == 129
+    with Terminal([FEDTUI]) as terminal:
+        terminal.expect("Restore the unsaved request?")
+        terminal.press("enter")
+        terminal.expect("Name auditxy")
+        terminal.expect("reports/audit/*")
+        terminal.press("ctrl+q")
+        terminal.expect("not saved")
+    assert list(home.glob(".local/state/fedtui/unsaved/*")) == []
+
+
+VAULT = """printf 'Passphrase %s: ' "$1" >&2; read -r word < /dev/tty
+[ "$word" = sesame ] || { echo wrong passphrase >&2; exit 1; }
+echo '{"Version": 1, "AccessKeyId": "AKIAVAULT", "SecretAccessKey": "s"}'"""
+
+
+def test_a_credential_process_gets_the_terminal_at_start_on_f9_and_for_an_admin(aws, profiles, home):
+    vault = script(home / "vault", VAULT)
+    stanzas = (f"[profile {name}]\ncredential_process = {vault} {name}\n" for name in ("first", "second", "admin"))
+    write(profiles / "config", "".join(stanzas))
+    configure(home, "[keys]\nrevoke = 'ctrl+b'")
+    with Terminal([FEDTUI, "--profile", "first", *REQUEST]) as terminal:
+        terminal.expect("Passphrase first")
+        assert b"Duration" not in terminal.output
+        terminal.type("wrong\r")
+        terminal.expect("cannot issue")
+        terminal.expect("status 1")
+        terminal.press("f9")
+        terminal.expect("Switch issuer")
+        terminal.type("second\r")
+        terminal.expect_bytes(b"Passphrase second")
+        terminal.type("sesame\r")
+        terminal.expect("profile second")
+        terminal.press("ctrl+r")
+        terminal.expect("Access key")
+        terminal.press("ctrl+b")
+        terminal.expect("Admin profile")
+        terminal.type("audit\tadmin\r")
+        terminal.expect_bytes(b"Passphrase admin")
+        terminal.type("sesame\r")
+        terminal.expect("It ends 1 live token")
+    assert [(call["Name"], call["_key"]) for call in aws.sent()] == [("audit", "AKIAVAULT")]
+
+
+def test_a_profile_with_plain_keys_never_leaves_the_screen(aws, profiles):
+    with Terminal([FEDTUI, "--profile", "broker"]) as terminal:
+        terminal.expect("user/broker")
+        assert terminal.output.count(b"[?1049h") == 1

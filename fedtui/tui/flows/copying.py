@@ -2,6 +2,7 @@
 
 import os
 import threading
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from fedtui.credentials import Credentials
@@ -15,35 +16,50 @@ if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
 
 
-async def to_clipboard(app: "FedtuiApp", text: str, what: str, *, secret: bool = False, after: str = "") -> None:
-    config = app.state.broker.config
-    how = await in_thread(clipboard.copy, text, config.clipboard, os.environ)
+async def to_clipboard(app: "FedtuiApp", text: str, what: str, *, secret: bool = False, after: str = "") -> bool:
+    """True if the text was seen to arrive."""
+    config, how = app.state.broker.config, None
+    try:
+        how = await in_thread(clipboard.copy, text, config.clipboard, os.environ)
+    finally:  # A copy that could not be read back may have arrived all the same.
+        if secret and config.clipboard_clear and clipboard.uses_desktop(config.clipboard, os.environ):
+            clearing = _clear_later(app, text, config.clipboard_clear, how is clipboard.Copied.SYSTEM)
+            app.run_worker(clearing, group=f"clearing {hash(text)}", exclusive=True)
     if how is clipboard.Copied.TERMINAL:
         app.copy_to_clipboard(text)
         if secret:
             after = f"fedtui cannot clear it. {after or 'If it will not paste, export or reveal instead.'}"
     elif secret and config.clipboard_clear:
         after = f"It is cleared in {config.clipboard_clear} s if fedtui is still running. {after}"
-        app.run_worker(_clear_later(app, text, config.clipboard_clear), group="clearing", exclusive=True)
     app.notify(f"{how.value.format(what)} {after}".strip(), timeout=7)
+    return how is clipboard.Copied.SYSTEM
 
 
-async def _clear_later(app: "FedtuiApp", text: str, seconds: int) -> None:
+async def _clear_later(app: "FedtuiApp", text: str, seconds: int, confirmed: bool) -> None:
     """The waiting is on the thread too: the console's own loop stands still while a shell has the terminal."""
-    superseded = threading.Event()
+    superseded, clock = threading.Event(), app.state.broker.clock
+    due = clock() + timedelta(seconds=seconds)
+
+    def wait_and_clear() -> bool:
+        for _ in range(seconds):  # Timers stop while the computer sleeps, and the wall clock can be set back.
+            if superseded.wait(1):
+                return False
+            if clock() >= due:
+                break
+        return clipboard.clear(text, confirmed=confirmed)
+
     try:
-        if await in_thread(lambda: not superseded.wait(seconds) and clipboard.clear(text)):
+        if await in_thread(wait_and_clear):
             app.notify("Cleared the clipboard.")
     finally:
         superseded.set()
 
 
 async def copy(app: "FedtuiApp", credentials: Credentials | None = None) -> None:
-    credentials, format_name = live(app, credentials), app.state.format
-    await to_clipboard(
-        app, for_pasting(credentials, format_name), f"the credentials for {target(format_name)}", secret=True
-    )
-    app.state.delivered.add(credentials.access_key_id)
+    credentials, state = live(app, credentials), app.state
+    text, what = for_pasting(credentials, state.format), f"the credentials for {target(state.format)}"
+    confirmed = await to_clipboard(app, text, what, secret=True)
+    (state.delivered if confirmed else state.unconfirmed).add(credentials.access_key_id)
 
 
 async def copy_key_id(app: "FedtuiApp") -> None:
@@ -61,7 +77,9 @@ async def copy_token(app: "FedtuiApp") -> None:
 async def _copy_half(app: "FedtuiApp", what: str, text: str) -> None:
     """The credentials are safe to lose only once both secrets have been copied."""
     key, state = live(app).access_key_id, app.state
-    await to_clipboard(app, text, f"the {what}", secret=True)
+    if not await to_clipboard(app, text, f"the {what}", secret=True):
+        state.unconfirmed.add(key)
+        return
     state.halves.setdefault(key, set()).add(what)
     if len(state.halves[key]) == 2:
         state.delivered.add(key)

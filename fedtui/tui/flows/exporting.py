@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from fedtui.errors import FedtuiError
 from fedtui.export import browser, child, files
+from fedtui.export.formats import render
 from fedtui.store.places import expand
 from fedtui.tui.background import in_thread
 from fedtui.tui.dialogs.dialog import Question
@@ -27,6 +28,10 @@ async def export(app: "FedtuiApp") -> None:
         path, profile = answers["file"].strip(), answers["profile"].strip()
         if bool(path) == bool(profile):
             raise FedtuiError(f"Give a file or a profile{', not both' * bool(path)}.")
+        if path == "-":
+            raise FedtuiError(
+                "The console has no standard output to write to.", "Name a file, or start it with --print."
+            )
         if path:
             files.check_file(expand(path), os.environ)
         elif credentials.sandbox_url:
@@ -49,7 +54,7 @@ async def export(app: "FedtuiApp") -> None:
         path = expand(answered[1]["file"].strip())
         if path.exists() and not await confirm(app, "Replace the file?", f"{path} exists.", "Replace"):
             return
-        await in_thread(files.write_file, path, credentials, format_name)
+        await in_thread(files.write_file, path, render(credentials, format_name))
         app.notify(f"Wrote {path.absolute()}")
     app.state.delivered.add(credentials.access_key_id)
 
@@ -82,7 +87,9 @@ async def sign_in(app: "FedtuiApp") -> None:
     ) is None:
         return
     if answered[0] == "copy":
-        await to_clipboard(app, links[-1], "the sign-in link", secret=True, after="The link lasts 15 minutes.")
+        if not await to_clipboard(app, links[-1], "the sign-in link", secret=True, after="The link lasts 15 minutes."):
+            app.state.unconfirmed.add(credentials.access_key_id)
+            return
     elif answered[0] == "show":
         shown = join([plain(f"{LINK_NOTE} In most terminals, hold Shift to select it."), plain(links[-1])], "\n\n")
         await app.push_screen_wait(Question("", shown, {}).add_class("-bare"))

@@ -64,12 +64,16 @@ class _Leaving(Question):
 
 async def quit_(app: "FedtuiApp") -> None:
     form, losses = app.page.form, []
-    if uncopied := app.state.undelivered:
-        names = ", ".join(dict.fromkeys(each.request.name for each in uncopied))
-        losses.append(
-            f"{counted(len(uncopied), 'set')} of credentials ({names}) never copied or exported. "
-            "Quitting loses the secrets."
-        )
+    fates = {
+        False: "never copied or exported",
+        True: "only sent to the terminal's clipboard, which may have dropped it",
+    }
+    for sent, fate in fates.items():
+        if at_risk := [each for each in app.state.undelivered if (each.access_key_id in app.state.unconfirmed) == sent]:
+            names = ", ".join(dict.fromkeys(each.request.name for each in at_risk))
+            losses.append(
+                f"{counted(len(at_risk), 'set')} of credentials ({names}) {fate}. Quitting loses the secrets."
+            )
     if form.is_edited and not form.is_blank:
         losses.append("The request has edits that are not saved.")
     if not losses or await app.push_screen_wait(_Leaving("Quit?", "\n".join(losses), {"yes": "Quit"})) == "yes":

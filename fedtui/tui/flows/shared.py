@@ -1,18 +1,22 @@
 """Steps that several flows take."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from typing import TYPE_CHECKING, TypeVar
 
 from textual.app import SuspendNotSupported
 
 from fedtui.credentials import Credentials
 from fedtui.errors import FedtuiError
 from fedtui.export import child
+from fedtui.export.program import find_program
 from fedtui.tui.dialogs.dialog import Question
 from fedtui.tui.flows import flow
 
 if TYPE_CHECKING:
     from fedtui.tui.app import FedtuiApp
+
+_Result = TypeVar("_Result")
 
 
 async def confirm(app: "FedtuiApp", title: str, text: str, yes: str) -> bool:
@@ -45,22 +49,26 @@ def live(app: "FedtuiApp", credentials: Credentials | None = None) -> Credential
     return credentials
 
 
-def hand_over_terminal(app: "FedtuiApp", command: list[str], env: Mapping[str, str], greeting: str = "") -> int:
-    """Suspend the console while a command runs. With a greeting, the command is an interactive shell."""
-    child.find_program(command)
-    problem, status, ending = None, 0, None
+def suspended(app: "FedtuiApp", work: Callable[[], _Result], greeting: str = "") -> _Result:
+    """The console lets go of the terminal, and stands still, until `work` is done."""
+    outcome: Future[_Result] = Future()
     try:
         with app.suspend():
             try:
                 if greeting:
                     print(greeting, flush=True)
-                status, ending = child.run(command, env, is_shell=bool(greeting))
-            except FedtuiError as failure:  # Raised through suspend, it would leave the console suspended.
-                problem = failure
+                outcome.set_result(work())
+            except (FedtuiError, OSError) as failure:  # Raised through suspend, it would leave the console suspended.
+                outcome.set_exception(failure)
     except SuspendNotSupported:
         raise FedtuiError("This terminal cannot be handed to another program.", "Use fedtui exec, or copy.") from None
+    return outcome.result()
+
+
+def hand_over_terminal(app: "FedtuiApp", command: list[str], env: Mapping[str, str], greeting: str = "") -> int:
+    """With a greeting, the command is an interactive shell."""
+    find_program(command)
+    status, ending = suspended(app, lambda: child.run(command, env, is_shell=bool(greeting)), greeting)
     if ending:
         app.end_by_signal(ending)
-    if problem:
-        raise problem
     return status

@@ -24,6 +24,7 @@ from fedtui.text import printable
 from fedtui.tui.completion import Completer, Offer
 from fedtui.tui.look import MARKS, Keys, join, marked
 from fedtui.tui.panes.pane import Edited, show_gravity
+from fedtui.tui.workarounds import SturdyTextArea
 
 if TYPE_CHECKING:
     from fedtui.policy.complete import Completion
@@ -47,7 +48,7 @@ def readable(policy: str) -> str:
     return pretty(policy) if len(lines) == 1 or max(map(len, lines)) > _LONG_LINE else policy
 
 
-class PolicyEditor(TextArea):
+class PolicyEditor(SturdyTextArea):
     HELP = (
         "The inline session policy. The credentials get what both it and the issuer's own policies allow.\n\n"
         "Inside quotes it completes keys, actions, ARN forms and conditions: Enter or Tab accepts, Esc closes, "

@@ -1,0 +1,58 @@
+"""Each test shows a fault in plain Textual. When one fails, its workaround can go.
+
+That the workarounds work is tested with the console itself.
+"""
+
+import sys
+
+import pytest
+from textual.app import App
+from textual.widgets import TextArea
+
+from tests.support.terminal import Terminal
+
+PLAIN = """
+from textual.app import App
+from textual.widgets import Label
+class Plain(App):
+    def compose(self):
+        yield Label("Hello")
+    def key_x(self):
+        local = "hu" + "sh"
+        raise ValueError
+app = Plain()
+app.run()
+raise SystemExit(app.return_code)
+"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "shown", "status"),
+    [(b"x", b"'hush'", 1), (b"\xe9a", b"UnicodeDecodeError", 0), (b"\x1b[9999999u", b"ValueError", 0)],
+    ids=["a crash shows local variables", "a stray byte ends it", "a garbled sequence ends it"],
+)
+def test_plain_textual_still_needs_the_sturdy_app(keys, shown, status):
+    with Terminal([sys.executable, "-c", PLAIN]) as terminal:
+        terminal.expect("Hello")
+        terminal.type(keys)
+        assert (terminal.finish(), shown in terminal.output) == (status, True)
+
+
+def test_plain_textual_still_runs_on_without_its_terminal():
+    with Terminal([sys.executable, "-c", PLAIN], controlling=False) as terminal:
+        terminal.expect("Hello")
+        terminal.hang_up()
+        terminal.pause(1)
+        assert terminal.process.poll() is None
+
+
+async def test_a_plain_text_area_still_crashes_on_undo_after_scrolling():
+    class Editor(App):
+        def compose(self):
+            yield TextArea()
+
+    with pytest.raises(ValueError, match="out of bounds"):
+        async with Editor().run_test() as pilot:
+            pilot.app.query_one(TextArea).insert("line\n" * 60, maintain_selection_offset=False)
+            await pilot.pause()
+            await pilot.press("pagedown", "ctrl+z")
