@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks import workloads
+from fedtui.request.template import Template
 from fedtui.store.templates import to_toml
-from fedtui.template import Template
 from tests.support.fake_aws import FakeAws
 from tests.support.terminal import Terminal
 
@@ -170,17 +170,30 @@ class Bench:
 
     def commands(self) -> Iterator[Row]:
         request = ["--name", "bench", "--policy", f"file://{self.policy}"]
-        issue, cached, bare, cli = medians(
+        issue, cached, bare, cli, python = medians(
             lambda: self._run([FEDTUI, "issue", *request]),
             lambda: self._run(
                 [FEDTUI, "credential-process", "s3-folder-read", "--var=bucket=reports", "--var=folder=audit"]
             ),
             lambda: self._run(script("bare_boto3", self.policy)),
             lambda: self._run([str(PEERS / "awscli/bin/aws"), "sts", "get-federation-token", *request]),
+            lambda: self._run([sys.executable, "-c", "pass"]),
         )
         yield timed("fedtui issue / a bare boto3 script", issue, bare, 1.15)
         yield timed("fedtui issue / the AWS CLI", issue, cli, 0.7)
-        yield timed("Cached credential-process / that script", cached, bare, 0.2)
+        yield timed("Cached credential-process / that script", cached, bare, 0.12)
+        yield timed("Cached credential-process / python -c pass", cached, python, 2.5)
+
+    def growth(self) -> Iterator[Row]:
+        for command, most in (("shrink", 1_000), ("check", 9_000)):
+            paths = [self._file(f"{count}.json", workloads.many_statements(count)) for count in (most, most // 10)]
+            seconds = [
+                lambda path=path, command=command: float(
+                    subprocess.check_output(script("work_time", command, path), env=self.env)
+                )
+                for path in paths
+            ]
+            yield timed(f"{command}, {most:,} statements / {most // 10:,}", *medians(*seconds, rounds=5), 12)
 
     def lint(self) -> Iterator[Row]:
         if "FEDTUI_TEST_DATA" not in os.environ:
@@ -203,7 +216,7 @@ def main(names: list[str]) -> int:
     print(f"{'Work / beside':<56}{'fedtui':>10}{'peer':>10}{'ratio':>8}{'target':>8}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), aws.url)
-        for name in names or ("frame", "crowd", "keys", "resting", "commands", "lint"):
+        for name in names or ("frame", "crowd", "keys", "resting", "commands", "growth", "lint"):
             for work, ours, theirs, ratio, target in getattr(bench, name)():
                 over = target is not None and ratio > target
                 missed |= over

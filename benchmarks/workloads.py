@@ -6,11 +6,11 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from fedtui.policy.layout import minify, pretty
-from fedtui.request import Request, Tag
-from fedtui.revocation import Session
+from fedtui.request.fields import Request, Tag
+from fedtui.request.template import Template
+from fedtui.session.record import TokenRecord
 from fedtui.store.ledger import Ledger
 from fedtui.store.templates import Templates
-from fedtui.template import Template
 from tests.support.fake_aws import USER
 
 
@@ -24,6 +24,19 @@ def policy_of(characters: int) -> str:
     statements[-1]["Sid"] = ""
     statements[-1]["Sid"] = "x" * (characters - len(minify(json.dumps(document))))
     return pretty(json.dumps(document))
+
+
+def many_statements(count: int) -> str:
+    """Each on a bucket of its own, and one in ten a Deny."""
+    statements = [
+        {
+            "Effect": "Allow" if n % 10 else "Deny",
+            "Action": f"s3:{('Get', 'Put')[n % 2]}Object",
+            "Resource": f"arn:aws:s3:::b{n}/*",
+        }
+        for n in range(count)
+    ]
+    return json.dumps({"Version": "2012-10-17", "Statement": statements})
 
 
 def largest_request() -> Request:
@@ -55,10 +68,10 @@ def fill(home: Path, templates: int, rows: int) -> None:
         folder.save(f"template-{number}", Template(request))
     now = datetime.now(UTC)
 
-    def session(number: int) -> Session:
+    def session(number: int) -> TokenRecord:
         expires = now + timedelta(hours=12 - number)
         arn = "arn:aws:sts::123456789012:federated-user/bench"
-        return Session(
+        return TokenRecord(
             f"ASIA{number:016}",
             arn,
             USER,

@@ -1,9 +1,10 @@
 """Everything the console can do, with its default key. Bindings, palette, help and the [keys] setting all read this."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Action(NamedTuple):
+@dataclass(frozen=True)
+class Action:
     key: str  # Empty: only in the palette, until the user binds it.
     title: str
     help: str

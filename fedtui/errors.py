@@ -1,5 +1,7 @@
 """The one error type for people."""
 
+import traceback
+
 from fedtui.findings import Field
 
 
@@ -53,8 +55,6 @@ class FedtuiError(Exception):
 
 def crash_report(crash: BaseException) -> str:
     """Where a bug struck. Local variables and the exception's message can hold a secret, so both are left out."""
-    import traceback
-
     frames = "".join(traceback.format_tb(crash.__traceback__))
     return (
         f"Traceback (most recent call last):\n{frames}{type(crash).__name__}\n"

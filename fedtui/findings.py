@@ -1,8 +1,8 @@
 """What a rule says about a request."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import StrEnum
-from typing import NamedTuple
 
 
 class Severity(StrEnum):
@@ -23,7 +23,8 @@ class Field(StrEnum):
     MINIMUM_SIZE = "minimum_session_token_size"
 
 
-class Fix(NamedTuple):
+@dataclass(frozen=True)
+class Fix:
     """Replace the policy's text from `start` to `end`."""
 
     start: int
@@ -31,7 +32,8 @@ class Fix(NamedTuple):
     text: str
 
 
-class Finding(NamedTuple):
+@dataclass(frozen=True)
+class Finding:
     severity: Severity
     code: str
     field: Field
@@ -46,7 +48,7 @@ class Finding(NamedTuple):
         if self.span is None:
             return self
         line, column = position(policy, self.span[0])
-        return self._replace(line=line, column=column)
+        return replace(self, line=line, column=column)
 
     @property
     def place(self) -> str:

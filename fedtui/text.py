@@ -1,5 +1,6 @@
 """Putting text that we did not write into a message."""
 
+import difflib
 import re
 from collections.abc import Iterable
 
@@ -35,8 +36,6 @@ def counted(number: int, noun: str) -> str:
 
 def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> list[str]:
     """The known words most like `word`, ignoring case, best first."""
-    import difflib
-
     spellings = {each.lower(): each for each in known}
     return [spellings[match] for match in difflib.get_close_matches(word.lower()[:200], spellings, 3, likeness)]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from fedtui.aws.sandbox import Sandbox
+from fedtui.aws.sandbox.process import Sandbox
 from fedtui.cli.main import main
 from tests.support.account import Account
 from tests.support.fake_aws import FakeAws

@@ -5,15 +5,18 @@ import os
 import re
 import tempfile
 from contextlib import closing
+from dataclasses import replace
 
-from fedtui.aws.sandbox import EXAMPLE, Sandbox
+from fedtui.aws.sandbox.example import EXAMPLE
+from fedtui.aws.sandbox.process import Sandbox
 from fedtui.broker.core import Broker
-from fedtui.issuer import Source
+from fedtui.request.issuer import Source
+from fedtui.request.template import Template
 from fedtui.store.config import load_config
+from fedtui.store.draft import Draft
 from fedtui.store.places import user_places
-from fedtui.template import Template
-from fedtui.tui.app import FedtuiApp
-from fedtui.tui.state import Draft
+from fedtui.tui.launch import make_app
+from fedtui.tui.model.console import Model
 from tests.support.console import NARROW, WIDE, User
 from tests.support.programs import ROOT
 
@@ -26,8 +29,8 @@ def save(user, name):
 
 async def tour(broker):
     policy = EXAMPLE.policy.replace('"s3:GetObject"', '["s3:GetObject", "s3:PutObjet"]')
-    request = EXAMPLE._replace(policy=policy, policy_arns=("arn:aws:iam::aws:policy/AWSXrayReadOnlyAccess",))
-    async with FedtuiApp(broker, Draft(Template(request))).run_test(size=WIDE) as pilot:
+    request = replace(EXAMPLE, policy=policy, policy_arns=("arn:aws:iam::aws:policy/AWSXrayReadOnlyAccess",))
+    async with make_app(Model(broker, Draft(Template(request)), "env")).run_test(size=WIDE) as pilot:
         user = User(pilot)
         await user.settle()
         await user.issue()

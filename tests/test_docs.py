@@ -11,8 +11,8 @@ from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.parser import COMMANDS
 from fedtui.policy.lint import lint
 from fedtui.store.config import FORMATS, SETTINGS
-from fedtui.store.templates import STARTERS, Entry
-from fedtui.tui.flows import flow
+from fedtui.store.templates import STARTERS, TemplateFile
+from fedtui.tui.flows.table import FLOWS
 from tests.support.programs import ROOT
 from tests.support.samples import write
 
@@ -50,7 +50,7 @@ def test_every_action_is_documented_with_its_key_and_has_a_flow():
     rows = re.findall(r"(?m)^\| (.*?) *\| `(\w+)` \|", page("console"))
     keys = {action: key.strip("`").lower().replace("esc", "escape") for key, action in rows}
     assert keys == {action: each.key for action, each in ACTIONS.items()}
-    assert all(callable(flow(action)) for action in ACTIONS)
+    assert FLOWS.keys() >= ACTIONS.keys()
 
 
 def test_every_key_that_any_page_names_is_bound():
@@ -80,7 +80,7 @@ def test_every_setting_format_and_starter_is_documented():
 
 
 def test_the_documented_template_loads_and_the_policies_have_no_error(home):
-    assert Entry("t", write(home / "t.toml", blocks("toml", page("templates"))[0])).load().variables
+    assert TemplateFile("t", write(home / "t.toml", blocks("toml", page("templates"))[0])).load().variables
     policies = [block for text in PAGES.values() for block in blocks("json", text) if "Statement" in json.loads(block)]
     assert policies
     assert [finding for policy in policies for finding in lint(policy) if finding.severity == "error"] == []

@@ -10,13 +10,14 @@ import botocore.session
 from botocore.config import Config
 
 from fedtui import __version__
+from fedtui.aws.calls import Keys
 from fedtui.aws.explain import PROXY_LOGIN, explain, temporary_credentials
 from fedtui.aws.explain_settings import lapsed_sign_in
-from fedtui.aws.keys import Keys, find_keys
+from fedtui.aws.keys import find_keys
 from fedtui.aws.prompts import UNATTENDED, Prompts
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.issuer import FALLBACK_REGION, Source, holds_temporary_keys
+from fedtui.request.issuer import FALLBACK_REGION, Source, holds_temporary_keys
 from fedtui.text import suggest
 
 CONNECT_SECONDS = 5
@@ -100,6 +101,14 @@ class Connection:
     def call(self, service: str, operation: str, **parameters: Any) -> dict[str, Any]:
         with self.explaining(service, operation):
             return dict(getattr(self.client(service), botocore.xform_name(operation))(**parameters))
+
+    def pages(self, service: str, operation: str, **parameters: Any) -> Iterator[dict[str, Any]]:
+        with self.explaining(service, operation):
+            yield from self.client(service).get_paginator(botocore.xform_name(operation)).paginate(**parameters)
+
+    def endpoint(self, service: str) -> str:
+        with self.explaining(service, ""):
+            return str(self.client(service).meta.endpoint_url)
 
     @contextmanager
     def explaining(self, service: str, operation: str) -> Iterator[None]:

@@ -4,31 +4,27 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from botocore import xform_name
-
-from fedtui.access import Answer, Context
-from fedtui.aws.connection import Connection
-from fedtui.aws.explain import not_aws
+from fedtui.aws.calls import Calls
 from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.operators import typed
+from fedtui.request.access import Answer, Context
 
 _DECISIONS = {"allowed": Decision.ALLOW, "explicitDeny": Decision.EXPLICIT_DENY, "implicitDeny": Decision.IMPLICIT_DENY}
 _SIMULATED = "IAM simulates the issuing user itself, so a rule that tells it from a federated user may differ."
 
 
-def _paged(connection: Connection, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
-    with connection.explaining("iam", operation):
-        for page in connection.client("iam").get_paginator(xform_name(operation)).paginate(**parameters):
-            yield from page.get(key, ())
+def _paged(connection: Calls, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
+    for page in connection.pages("iam", operation, **parameters):
+        yield from page.get(key, ())
 
 
-def managed_policy_arns(connection: Connection) -> list[str]:
+def managed_policy_arns(connection: Calls) -> list[str]:
     with connection.explaining("iam", "ListPolicies"):
         return [policy["Arn"] for policy in _paged(connection, "ListPolicies", "Policies", MaxItems=1000)]
 
 
-def managed_policy(connection: Connection, arn: str) -> str:
+def managed_policy(connection: Calls, arn: str) -> str:
     with connection.explaining("iam", "GetPolicy"):
         version = connection.call("iam", "GetPolicy", PolicyArn=arn)["Policy"]["DefaultVersionId"]
         return json.dumps(
@@ -36,7 +32,7 @@ def managed_policy(connection: Connection, arn: str) -> str:
         )
 
 
-def simulate(connection: Connection, user_arn: str, action: str, resource: str, context: Context) -> Answer:
+def simulate(connection: Calls, user_arn: str, action: str, resource: str, context: Context) -> Answer:
     entries = [
         {"ContextKeyName": key, "ContextKeyValues": values, "ContextKeyType": _context_type(key, values)}
         for key, values in context.items()
@@ -73,7 +69,7 @@ def _context_type(key: str, values: list[str]) -> str:
     return kind + "List" * (len(values) > 1)
 
 
-def inline_policies(connection: Connection, user: str) -> dict[str, object]:
+def inline_policies(connection: Calls, user: str) -> dict[str, object]:
     names = list(_paged(connection, "ListUserPolicies", "PolicyNames", UserName=user))
     found = {}
     for name in names:
@@ -86,16 +82,17 @@ def inline_policies(connection: Connection, user: str) -> dict[str, object]:
     return found
 
 
-def put_inline_policy(connection: Connection, user: str, name: str, document: str) -> None:
+def put_inline_policy(connection: Calls, user: str, name: str, document: str) -> None:
     _write(connection, "PutUserPolicy", UserName=user, PolicyName=name, PolicyDocument=document)
 
 
-def delete_inline_policy(connection: Connection, user: str, name: str) -> None:
+def delete_inline_policy(connection: Calls, user: str, name: str) -> None:
     _write(connection, "DeleteUserPolicy", UserName=user, PolicyName=name)
 
 
-def _write(connection: Connection, operation: str, **parameters: str) -> None:
+def _write(connection: Calls, operation: str, **parameters: str) -> None:
     """These have no result to parse, so botocore would take any page with status 200 for a yes."""
-    about = connection.call("iam", operation, **parameters)["ResponseMetadata"]
-    if not about.get("RequestId") and "x-amzn-requestid" not in about["HTTPHeaders"]:
-        raise not_aws(connection.client("iam").meta.endpoint_url)
+    with connection.explaining("iam", operation):
+        about = connection.call("iam", operation, **parameters)["ResponseMetadata"]
+        if not about.get("RequestId") and "x-amzn-requestid" not in about["HTTPHeaders"]:
+            raise ValueError("no request id")

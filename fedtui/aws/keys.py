@@ -4,30 +4,23 @@ import os
 import re
 import subprocess
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
 
 from botocore import credentials as providers
 from botocore.utils import JSONFileCache
 
+from fedtui.aws.calls import Keys
 from fedtui.aws.explain_settings import malformed_key, no_credentials
 from fedtui.aws.prompts import Prompts
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.issuer import RESOLVING
+from fedtui.request.issuer import RESOLVING
 from fedtui.store.places import expand
 from fedtui.text import one_line
 
 _SETTINGS = {"access_key": "aws_access_key_id", "secret_key": "aws_secret_access_key", "token": "aws_session_token"}
 # What an editor, a shell or a copy from a web page leaves around a key.
 _STRAY = re.compile(r"""[^!-~]|^["'<]|["'>]$""")
-
-
-@dataclass(frozen=True)
-class Keys:
-    access_key_id: str
-    secret_access_key: str = field(repr=False)
-    session_token: str | None = field(default=None, repr=False)
 
 
 def find_keys(session: Any, profile: str | None, prompts: Prompts, create_client: Callable[..., Any]) -> Keys:

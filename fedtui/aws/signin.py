@@ -10,9 +10,9 @@ from botocore.utils import get_environ_proxies
 
 from fedtui.aws import connection
 from fedtui.aws.explain import PROXY_LOGIN, explain, not_aws
-from fedtui.credentials import Credentials
 from fedtui.errors import FedtuiError
-from fedtui.webconsole import addresses
+from fedtui.session.credentials import Credentials
+from fedtui.session.webconsole import addresses
 
 
 def signin_link(credentials: Credentials, service: str, signin_url: str) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from fedtui import access
-from fedtui.access import Answer, Context, Managed
+from fedtui.aws import iam
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Issuer
 from fedtui.policy.evaluate import Decision
-from fedtui.request import Request
+from fedtui.request import access
+from fedtui.request.access import Answer, Context, Managed
+from fedtui.request.fields import Request
+from fedtui.request.issuer import Issuer
 from fedtui.store.cache import Cache
 
 _LIST_SECONDS = 3_600
@@ -19,8 +20,6 @@ _ABOUT_THE_PRINCIPAL = ("aws:principalarn", "aws:principalaccount", "aws:userid"
 
 
 def managed_policy_arns(broker: Broker) -> list[str]:
-    from fedtui.aws import iam
-
     return list(_cached(broker, "list", _LIST_SECONDS, lambda: iam.managed_policy_arns(broker.connection())))
 
 
@@ -36,8 +35,6 @@ def read_managed(broker: Broker, arns: tuple[str, ...]) -> Managed:
 
 
 def _read(broker: Broker, arn: str) -> str | FedtuiError:
-    from fedtui.aws import iam
-
     try:
         if ":iam::aws:policy/" in arn:
             return str(_cached(broker, arn, _AWS_POLICY_SECONDS, lambda: iam.managed_policy(broker.connection(), arn)))
@@ -48,7 +45,7 @@ def _read(broker: Broker, arn: str) -> str | FedtuiError:
 
 def _cached(broker: Broker, what: str, seconds: int, fetch: Callable[[], Any]) -> Any:
     cache, now = Cache(broker.places.cache / "policies"), broker.clock().timestamp()
-    path = cache.path(broker.issuer().arn, broker.connection().client("sts").meta.endpoint_url, what)
+    path = cache.path(broker.issuer().arn, broker.connection().endpoint("sts"), what)
     if (entry := cache.read(path)) and 0 <= now - entry["at"] < seconds:
         return entry["value"]
     value = fetch()
@@ -75,8 +72,6 @@ def can(
 
 
 def _issuer_half(broker: Broker, action: str, resource: str, context: Context) -> Answer:
-    from fedtui.aws import iam
-
     try:
         issuer = broker.issuer()
         if issuer.is_root:

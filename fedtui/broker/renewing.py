@@ -1,20 +1,19 @@
-"""The cache behind credential-process. A hit imports neither boto3 nor Textual."""
+"""The cache behind credential-process. A hit imports neither botocore nor Textual."""
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
-from fedtui.issuer import RESOLVING
-from fedtui.request import Request
+from fedtui.export.formats import render
+from fedtui.request.fields import Request
+from fedtui.request.issuer import RESOLVING
+from fedtui.session.credentials import Credentials
 from fedtui.store.awsfiles import profile_text
 from fedtui.store.cache import Cache
 from fedtui.store.writing import locked
-
-if TYPE_CHECKING:
-    from fedtui.credentials import Credentials
 
 # botocore asks again on every request once 15 minutes remain. A long token is replaced just before that; a short one,
 # which is always that close, when a third of it remains.
@@ -36,16 +35,23 @@ _ENDPOINT_VARIABLES = (
 )
 
 
+@dataclass(frozen=True)
+class CachedToken:
+    text: str = field(repr=False)  # credential_process JSON.
+    path: Path
+    renew_at: float  # Seconds since 1970.
+
+
 def renewed(
     broker: Broker,
     request: Request,
     environ: Mapping[str, str],
-    issue: Callable[[], "Credentials"],
+    issue: Callable[[], Credentials],
     warn: Callable[[str], None],
     *,
     refresh: bool,
-) -> str:
-    """credential_process JSON for the request: from the cache, or else by calling `issue`."""
+) -> CachedToken:
+    """From the cache, or else by calling `issue`."""
     profile = broker.source.profile or "default"
     if profile in environ.get(RESOLVING, "").splitlines():
         raise FedtuiError(
@@ -54,31 +60,26 @@ def renewed(
         )
     cache = _cache(broker)
     path = cache.path(request.parameters(), _issuer_settings(broker, environ))
-    if not refresh and (text := _fresh(broker, path)):
-        return text
-    from fedtui.export.formats import render
-
+    if not refresh and (token := _fresh(broker, path)):
+        return token
     with ExitStack() as stack:
         with suppress(FedtuiError):  # With no lock there is no cache either, which writing it will report.
             stack.enter_context(locked(path))
-        if not refresh and (text := _fresh(broker, path)):  # Another caller issued while we waited.
-            return text
+        if not refresh and (token := _fresh(broker, path)):  # Another caller issued while we waited.
+            return token
         credentials = issue()
-        text = render(credentials, "process")
         # By whichever clock says so first: AWS's decides, but the SDK goes by this computer's.
         expires = credentials.expires_at.timestamp() - max(0, credentials.skew.total_seconds())
-        entry = {
-            "text": text,
-            "name": request.name,
-            "issuer": credentials.issuer.arn,
-            "renew_at": expires - min(_MARGIN_SECONDS, credentials.lifetime / 3),
-        }
+        token = CachedToken(
+            render(credentials, "process"), path, expires - min(_MARGIN_SECONDS, credentials.lifetime / 3)
+        )
+        entry = {"text": token.text, "name": request.name, "issuer": credentials.issuer.arn, "renew_at": token.renew_at}
         if problem := cache.write(path, entry):
             warn(f"Not cached, so every call will issue anew. {problem}")
     for stale in cache.paths():
         if stale != path and not _fresh(broker, stale):
             cache.drop(stale)
-    return text
+    return token
 
 
 def forget(broker: Broker, issuer: str, name: str | None) -> None:
@@ -94,9 +95,11 @@ def _cache(broker: Broker) -> Cache:
     return Cache(broker.places.cache / "credentials")
 
 
-def _fresh(broker: Broker, path: Path) -> str | None:
+def _fresh(broker: Broker, path: Path) -> CachedToken | None:
     entry = _cache(broker).read(path)
-    return str(entry["text"]) if entry and broker.clock().timestamp() < entry["renew_at"] else None
+    if entry and broker.clock().timestamp() < entry["renew_at"]:
+        return CachedToken(entry["text"], path, entry["renew_at"])
+    return None
 
 
 def _issuer_settings(broker: Broker, environ: Mapping[str, str]) -> list[object]:

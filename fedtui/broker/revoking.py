@@ -9,14 +9,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from fedtui.aws import iam
-from fedtui.aws.connection import Connection
+from fedtui.aws.calls import Calls
 from fedtui.broker.core import Broker
 from fedtui.broker.renewing import forget
 from fedtui.broker.target import Order, choose_issuer, offline_time, open_writer
-from fedtui.checks import check_name
-from fedtui.duration import local_time
 from fedtui.errors import FedtuiError
-from fedtui.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, Session, Status, new_revocation, recognise
+from fedtui.request.duration import local_time
+from fedtui.request.rules import check_name
+from fedtui.session.record import Status, TokenRecord
+from fedtui.session.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, is_ended, new_revocation, recognise
 from fedtui.text import counted
 
 _MOST_LISTED = 20
@@ -26,14 +27,14 @@ _LISTING_LAG = timedelta(minutes=5)  # IAM's reads have been seen to lag its wri
 @dataclass(frozen=True)
 class Plan:
     issuer: str  # The ARN that carries the policies.
-    writer: Connection | None  # A dry run needs none.
+    writer: Calls | None  # A dry run needs none.
     now: datetime  # By AWS's clock.
     name: str
     existing: tuple[Revocation, ...]  # Ours on the user; from the ledger where IAM would not list them.
     used: int | None  # Characters of inline policy that will stay on the user, where IAM listed them.
     add: Revocation | None = None
     lift: tuple[Revocation, ...] = ()
-    sessions: tuple[Session, ...] = ()  # The live tokens that it ends, or brings back.
+    sessions: tuple[TokenRecord, ...] = ()  # The live tokens that it ends, or brings back.
     notes: tuple[str, ...] = ()
 
     @property
@@ -153,7 +154,7 @@ def _with_listing(broker: Broker, base: Plan) -> Plan:
     return replace(base, existing=existing, used=used)
 
 
-def _adding(base: Plan, live: list[Session], allow_new: bool) -> Plan:
+def _adding(base: Plan, live: list[TokenRecord], allow_new: bool) -> Plan:
     revocation = new_revocation(base.issuer, base.name, base.now, allow_new, _unique())
     planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, base.now)))
     if live and not planned.sessions:  # Perhaps a typo.
@@ -169,7 +170,7 @@ def _unique() -> str:
     return os.urandom(3).hex()
 
 
-def _lifting(base: Plan, live: list[Session]) -> Plan:
+def _lifting(base: Plan, live: list[TokenRecord]) -> Plan:
     """Blocks first: lifting one must not also bring back the tokens that --allow-new ended."""
     in_force = [each for each in base.existing if each.names(base.issuer, base.name) and base.now < each.until]
     own = [each for each in in_force if each.name == base.name]
@@ -180,7 +181,7 @@ def _lifting(base: Plan, live: list[Session]) -> Plan:
         what = f"There is no block on {'all names' if base.name == EVERYONE else base.name} to lift."
         raise FedtuiError(what, " ".join([*notes, *base.notes]) or "fedtui sessions shows what is revoked.")
     staying = [each for each in base.existing if each not in lifted]
-    revived = [each for each in live if each.is_ended(lifted, base.now) and not each.is_ended(staying, base.now)]
+    revived = [each for each in live if is_ended(each, lifted, base.now) and not is_ended(each, staying, base.now)]
     return replace(base, lift=lifted, sessions=tuple(revived), notes=(*base.notes, *notes))
 
 
@@ -243,7 +244,7 @@ def _survivors(broker: Broker, revocation: Revocation) -> list[str]:
     return []
 
 
-def _delete(writer: Connection, user: str, block: Revocation) -> None:
+def _delete(writer: Calls, user: str, block: Revocation) -> None:
     try:
         iam.delete_inline_policy(writer, user, block.policy_name)
     except FedtuiError as problem:

@@ -3,15 +3,16 @@
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from fedtui.aws import sts
-from fedtui.aws.connection import Connection
+from fedtui.aws.calls import Calls
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Issuer
-from fedtui.revocation import EVERYONE, Revocation, Session
+from fedtui.request.issuer import Issuer
+from fedtui.session.record import TokenRecord
+from fedtui.session.revocation import EVERYONE, Revocation
 from fedtui.text import quoted
 
 _USER = re.compile(r"arn:[a-z-]+:iam::[0-9]{12}:(root|user/(?:[!-~]*/)?[\w+=,.@-]+)", re.ASCII)
@@ -35,7 +36,7 @@ class Order:
         return shlex.join(["fedtui", "revoke", *words])
 
 
-def choose_issuer(broker: Broker, order: Order, live: Sequence[Session], revocations: Sequence[Revocation]) -> str:
+def choose_issuer(broker: Broker, order: Order, live: Sequence[TokenRecord], revocations: Sequence[Revocation]) -> str:
     """The ARN that must carry the Deny. On any other it would do nothing, while seeming to work."""
     if order.issuer:
         return _as_recorded(order.issuer, [each.issuer for each in live] + [each.issuer for each in revocations])
@@ -84,13 +85,13 @@ def _without_keys(problem: FedtuiError, order: Order, owners: set[str]) -> Fedtu
     )
 
 
-def open_writer(broker: Broker, order: Order, issuer: str, region: str | None) -> tuple[Connection, datetime]:
+def open_writer(broker: Broker, order: Order, issuer: str, region: str | None) -> tuple[Calls, datetime]:
     """A connection in the issuer's account, and AWS's time."""
     if order.admin_profile and broker.sandbox:
         raise FedtuiError("The sandbox never uses your AWS profiles.", "Leave the administrator's profile empty.")
     if order.admin_profile:
-        source = broker.source._replace(profile=order.admin_profile, region=broker.source.region or region)
-        writer = Connection(source, long_term=False, prompts=broker.prompts)
+        source = replace(broker.source, profile=order.admin_profile, region=broker.source.region or region)
+        writer = broker.connect(source, long_term=False)
     else:
         writer = broker.connection()
     try:
@@ -111,6 +112,6 @@ def _require_same_account(caller: Issuer, issuer: str) -> None:
         raise FedtuiError(what, "Give an administrator's profile of the issuer's account.")
 
 
-def offline_time(broker: Broker, own: Sequence[Session]) -> datetime:
+def offline_time(broker: Broker, own: Sequence[TokenRecord]) -> datetime:
     """AWS's time, as far as the latest token tells."""
     return broker.clock() + (max(own, key=lambda each: each.issued_at).skew if own else timedelta())

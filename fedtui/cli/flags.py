@@ -1,16 +1,17 @@
 """From request flags, in our spelling or the AWS CLI's, to a template and its values."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.streams import say
 from fedtui.errors import FedtuiError
 from fedtui.policy.saved import extract_policy
-from fedtui.request import Request, Tag
+from fedtui.request.fields import Request, Tag
+from fedtui.request.template import Template
 from fedtui.store.places import expand
 from fedtui.store.reading import load_json, read_standard_input, read_text
-from fedtui.template import Template
 from fedtui.text import counted, quoted
 
 _FILE = re.compile("fileb?://")
@@ -23,7 +24,7 @@ def given_fields(arguments: Arguments) -> dict[str, Any]:
     if arguments.cli_input_json is not None:
         source = "--cli-input-json" if _is_inline(arguments.cli_input_json) else arguments.cli_input_json
         request = _from_json(load_json(text_or_file(arguments.cli_input_json), source), source)
-        fields = {name: value for name, value in request._asdict().items() if value}
+        fields = {name: value for name, value in vars(request).items() if value}
     for name in ("name", "duration", "minimum_size"):
         if (value := getattr(arguments, name)) is not None:
             fields[name] = _resolved(value).strip() if _FILE.match(value) else value
@@ -39,7 +40,7 @@ def given_fields(arguments: Arguments) -> dict[str, Any]:
 
 
 def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) -> Template:
-    request = template.request._replace(**fields)
+    request = replace(template.request, **fields)
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:
         say(
             "warning: --policy leaves the template's "
@@ -49,8 +50,8 @@ def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) ->
     added = [Tag(*pair) for pair in _pairs(arguments.tag, "--tag", "KEY=VALUE")]
     kept = [tag for tag in request.tags if tag.key.lower() not in {each.key.lower() for each in added}]
     # A variable whose field a flag replaced stays known, so that giving it is no error.
-    return template._replace(
-        request=request._replace(tags=(*kept, *added)), declared={**template.variables, **template.declared}
+    return replace(
+        template, request=replace(request, tags=(*kept, *added)), declared={**template.variables, **template.declared}
     )
 
 

@@ -11,7 +11,7 @@ from typing import NoReturn
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.streams import say
 from fedtui.errors import FedtuiError, crash_report
-from fedtui.issuer import drop_leftovers
+from fedtui.request.issuer import drop_leftovers
 
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
@@ -44,11 +44,12 @@ def _leave(status: int) -> NoReturn:
 
 def main(words: list[str]) -> int:
     if "_ARGCOMPLETE" in os.environ:
-        import_module("fedtui.cli.completion").answer_shell()
+        import_module("fedtui.cli.commands.completion").answer_shell()
     arguments = parse_arguments(words)
+    arguments.words, arguments.environ = words, dict(os.environ)  # As the caller gave them.
     drop_leftovers(os.environ)
     try:
-        command = import_module(f"fedtui.cli.{(arguments.command or 'console').replace('-', '_')}")
+        command = import_module(f"fedtui.cli.commands.{(arguments.command or 'console').replace('-', '_')}")
         return int(command.run(arguments))
     except FedtuiError as problem:
         say(f"fedtui: {problem.in_full}")

@@ -19,12 +19,12 @@ fedtui issue --help                    help for one command"""
 
 
 def _completing(action: argparse.Action, what: str) -> None:
+    """argcomplete calls this attribute. The parsed arguments name the function that answers."""
+
     def completer(prefix: str, parsed_args: argparse.Namespace, **_rest: object) -> list[str]:
-        from fedtui.cli.completion import names
+        return list(parsed_args.complete(what, prefix, parsed_args))
 
-        return names(what, prefix, parsed_args)
-
-    action.completer = completer  # type: ignore[attr-defined]  # argcomplete's way.
+    vars(action)["completer"] = completer
 
 
 def _everywhere(parser: Parser) -> None:
@@ -209,7 +209,6 @@ def _options(summary: str, examples: str) -> dict[str, Any]:
     return {
         "description": f"{summary[0].upper()}{summary[1:]}.",
         "epilog": examples and "examples:\n" + "\n".join(f"  {line}" for line in examples.splitlines()),
-        # With no width, argparse imports shutil to find one, on every run.
         "formatter_class": partial(argparse.RawDescriptionHelpFormatter, width=80),
         "allow_abbrev": False,
         # A flag that is absent sets nothing, so one given before the command survives.
@@ -224,7 +223,7 @@ def _subparser(commands: Any, name: str, summary: str, examples: str = "") -> Pa
 
 
 def build_parser(only: str | None = None) -> Parser:
-    """With `only`, no other command is built: a cached credential-process has no time for them."""
+    """With `only`, no other command is built, which saves each start some milliseconds."""
     summary = "issue temporary AWS credentials with STS GetFederationToken. With no command, open the console"
     usage = "fedtui [--template TEMPLATE] [REQUEST] [--print [FORMAT]]\n       fedtui COMMAND ..."
     parser = Parser(prog="fedtui", usage=usage, **_options(summary, _CONSOLE_EXAMPLES))

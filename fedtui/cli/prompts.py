@@ -1,23 +1,16 @@
 """What the command line asks on its terminal while it finds keys."""
 
 import getpass
-import subprocess
-from collections.abc import Mapping
 
 from fedtui.aws.prompts import Prompts
 from fedtui.cli.streams import has_terminal
 from fedtui.errors import FedtuiError
+from fedtui.export import child
 from fedtui.text import one_line
 
 
 def terminal_prompts() -> Prompts:
-    return Prompts(_run_program, _ask_mfa_code if has_terminal() else None)
-
-
-def _run_program(command: list[str], env: Mapping[str, str]) -> subprocess.CompletedProcess[bytes]:
-    from fedtui.export import child
-
-    return child.capture(command, env)
+    return Prompts(child.capture, _ask_mfa_code if has_terminal() else None)
 
 
 def _ask_mfa_code(serial: str) -> str:

@@ -3,28 +3,19 @@
 import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import NamedTuple
+from dataclasses import replace
 
+from fedtui.aws.sandbox.process import Sandbox
 from fedtui.broker.core import Broker
 from fedtui.cli import flags
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.prompts import terminal_prompts
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Source, choose_source
+from fedtui.request.issuer import Source, choose_source
+from fedtui.request.template import Template
 from fedtui.store.config import load_config
+from fedtui.store.draft import Draft
 from fedtui.store.places import expand, user_places
-from fedtui.store.templates import Entry
-from fedtui.template import Template
-
-
-class Asked(NamedTuple):
-    template: Template
-    values: dict[str, str]
-    entry: Entry | None
-
-    @property
-    def template_name(self) -> str | None:
-        return self.entry.name if self.entry else None
 
 
 def make_broker(arguments: Arguments) -> Broker:
@@ -43,8 +34,6 @@ def open_broker(arguments: Arguments) -> Iterator[Broker]:
     if not arguments.sandbox:
         yield broker
         return
-    from fedtui.aws.sandbox import Sandbox
-
     with closing(Sandbox()) as sandbox:
         yield Broker(Source(), broker.config, broker.places, sandbox)
 
@@ -57,8 +46,8 @@ def refuse_sandbox(arguments: Arguments, what: str) -> None:
         )
 
 
-def asked(arguments: Arguments, broker: Broker) -> Asked:
-    entry = broker.templates.find(arguments.template) if arguments.template is not None else None
-    template = flags.overlay(entry.load() if entry else Template(), flags.given_fields(arguments), arguments)
-    request = template.request._replace(duration=template.request.duration or broker.config.duration)
-    return Asked(template._replace(request=request), flags.values(arguments), entry)
+def read_draft(arguments: Arguments, broker: Broker) -> Draft:
+    file = broker.templates.find(arguments.template) if arguments.template is not None else None
+    template = flags.overlay(file.load() if file else Template(), flags.given_fields(arguments), arguments)
+    request = replace(template.request, duration=template.request.duration or broker.config.duration)
+    return Draft(replace(template, request=request), flags.values(arguments), file)

@@ -1,6 +1,7 @@
 """Results go to standard output; everything else goes to standard error."""
 
 import io
+import json
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, suppress
@@ -27,8 +28,6 @@ def emit_lines(lines: Iterable[str]) -> None:
 
 
 def emit_json(value: object, indent: int | None = 2) -> None:
-    import json
-
     emit(json.dumps(value, indent=indent) + "\n")
 
 
@@ -59,6 +58,11 @@ def silent_on_success() -> Iterator[None]:
 def finding_line(finding: Finding) -> str:
     place = f"{finding.place}: " if finding.place else ""
     return f"{finding.severity}: {place}{finding.message} [{finding.code}]"
+
+
+def report(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        say(finding_line(finding))
 
 
 def has_terminal() -> bool:

@@ -12,10 +12,10 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import IO, NoReturn, TypeVar
 
-from fedtui.credentials import Credentials
 from fedtui.export.formats import UNSET, shell_variables
 from fedtui.export.program import cannot_run, find_program
-from fedtui.issuer import RESOLVING
+from fedtui.request.issuer import RESOLVING
+from fedtui.session.credentials import Credentials
 
 _Result = TypeVar("_Result")
 

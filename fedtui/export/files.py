@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from fedtui.credentials import Credentials
-from fedtui.duration import iso_time
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import profile_settings
+from fedtui.request.duration import iso_time
+from fedtui.session.credentials import Credentials
 from fedtui.store.awsfiles import Section, config_path, credentials_path, read_sections, setting
 from fedtui.store.writing import check_writable, locked, write_atomically
 from fedtui.text import quoted

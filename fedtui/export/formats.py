@@ -9,10 +9,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from fedtui.credentials import Credentials
-from fedtui.duration import iso_time
 from fedtui.errors import FedtuiError
-from fedtui.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
+from fedtui.request.duration import iso_time
+from fedtui.request.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
+from fedtui.session.credentials import Credentials
 
 # The JavaScript SDK prefers a profile to keys in the environment, and botocore a stale AWS_SECURITY_TOKEN to a
 # new token.

@@ -3,17 +3,19 @@
 import os.path
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from fedtui.errors import FedtuiError
+from fedtui.store import inputs
 from fedtui.store.places import expand
 
 _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(.+)\]")
 _SETTING = re.compile(rb"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)
 
 
-class Section(NamedTuple):
+@dataclass(frozen=True)
+class Section:
     name: str | None  # None for what stands above the first header.
     lines: list[bytes]  # The header first, each with its line end.
 
@@ -34,16 +36,22 @@ def setting(line: bytes) -> tuple[bytes, bytes] | None:
 
 
 def credentials_path(environ: Mapping[str, str]) -> Path:
-    return expand(os.path.expandvars(environ.get("AWS_SHARED_CREDENTIALS_FILE") or "~/.aws/credentials"))
+    return _located(environ.get("AWS_SHARED_CREDENTIALS_FILE") or "~/.aws/credentials")
 
 
 def config_path(environ: Mapping[str, str]) -> Path:
-    return expand(os.path.expandvars(environ.get("AWS_CONFIG_FILE") or "~/.aws/config"))
+    return _located(environ.get("AWS_CONFIG_FILE") or "~/.aws/config")
+
+
+def _located(named: str) -> Path:
+    if (expanded := os.path.expandvars(named)) != named or "$" in named:
+        inputs.not_repeatable()  # It depends on some variable that no shortcut is keyed on.
+    return expand(expanded)
 
 
 def read_sections(path: Path) -> list[Section]:
     try:
-        data = path.read_bytes()
+        data = inputs.read_bytes(path)
     except (FileNotFoundError, NotADirectoryError):
         data = b""
     except OSError as failure:

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from fedtui.actions import ACTIONS
-from fedtui.duration import LONGEST, SHORTEST, parse_duration
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Source
+from fedtui.request.duration import LONGEST, SHORTEST, parse_duration
+from fedtui.request.issuer import Source
+from fedtui.store import inputs
 from fedtui.store.keys import read_keys
 from fedtui.store.places import Places, expand
 from fedtui.store.reading import Table, load_toml
@@ -31,7 +32,8 @@ SETTINGS = (
 _CLIPBOARD_CLEAR = 90
 
 
-class Config(NamedTuple):
+@dataclass(frozen=True)
+class Config:
     path: Path
     templates_dir: Path
     source: Source = Source()
@@ -41,14 +43,14 @@ class Config(NamedTuple):
     clipboard: str = "auto"
     clipboard_clear: int = _CLIPBOARD_CLEAR  # Seconds; 0 is never.
     theme: str = ""
-    keys: Mapping[str, str] = {}
+    keys: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
 
 def load_config(places: Places, named: Path | None = None) -> Config:
     """The usual file may be absent; one that the user named may not."""
     path = named or places.config / "config.toml"
-    table = Table(load_toml(path) if named or _exists(path) else {}, path).only(SETTINGS)
+    table = Table(load_toml(path) if named or inputs.exists(path) else {}, path).only(SETTINGS)
     if table.text("duration") and not SHORTEST <= _seconds(table, "duration") <= LONGEST:
         raise table.problem("duration", "is out of range.", 'Use "15m" to "36h"; a bare number is seconds.')
     folder = table.text("templates_dir")
@@ -66,13 +68,6 @@ def load_config(places: Places, named: Path | None = None) -> Config:
         keys=keys,
         warnings=warnings,
     )
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        return True  # Reading it will say what is wrong.
 
 
 def _seconds(table: Table, key: str) -> int:

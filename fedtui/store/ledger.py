@@ -10,8 +10,9 @@ from itertools import chain, islice
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
-from fedtui.request import Request
-from fedtui.revocation import Revocation, Session, Status
+from fedtui.request.fields import Request
+from fedtui.session.record import Status, TokenRecord
+from fedtui.session.revocation import Revocation, status_of
 from fedtui.store.writing import give_to_owner, make_folder
 
 # The statements that lead from each version to the next. Those of a released version never change.
@@ -52,23 +53,25 @@ class Ledger:
         """For a reading that is not worth holding up credentials for."""
         return Ledger(self.path.parent, wait_seconds=1)
 
-    def record(self, *sessions: Session) -> None:
+    def record(self, *sessions: TokenRecord) -> None:
         with self._open(write=True) as database:
             database.executemany("INSERT INTO sessions VALUES (?,?,?,?,?,?,?,?,?,?,?)", map(_row, sessions))
 
     def sessions(
         self, now: datetime, *, text: str = "", expired: bool = True, limit: int | None = None
-    ) -> list[tuple[Session, Status]]:
+    ) -> list[tuple[TokenRecord, Status]]:
         """Active ones first, then revoked, then expired. With a limit, the cost does not grow with the ledger."""
         revocations = self.revocations()
-        found: dict[Status, list[Session]] = {status: [] for status in (Status.ACTIVE, Status.REVOKED, Status.EXPIRED)}
+        found: dict[Status, list[TokenRecord]] = {
+            status: [] for status in (Status.ACTIVE, Status.REVOKED, Status.EXPIRED)
+        }
         query = (
             f"SELECT * FROM sessions WHERE {_MATCHING} AND expires_at - skew {{}} :now ORDER BY expires_at - skew DESC"
         )
         given = {"text": text, "now": now.timestamp()}
         with self._open(write=False) as database:
             for session in map(_session, database.execute(query.format(">"), given)):
-                found[session.status(revocations, now)].append(session)
+                found[status_of(session, revocations, now)].append(session)
                 if len(found[Status.ACTIVE]) == limit:
                     break
             else:
@@ -77,7 +80,7 @@ class Ledger:
         ordered = (
             each for group in found.values() for each in sorted(group, key=lambda each: each.issued_at, reverse=True)
         )
-        return [(session, session.status(revocations, now)) for session in islice(ordered, limit)]
+        return [(session, status_of(session, revocations, now)) for session in islice(ordered, limit)]
 
     def has_issued(self, issuer: str) -> bool:
         with self._open(write=False) as database:
@@ -167,7 +170,7 @@ class Ledger:
         return database
 
 
-def _row(each: Session) -> tuple[object, ...]:
+def _row(each: TokenRecord) -> tuple[object, ...]:
     times = int(each.issued_at.timestamp()), int(each.expires_at.timestamp())
     request = json.dumps(each.request.parameters())
     skew = round(each.skew.total_seconds())
@@ -185,10 +188,10 @@ def _row(each: Session) -> tuple[object, ...]:
     )
 
 
-def _session(row: tuple[str, str, str, str, int, int, str | None, str, str, int | None, int]) -> Session:
+def _session(row: tuple[str, str, str, str, int, int, str | None, str, str, int | None, int]) -> TokenRecord:
     key, arn, issuer, region, issued, expires, template, request, request_id, size, skew = row
     parsed = Request.from_parameters(json.loads(request))
-    return Session(
+    return TokenRecord(
         key,
         arn,
         issuer,

@@ -1,29 +1,22 @@
 """Where fedtui's files live."""
 
 import os
-import sys
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+
+from platformdirs import PlatformDirs
 
 
-class Places(NamedTuple):
+@dataclass(frozen=True)
+class Places:
     config: Path
     state: Path
     cache: Path
 
 
 def user_places() -> Places:
-    if sys.platform == "linux":  # Importing platformdirs for this would add a tenth to a cached credential-process.
-        return Places(_xdg("CONFIG", ".config"), _xdg("STATE", ".local/state"), _xdg("CACHE", ".cache"))
-    from platformdirs import PlatformDirs
-
     folders = PlatformDirs("fedtui", appauthor=False)
     return Places(folders.user_config_path, folders.user_state_path, folders.user_cache_path)
-
-
-def _xdg(kind: str, usual: str) -> Path:
-    named = Path(os.environ.get(f"XDG_{kind}_HOME", ""))
-    return (named if named.is_absolute() else expand(f"~/{usual}")) / "fedtui"
 
 
 def expand(path: str) -> Path:

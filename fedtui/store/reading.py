@@ -12,6 +12,7 @@ from typing import Any
 from fedtui.errors import FedtuiError
 from fedtui.findings import position
 from fedtui.policy.parse import MOST_BYTES, MOST_DEPTH, JsonError, parse
+from fedtui.store import inputs
 from fedtui.text import quoted, suggest
 
 FORMAT_VERSION = 1
@@ -26,8 +27,7 @@ _MARKS = (
 
 def read_text(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            return _decode(file.read(MOST_BYTES + 1), str(path))
+        return _decode(inputs.read_bytes(path, MOST_BYTES + 1), str(path))
     except OSError as failure:
         raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check the path and its permissions.") from None
     except ValueError:
@@ -35,6 +35,7 @@ def read_text(path: Path) -> str:
 
 
 def read_standard_input() -> str:
+    inputs.not_repeatable()
     return _decode(sys.stdin.buffer.read(MOST_BYTES + 1) if sys.stdin else b"", "Standard input")
 
 

@@ -2,17 +2,21 @@
 
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+import tomli_w
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.policy.saved import extract_policy
-from fedtui.request import Request, Tag
+from fedtui.request.fields import Request, Tag
+from fedtui.request.template import Template, Variable
+from fedtui.store import inputs
 from fedtui.store.places import expand
 from fedtui.store.reading import FORMAT_VERSION, NewerFormatError, Table, load_toml, read_text
 from fedtui.store.writing import explained, write_atomically
-from fedtui.template import Template, Variable
 from fedtui.text import quoted, suggest
 
 STARTERS = Path(__file__).parent.parent / "starters"
@@ -22,7 +26,8 @@ _UNSAFE_NAME = r'^[.\s-]|[.\s]$|[\\/:*?"<>|\x00-\x1f\x7f-\x9f]|^(con|prn|aux|nul
 _TOML_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
 
 
-class Entry(NamedTuple):
+@dataclass(frozen=True)
+class TemplateFile:
     name: str
     path: Path
 
@@ -55,30 +60,33 @@ class Templates:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[TemplateFile]:
         """The user's own first. No file is opened, so a broken one hides no other."""
         own = _listing(self.folder)
         names = {entry.name for entry in own}
         return own + [entry for entry in _listing(STARTERS) if entry.name not in names]
 
-    def find(self, reference: str) -> Entry:
+    def find(self, reference: str) -> TemplateFile:
         """By path if it looks like one, else by name."""
         if reference.endswith(".toml") or "/" in reference or os.sep in reference:
-            return Entry(expand(reference).stem, expand(reference))
+            return TemplateFile(expand(reference).stem, expand(reference))
         for folder in (self.folder, STARTERS):
-            if os.path.isfile(path := folder / f"{reference}.toml") and path.parent == folder:  # noqa: PTH113 - never raises.
-                return Entry(reference, path)
+            path = folder / f"{reference}.toml"
+            if inputs.exists(path) and path.parent == folder:
+                if os.path.isfile(path):  # noqa: PTH113 - never raises.
+                    return TemplateFile(reference, path)
+                inputs.not_repeatable()
         names = [entry.name for entry in self.entries()]
         raise FedtuiError(f"There is no template {quoted(reference)}.", suggest(reference, names), field=Field.TEMPLATE)
 
-    def target(self, name: str) -> Entry:
+    def target(self, name: str) -> TemplateFile:
         """Where a template of this name would be saved: always inside the folder."""
         if not name or len(name.encode(errors="replace")) > 200 or re.search(_UNSAFE_NAME, name, re.IGNORECASE):
             raise FedtuiError(
                 f"{quoted(name)} cannot be a template's name." if name else "The template needs a name.",
                 "Use a plain file name without .toml, such as s3-audit.",
             )
-        return Entry(name, self.folder / f"{name}.toml")
+        return TemplateFile(name, self.folder / f"{name}.toml")
 
     def overwriting(self, name: str) -> str | None:
         """What the user should know before saving under this name, or None if it is free."""
@@ -94,13 +102,13 @@ class Templates:
             return f"The template {quoted(name)} exists but cannot be read. All that it holds would be lost."
         return f"The template {quoted(name)} exists.{' Its comments would be lost.' if commented else ''}"
 
-    def save(self, name: str, template: Template) -> Entry:
+    def save(self, name: str, template: Template) -> TemplateFile:
         entry = self.target(name)
         self.overwriting(name)
         write_atomically(entry.path, to_toml(template).encode(errors="replace"), secret=False)
         return entry
 
-    def rename(self, entry: Entry, name: str) -> Entry:
+    def rename(self, entry: TemplateFile, name: str) -> TemplateFile:
         renamed = self.target(name)
         self.require_own(entry)
         with explained(renamed.path):
@@ -109,31 +117,31 @@ class Templates:
             entry.path.rename(renamed.path)
         return renamed
 
-    def delete(self, entry: Entry) -> None:
+    def delete(self, entry: TemplateFile) -> None:
         self.require_own(entry)
         with explained(entry.path):
             entry.path.unlink()
 
-    def require_own(self, entry: Entry) -> None:
+    def require_own(self, entry: TemplateFile) -> None:
         if entry.is_starter:
             raise FedtuiError(f"{entry.name} is a starter, and read-only.", "Save a copy under a name of your own.")
         if entry.path.parent != self.folder:
             raise FedtuiError(f"{entry.path} is not in {self.folder}.", "Give the name of a template there.")
 
 
-def _listing(folder: Path) -> list[Entry]:
+def _listing(folder: Path) -> list[TemplateFile]:
     try:
         files = sorted(os.listdir(folder), key=str.casefold)  # noqa: PTH208 - sorting names is faster than paths.
     except FileNotFoundError:
         return []
     except OSError as failure:
         raise FedtuiError(f"Cannot list {folder}: {failure.strerror}.", "Check the templates_dir setting.") from None
-    return [Entry(file[:-5], folder / file) for file in files if file.endswith(".toml") and not file.startswith(".")]
+    return [
+        TemplateFile(file[:-5], folder / file) for file in files if file.endswith(".toml") and not file.startswith(".")
+    ]
 
 
 def to_toml(template: Template) -> str:
-    import tomli_w
-
     request = template.request
     if len(dict(request.tags)) < len(request.tags):
         raise FedtuiError("Two tags have the same key, and a file can hold only one.", "Remove one.", field=Field.TAGS)

@@ -92,7 +92,7 @@ def explained(path: Path) -> Iterator[None]:
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Keep other fedtui processes away from `path`. The system releases the lock if this one dies."""
-    from filelock import FileLock, Timeout
+    from filelock import FileLock, Timeout  # It imports asyncio, which no other command needs.
 
     with explained(path):
         target = _prepared(path, secret=True)

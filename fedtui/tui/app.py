@@ -1,7 +1,6 @@
 """The console's application: it runs actions, and sees that the terminal is left as it was found."""
 
 import gc
-import os
 import signal
 import threading
 from asyncio import get_running_loop
@@ -11,17 +10,17 @@ from typing import Any
 from textual.binding import Binding
 from textual.notifications import SeverityLevel
 
-from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
-from fedtui.export.formats import default_format
-from fedtui.store.unsaved import Unsaved
 from fedtui.text import printable, quoted, suggest
-from fedtui.tui.flows import flow
 from fedtui.tui.look import THEMES, Keys
-from fedtui.tui.prompts import console_prompts
-from fedtui.tui.screen import RequestScreen
-from fedtui.tui.state import Draft, State
+from fedtui.tui.model.changes import Job
+from fedtui.tui.model.console import Model
+from fedtui.tui.screens.request import RequestScreen
 from fedtui.tui.workarounds import SturdyApp
+
+Flow = Callable[["FedtuiApp"], Coroutine[Any, Any, None]]
+RECOVER = "recover"
+_RECOUNT_SECONDS = 10  # Other fedtui processes issue too.
 
 
 class FedtuiApp(SturdyApp[None], inherit_bindings=False):
@@ -36,17 +35,13 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         Binding("ctrl+c", "do('quit')"),
     ]
 
-    def __init__(
-        self, broker: Broker, draft: Draft | None = None, format_name: str = "", *, printing: bool = False
-    ) -> None:
+    def __init__(self, model: Model, flow: Callable[[str], Flow]) -> None:
         super().__init__()
-        config = broker.config
-        self.state = State(broker, default_format(format_name or config.format, os.environ), printing)
+        config = model.broker.config
+        self.model = model
         self.keys = Keys(config.keys)
-        self.unsaved = Unsaved(broker.user_places.state)
-        broker.prompts = console_prompts(self)
         self.animation_level = "none"
-        self._draft = draft or Draft()
+        self._flow = flow
         self._busy: set[str] = set()
         for theme in THEMES:
             self.register_theme(theme)
@@ -62,21 +57,23 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
             self.stylesheet.set_variables(self.get_css_variables())
 
     def get_default_screen(self) -> RequestScreen:
-        self.page = RequestScreen(self.state, self.keys, self._draft)
+        self.page = RequestScreen(self.model, self.keys)
         return self.page
 
+    def on_mount(self) -> None:
+        if chosen := self.model.broker.config.keys:
+            self.set_keymap(chosen)
+
     def on_ready(self) -> None:
-        """The first frame is on the screen. Only now may boto3 and the catalogue load."""
+        """The first frame is on the screen."""
         gc.freeze()
         gc.enable()
-        self.page.checker.start()
-        self.set_interval(1, self.page.tick)
-        for warning in self.state.broker.config.warnings[:1]:
+        self.model.start(self._spawn)
+        self.set_interval(_RECOUNT_SECONDS, self.model.recount)
+        for warning in self.model.broker.config.warnings:
             self.notify(warning, severity="warning", timeout=20)
-        if found := self.unsaved.latest():
-            from fedtui.tui.flows.recovering import offer_unsaved
-
-            self.start("recover", lambda: offer_unsaved(self, self.unsaved, found[0], Draft(*found[1:])))
+        if self.model.unsaved.latest():
+            self.action_do(RECOVER)
         if not self.is_headless:
             loop = get_running_loop()
             threading.excepthook = lambda crash: self.crash(crash.exc_value or RuntimeError())
@@ -92,26 +89,24 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         if "handle" in about and "exception" in about:
             self.crash(about["exception"])
 
-    def keep_unsaved(self) -> bool:
-        """After a crash or a signal. A request into which a secret was pasted is not written anywhere."""
-        form = self.page.form
-        secrets = [each.credentials.secret_access_key for each in self.state.held.values()]
-        if not form.is_edited or form.is_blank or any(each in repr(form.draft) for each in secrets):
-            return False
-        self.unsaved.keep(*form.draft)
-        return True
+    def _spawn(self, name: str, job: Job) -> None:
+        async def run() -> None:
+            await job()
+
+        self.run_worker(run, name, group=name, exclusive=True)  # type: ignore[arg-type]
 
     def end_by_signal(self, number: int) -> None:
         self.exit(return_code=128 + number)
 
     def action_do(self, action: str) -> None:
-        self.start(action, lambda: flow(action)(self))
+        self.start(action, lambda: self._flow(action)(self))
 
-    def start(self, name: str, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+    def start(self, name: str, work: Job) -> None:
         """Run a flow, unless it is running already. This is where the console shows a FedtuiError."""
         if name in self._busy:
             return
         self._busy.add(name)
+        self.page.take_edits()
 
         async def run() -> None:
             try:
@@ -121,7 +116,7 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
             finally:
                 self._busy.discard(name)
 
-        self.run_worker(run(), name, group=name)
+        self.run_worker(run(), name, group=f"flow {name}")
 
     def action_focus_next(self) -> None:
         completer = getattr(self.focused, "completer", None)

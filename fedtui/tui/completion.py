@@ -1,7 +1,6 @@
 """A list of completions under the cursor, for an input or the editor."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from rich.highlighter import Highlighter
 from rich.text import Text
@@ -12,15 +11,13 @@ from textual.widget import Widget
 from textual.widgets import Input, OptionList
 from textual.widgets.input import Selection
 
+from fedtui.policy.complete import Completion
 from fedtui.text import one_line
-from fedtui.tui.background import in_thread
 from fedtui.tui.look import MUTED, plain
-
-if TYPE_CHECKING:
-    from fedtui.policy.complete import Completion
+from fedtui.tui.model.background import in_thread
 
 # What was typed of the word, and what it could become. It may read the catalogue, so it runs on a thread.
-Offer = tuple[str, "list[Completion]"]
+Offer = tuple[str, list[Completion]]
 _ROWS = 8
 _WIDTH = 76
 _COLUMN = 34  # Where the notes begin, at the latest.
@@ -40,7 +37,7 @@ class Popup(OptionList, can_focus=False):
 
 
 class Completer:
-    def __init__(self, owner: Widget, apply: "Callable[[str, Completion], None]") -> None:
+    def __init__(self, owner: Widget, apply: Callable[[str, Completion], None]) -> None:
         self.owner = owner
         self.apply = apply
         self._popup: Popup | None = None
@@ -148,7 +145,7 @@ class Line(Input):
                 lambda: find(typed), lambda: self.cursor_screen_offset, preselect=bool(typed) and "arn:" not in typed
             )
 
-    def _complete(self, typed: str, completion: "Completion") -> None:
+    def _complete(self, typed: str, completion: Completion) -> None:
         self.value = self.value.removesuffix(typed) + completion.text
         self.selection = Selection(len(self.value) - completion.to_replace, len(self.value))
         if not completion.closer:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
+from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.style import Style
 from textual.theme import Theme
 
 from fedtui.actions import ACTIONS
+from fedtui.errors import FedtuiError
 from fedtui.findings import Finding, Severity
 from fedtui.text import printable
 
@@ -90,3 +92,17 @@ class Keys:
 
     def hint(self, action: str, label: str = "") -> Content:
         return hint(self.shown(action), label or ACTIONS[action].title, action)
+
+
+def bindings(actions: Iterable[str]) -> list[BindingType]:
+    """App.set_keymap finds each by its id. One that has no key until the user gives it one waits on a made-up key."""
+    return [Binding(ACTIONS[each].key or f"no_{each}", f"app.do('{each}')", id=each) for each in actions]
+
+
+def explained(problem: FedtuiError) -> Content:
+    lines = [
+        plain(f"✗ {problem.what}", f"bold {ERROR}"),
+        plain(problem.next_step),
+        *(plain(each, MUTED) for each in problem.evidence),
+    ]
+    return join(line for line in lines if line)

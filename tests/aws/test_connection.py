@@ -4,7 +4,7 @@ import pytest
 
 from fedtui.aws.connection import Connection
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Source, choose_source
+from fedtui.request.issuer import Source, choose_source
 from tests.support.programs import run
 from tests.support.samples import REQUEST, configure, write
 

@@ -5,10 +5,13 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from fedtui.aws import connection
+from fedtui.broker.issuing import prepare, send
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
 from fedtui.errors import FedtuiError
-from fedtui.request import Request
+from fedtui.request.fields import Request
+from fedtui.request.template import Template
+from fedtui.store.draft import Draft
 from tests.support.fake_aws import DROP, HALF, HANG, REQUEST_ID, SECRET, TOKEN, TOKEN_CALL, Reply, refusal, result
 from tests.support.samples import HOSTILE, REQUEST
 
@@ -63,7 +66,7 @@ def test_each_refusal_is_explained_at_its_field_beside_aws_s_own_words(aws):
     for code, message, field, advice in REFUSALS:
         aws.script[TOKEN_CALL] = [refusal(code, message)]
         with pytest.raises(FedtuiError, match=advice) as caught:
-            broker.issue(Request("audit"), None)
+            send(prepare(broker, Draft(Template(Request("audit")))))
         assert (caught.value.field, caught.value.evidence) == (
             field,
             [f"AWS said: {code}: {message}", f"Request id: {REQUEST_ID}"],

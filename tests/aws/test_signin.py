@@ -5,7 +5,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from fedtui.aws import connection
-from fedtui.webconsole import addresses
+from fedtui.session.webconsole import addresses
 from tests.support.fake_aws import HANG, SECRET, TOKEN, Reply
 from tests.support.programs import FEDTUI, run
 from tests.support.samples import REQUEST, configure, script, write

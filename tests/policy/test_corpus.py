@@ -7,9 +7,9 @@ from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify
 from fedtui.policy.shrink import shrink
 from fedtui.policy.summary import summarise
-from fedtui.request import Request
-from fedtui.review import review
-from fedtui.template import Template
+from fedtui.request.fields import Request
+from fedtui.request.review import review
+from fedtui.request.template import Template
 from tests.policy.test_shrink import assert_same_decisions
 from tests.support.samples import codes
 

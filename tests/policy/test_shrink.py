@@ -36,7 +36,7 @@ STATEMENTS = st.tuples(
 
 
 def assert_same_decisions(before, after, questions):
-    """Questions are made from the policy's own words, so that they land on and beside its statements."""
+    """InputDialog are made from the policy's own words, so that they land on and beside its statements."""
     first, second, dice = read_policy(before), read_policy(after), random.Random(before)
     assert not second.errors
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Source, choose_source
+from fedtui.request.issuer import Source, choose_source
 from fedtui.store.config import SETTINGS, load_config
 from fedtui.store.places import user_places
 from tests.support.programs import ROOT

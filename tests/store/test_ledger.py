@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from fedtui.errors import FedtuiError
-from fedtui.revocation import new_revocation
+from fedtui.session.revocation import new_revocation
 from fedtui.store.ledger import Ledger
 from tests.support.fake_aws import USER
 from tests.support.programs import ROOT, at_once

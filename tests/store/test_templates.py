@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fedtui.errors import FedtuiError
-from fedtui.request import Request, Tag
+from fedtui.request.fields import Request, Tag
+from fedtui.request.template import Template, Variable
 from fedtui.store.templates import Templates
-from fedtui.template import Template, Variable
 from tests.support.samples import policy, write
 
 TEXT = st.text(st.characters(codec="utf-8") | st.sampled_from("'\"\\\n#"), max_size=20)

@@ -3,12 +3,14 @@
 import asyncio
 import time
 from contextlib import asynccontextmanager
+from dataclasses import replace
 
 from textual import events
 
 from fedtui.cli.arguments import parse_arguments
-from fedtui.cli.console import make_app
+from fedtui.cli.commands.console import make_model
 from fedtui.cli.setup import make_broker
+from fedtui.tui.launch import make_app
 
 WIDE, NARROW = (120, 40), (80, 24)
 
@@ -17,7 +19,7 @@ def new_app(*words, clock=None):
     arguments = parse_arguments(list(map(str, words)))
     broker = make_broker(arguments)
     broker.clock = clock or broker.clock
-    return make_app(arguments, broker)
+    return make_app(make_model(arguments, broker))
 
 
 @asynccontextmanager
@@ -36,7 +38,7 @@ class User:
 
     @property
     def request(self):
-        return self.page.form.draft.template.request
+        return replace(self.app.model.draft.request, **self.page.form.fields)
 
     @property
     def codes(self):
@@ -65,11 +67,11 @@ class User:
 
     async def settle(self):
         """Until the findings have caught up with the form, and AWS has answered."""
-        groups = ("check", "connect", "count", "managed", "arns", "completion")
+        groups = ("check", "assess", "connect", "count", "managed", "arns", "completion")
         await self.pilot.pause(0.02)
         await self.until(
             lambda: (
-                self.page.checker.latest
+                self.app.model.assessment
                 and not any(each.group in groups and not each.is_finished for each in self.app.workers)
             )
         )

@@ -3,10 +3,10 @@
 import json
 from datetime import UTC, datetime, timedelta
 
-from fedtui.credentials import Credentials
-from fedtui.issuer import Issuer
-from fedtui.request import Request
-from fedtui.revocation import Session
+from fedtui.request.fields import Request
+from fedtui.request.issuer import Issuer
+from fedtui.session.credentials import Credentials
+from fedtui.session.record import TokenRecord
 from tests.support.fake_aws import ACCOUNT, SECRET, TOKEN, USER
 
 NOW = datetime(2030, 1, 15, 14, 0, tzinfo=UTC)
@@ -43,7 +43,7 @@ def credentials(secret=SECRET, token=TOKEN, key="ASIAONE", sandbox_url=None):
 def session(name="audit", issued=NOW, hours=2, key="ASIAONE", issuer=USER, size=None):
     request = Request(name, f"{hours}h", Request(policy=POLICY).sent_policy)
     expires = issued + timedelta(hours=hours)
-    return Session(
+    return TokenRecord(
         key, ISSUER.federated_arn(name), issuer, "eu-west-1", issued, expires, None, request, "id", size, timedelta()
     )
 

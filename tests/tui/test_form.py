@@ -1,6 +1,6 @@
 import json
 
-from fedtui.request import Tag
+from fedtui.request.fields import Tag
 from tests.support.console import NARROW, console
 from tests.support.fake_aws import HANG, Reply, result
 from tests.support.samples import HOSTILE, POLICY, REQUEST, allow, configure, policy, write
@@ -174,3 +174,15 @@ async def test_a_long_policy_can_be_loaded_scrolled_undone_and_redone(aws, home)
         assert user.request.policy == ""
         await user.press("ctrl+y", "f7", "delete", "ctrl+z", "pagedown", "pagedown", "ctrl+y")
         assert user.request.policy == ""
+
+
+async def test_two_actions_can_swap_keys_and_one_without_a_key_can_get_one(aws, home):
+    configure(home, "[keys]\nissue = 'ctrl+s'\nsave = 'ctrl+r'\ntheme = 'f12,ctrl+b'\nissued = 'f11'")
+    async with console(*REQUEST) as user:
+        for key, shown in (("ctrl+r", "Template name"), ("ctrl+b", "fedtui-light"), ("f11", "Nothing has been issued")):
+            await user.press(key)
+            await user.sees(shown)
+            await user.press(key if key == "f11" else "escape")
+            await user.back()
+        await user.press("ctrl+s")
+        await user.sees("Access key")

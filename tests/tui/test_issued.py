@@ -50,7 +50,7 @@ async def test_earlier_credentials_of_this_run_can_be_opened_again(aws):
 async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_lifted(account):
     async with console(*REQUEST) as user:
         await user.issue()
-        token = keys_of(user.app.state.latest)
+        token = keys_of(user.app.model.tokens.latest.credentials)
         await user.press("f2")
         await user.sees("In memory")
         await user.press("x")

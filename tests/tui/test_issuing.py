@@ -37,7 +37,7 @@ async def test_it_stays_live_while_aws_hangs_and_can_be_cancelled(aws):
         await user.sees("Issuing…")
         await user.press("end", "x", "ctrl+r", "escape")
         await user.sees("Cancelled")
-        assert (user.request.name, len(aws.sent()), user.app.state.latest) == ("auditx", 1, None)
+        assert (user.request.name, len(aws.sent()), user.app.model.tokens.latest) == ("auditx", 1, None)
 
 
 async def test_a_refusal_shows_at_its_field_and_keeps_the_form_and_earlier_credentials(aws):

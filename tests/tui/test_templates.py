@@ -50,7 +50,7 @@ async def test_a_template_is_written_with_its_variables_and_saved_without_their_
         await user.fill("Template name", "mine")
         await user.is_told("Saved")
         text = (home / ".config/fedtui/templates/mine.toml").read_text()
-        assert ("{{dir}}" in text, "today" in text, user.page.form.is_edited) == (True, False, False)
+        assert ("{{dir}}" in text, "today" in text, user.app.model.draft.is_edited) == (True, False, False)
         assert tomllib.loads(text)["variables"] == {"dir": {"help": "Which folder", "default": "home"}}
 
 
@@ -96,7 +96,7 @@ async def test_loading_asks_before_discarding_edits(aws):
         await user.click("Save first")
         await user.fill("Template name", "kept")
         await user.until(lambda: user.request.name == "")
-        assert user.app.state.broker.templates.find("kept").load().request.name == "mine"
+        assert user.app.model.broker.templates.find("kept").load().request.name == "mine"
 
 
 async def test_the_copied_stanza_works(aws, profiles, home):

@@ -137,8 +137,8 @@ def test_a_forced_crash_prints_no_secret(aws, victim):
     """In a worker and in a widget, with the secret both in a local variable and in the message."""
     code = f"""
 import fedtui.tui.panes.credentials
-def crash(self, *_):
-    secret = self.app.state.latest.secret_access_key + self.app.state.latest.session_token
+def crash(self, *_, **__):
+    secret = (held := self.app.model.tokens.latest.credentials).secret_access_key + held.session_token
     raise ValueError(secret)
 {victim} = crash
 from fedtui.cli.main import run; run()

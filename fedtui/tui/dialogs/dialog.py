@@ -54,7 +54,7 @@ def buttons(labels: Mapping[str, str]) -> HorizontalGroup:
     )
 
 
-class Question(Dialog[str]):
+class ChoiceDialog(Dialog[str]):
     """Its result is the name of the answer, or None. `y` gives the first answer; Enter, the safe one."""
 
     BINDINGS = [

@@ -1,35 +1,32 @@
 """Can it?"""
 
 import shlex
-from typing import TYPE_CHECKING
 
 from textual.content import Content
 
-from fedtui.access import parse_context
 from fedtui.broker import policies
 from fedtui.errors import FedtuiError
 from fedtui.policy.complete import Completion, complete_action, narrowed, resource_forms
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.grammar import read_policy
+from fedtui.request.access import parse_context
+from fedtui.tui.app import FedtuiApp
 from fedtui.tui.completion import Offer
-from fedtui.tui.dialogs.questions import Answers, Ask, Questions
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
 from fedtui.tui.flows.fields import assess_with_values
 from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, join, plain
-
-if TYPE_CHECKING:
-    from fedtui.tui.app import FedtuiApp
 
 _LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
 
 
-async def can(app: "FedtuiApp") -> None:
+async def can(app: FedtuiApp) -> None:
     if (assessment := await assess_with_values(app)) is None:
         return
-    state, result = app.state, assessment.review
+    model, result = app.model, assessment.review
     if result.unfilled:
         raise FedtuiError("The request's variables cannot be filled in yet.", result.unfilled[0].message)
-    request, broker = result.request, state.broker
-    managed = dict(state.managed)
+    request, broker = result.request, model.broker
+    managed = dict(model.issuer.managed)
 
     def find_resource(typed: str) -> Offer:
         own = dict.fromkeys(node.text for each in read_policy(request.policy).statements for node in each.resources)
@@ -57,17 +54,17 @@ async def can(app: "FedtuiApp") -> None:
         mark, style = _LOOKS.get(found.decision, ("✗", ERROR))
         return join([plain(f"{mark} {found.verdict}", f"bold {style}"), *map(plain, found.reasons[:8])])
 
-    last = state.last_question
+    last = model.last_question
     asks = [
-        Ask(
+        InputField(
             "action",
             "Action",
             last.get("action", ""),
             required=True,
             find=lambda typed: (typed, complete_action(typed)),
         ),
-        Ask("resource", "Resource", last.get("resource", ""), required=True, find=find_resource),
-        Ask(
+        InputField("resource", "Resource", last.get("resource", ""), required=True, find=find_resource),
+        InputField(
             "context",
             "Context",
             last.get("context", ""),
@@ -75,6 +72,6 @@ async def can(app: "FedtuiApp") -> None:
         ),
     ]
     intro = "It cannot see resource policies, boundaries or organization policies."
-    dialog = Questions("Can it?", asks, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
+    dialog = InputDialog("Can it?", asks, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
     await app.push_screen_wait(dialog)
-    state.last_question = dialog.answers
+    model.remember_question(dialog.answers)

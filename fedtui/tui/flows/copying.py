@@ -3,22 +3,19 @@
 import os
 import threading
 from datetime import timedelta
-from typing import TYPE_CHECKING
 
-from fedtui.credentials import Credentials
 from fedtui.export import clipboard
 from fedtui.export.formats import DESCRIPTIONS, for_pasting, target
-from fedtui.tui.background import in_thread
+from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.picker import Item, Picker
 from fedtui.tui.flows.shared import live
+from fedtui.tui.model.background import in_thread
+from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN, HeldToken
 
-if TYPE_CHECKING:
-    from fedtui.tui.app import FedtuiApp
 
-
-async def to_clipboard(app: "FedtuiApp", text: str, what: str, *, secret: bool = False, after: str = "") -> bool:
+async def to_clipboard(app: FedtuiApp, text: str, what: str, *, secret: bool = False, after: str = "") -> bool:
     """True if the text was seen to arrive."""
-    config, how = app.state.broker.config, None
+    config, how = app.model.broker.config, None
     try:
         how = await in_thread(clipboard.copy, text, config.clipboard, os.environ)
     finally:  # A copy that could not be read back may have arrived all the same.
@@ -35,9 +32,9 @@ async def to_clipboard(app: "FedtuiApp", text: str, what: str, *, secret: bool =
     return how is clipboard.Copied.SYSTEM
 
 
-async def _clear_later(app: "FedtuiApp", text: str, seconds: int, confirmed: bool) -> None:
+async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool) -> None:
     """The waiting is on the thread too: the console's own loop stands still while a shell has the terminal."""
-    superseded, clock = threading.Event(), app.state.broker.clock
+    superseded, clock = threading.Event(), app.model.broker.clock
     due = clock() + timedelta(seconds=seconds)
 
     def wait_and_clear() -> bool:
@@ -55,47 +52,37 @@ async def _clear_later(app: "FedtuiApp", text: str, seconds: int, confirmed: boo
         superseded.set()
 
 
-async def copy(app: "FedtuiApp", credentials: Credentials | None = None) -> None:
-    credentials, state = live(app, credentials), app.state
-    text, what = for_pasting(credentials, state.format), f"the credentials for {target(state.format)}"
-    confirmed = await to_clipboard(app, text, what, secret=True)
-    (state.delivered if confirmed else state.unconfirmed).add(credentials.access_key_id)
+async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
+    token, format_name = live(app, token), app.model.format
+    text, what = for_pasting(token.credentials, format_name), f"the credentials for {target(format_name)}"
+    token.deliver(confirmed=await to_clipboard(app, text, what, secret=True))
 
 
-async def copy_key_id(app: "FedtuiApp") -> None:
-    await to_clipboard(app, live(app).access_key_id, "the access key id")
+async def copy_key_id(app: FedtuiApp) -> None:
+    await to_clipboard(app, live(app).credentials.access_key_id, "the access key id")
 
 
-async def copy_secret(app: "FedtuiApp") -> None:
-    await _copy_half(app, "secret key", live(app).secret_access_key)
+async def copy_secret(app: FedtuiApp) -> None:
+    await _copy_one(app, SECRET_KEY, live(app).credentials.secret_access_key)
 
 
-async def copy_token(app: "FedtuiApp") -> None:
-    await _copy_half(app, "session token", live(app).session_token)
+async def copy_token(app: FedtuiApp) -> None:
+    await _copy_one(app, SESSION_TOKEN, live(app).credentials.session_token)
 
 
-async def _copy_half(app: "FedtuiApp", what: str, text: str) -> None:
-    """The credentials are safe to lose only once both secrets have been copied."""
-    key, state = live(app).access_key_id, app.state
-    if not await to_clipboard(app, text, f"the {what}", secret=True):
-        state.unconfirmed.add(key)
-        return
-    state.halves.setdefault(key, set()).add(what)
-    if len(state.halves[key]) == 2:
-        state.delivered.add(key)
+async def _copy_one(app: FedtuiApp, secret: str, text: str) -> None:
+    token = live(app)
+    token.deliver(secret, confirmed=await to_clipboard(app, text, f"the {secret}", secret=True))
 
 
-async def choose_format(app: "FedtuiApp") -> None:
-    items = [Item(name, name, about + " (chosen)" * (name == app.state.format)) for name, about in DESCRIPTIONS.items()]
+async def choose_format(app: FedtuiApp) -> None:
+    items = [Item(name, name, about + " (chosen)" * (name == app.model.format)) for name, about in DESCRIPTIONS.items()]
     if picked := await app.push_screen_wait(Picker("Format", items, "Choose")):
-        app.state.format = picked[1]
-        app.page.show_credentials()
+        app.model.choose_format(picked[1])
 
 
-async def reveal(app: "FedtuiApp") -> None:
-    pane = app.page.credentials
-    if app.state.latest is None:
+async def reveal(app: FedtuiApp) -> None:
+    if app.model.tokens.latest is None:
         live(app)
-    pane.revealed = not pane.revealed
-    app.page.show_credentials()
-    app.page.visit(pane)
+    app.model.tokens.toggle_reveal()
+    app.page.visit_credentials()

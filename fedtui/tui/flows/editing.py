@@ -4,7 +4,6 @@ import difflib
 import os
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from textual.content import Content
 
@@ -16,71 +15,57 @@ from fedtui.policy.complete import Completion, complete_action, complete_service
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify, pretty
 from fedtui.policy.saved import extract_policy
-from fedtui.size import MOST_CHARACTERS
+from fedtui.request.size import MOST_CHARACTERS
 from fedtui.store.places import expand
 from fedtui.store.reading import read_text
 from fedtui.store.writing import explained
 from fedtui.text import counted
-from fedtui.tui.background import in_thread
+from fedtui.tui.app import FedtuiApp
 from fedtui.tui.completion import Offer
-from fedtui.tui.dialogs.dialog import Question
-from fedtui.tui.dialogs.questions import Answers, Ask, Questions, paths
+from fedtui.tui.dialogs.dialog import ChoiceDialog
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, paths
 from fedtui.tui.flows.shared import hand_over_terminal
 from fedtui.tui.look import ERROR, GOOD, MUTED, join, plain
+from fedtui.tui.model.background import in_thread
 from fedtui.tui.panes.editor import readable
 
-if TYPE_CHECKING:
-    from fedtui.tui.app import FedtuiApp
 
-
-def _rewrite(app: "FedtuiApp", policy: str) -> None:
-    app.page.form.editor.rewrite(policy)
-    app.page.visit(app.page.form.editor)
-
-
-async def fix(app: "FedtuiApp") -> None:
-    editor = app.page.form.editor
-    fixable = [each for each in (await app.page.checker.check()).findings if each.fix]
-    if not fixable:
+async def fix(app: FedtuiApp) -> None:
+    if not app.page.apply_nearest_fix(await app.model.assess()):
         raise FedtuiError("No finding has a fix that is certain.", "Each one says what to change.")
-    cursor = editor.cursor_offset
-    chosen = min(fixable, key=lambda each: min(abs(cursor - edge) for edge in each.span or (0,)))
-    if chosen.fix:
-        editor.apply(chosen.fix)
-        app.page.visit(editor)
 
 
-async def format_policy(app: "FedtuiApp") -> None:
-    text = app.page.form.editor.text
+async def format_policy(app: FedtuiApp) -> None:
+    text = app.model.draft.request.policy
     policy = await in_thread(read_policy, text)
     if policy.root is None and policy.errors:
         app.page.go_to(policy.errors[0])
         raise FedtuiError("Only valid JSON can be formatted.", policy.errors[0].message)
-    _rewrite(app, pretty(extract_policy(text)))
+    app.page.rewrite_policy(pretty(extract_policy(text)))
 
 
-async def load_policy(app: "FedtuiApp") -> None:
+async def load_policy(app: FedtuiApp) -> None:
     def read(_action: str, answers: Answers) -> str:
         return readable(extract_policy(read_text(expand(answers["path"].strip().strip("\"'")))))
 
-    ask = Ask("path", "File", help="JSON, or the saved output of aws iam get-policy-version", find=paths)
-    if answered := await app.push_screen_wait(Questions("Load a policy", [ask], {"ok": "Load (Enter)"}, check=read)):
-        _rewrite(app, await in_thread(read, *answered))
+    ask = InputField("path", "File", help="JSON, or the saved output of aws iam get-policy-version", find=paths)
+    if answered := await app.push_screen_wait(InputDialog("Load a policy", [ask], {"ok": "Load (Enter)"}, check=read)):
+        app.page.rewrite_policy(await in_thread(read, *answered))
 
 
-async def edit_policy(app: "FedtuiApp") -> None:
+async def edit_policy(app: FedtuiApp) -> None:
     with explained(Path("a temporary file")), tempfile.TemporaryDirectory(prefix="fedtui-") as folder:
         path = Path(folder, "policy.json")
-        path.write_text(app.page.form.editor.text, encoding="utf-8", errors="replace")
+        path.write_text(app.model.draft.request.policy, encoding="utf-8", errors="replace")
         if status := hand_over_terminal(app, [*user_editor(os.environ), str(path)], os.environ):
             raise FedtuiError(
                 f"The editor ended with status {status}, so the policy is unchanged.", "Check $VISUAL and $EDITOR."
             )
-        _rewrite(app, read_text(path))
+        app.page.rewrite_policy(read_text(path))
 
 
-async def add_statement(app: "FedtuiApp") -> None:
-    text, issuer = app.page.form.editor.text, app.state.issuer
+async def add_statement(app: FedtuiApp) -> None:
+    text, issuer = app.model.draft.request.policy, app.model.issuer.identity
 
     def service() -> str:
         return dialog.answers["service"].strip().removesuffix(":").lower()
@@ -123,23 +108,25 @@ async def add_statement(app: "FedtuiApp") -> None:
         return join([Content.assemble(f"Allows {counted(len(actions), 'action')}: ", listed), verdict])
 
     asks = [
-        Ask("service", "Service", help="Its prefix, such as s3 or dynamodb", required=True, find=find_service),
-        Ask(
+        InputField("service", "Service", help="Its prefix, such as s3 or dynamodb", required=True, find=find_service),
+        InputField(
             "actions",
             "Access",
             help=f"Actions such as GetObject, or levels: {', '.join(catalogue.LEVELS)}",
             required=True,
             find=find_action,
         ),
-        Ask("resources", "Resources", help="ARNs with spaces between, or * for all", required=True, find=find_resource),
+        InputField(
+            "resources", "Resources", help="ARNs with spaces between, or * for all", required=True, find=find_resource
+        ),
     ]
-    dialog = Questions("Add a statement", asks, {"ok": "Add (Enter)"}, check=added, preview=preview)
+    dialog = InputDialog("Add a statement", asks, {"ok": "Add (Enter)"}, check=added, preview=preview)
     if answered := await app.push_screen_wait(dialog):
-        _rewrite(app, added(*answered)[0])
+        app.page.rewrite_policy(added(*answered)[0])
 
 
-async def shrink(app: "FedtuiApp") -> None:
-    text = app.page.form.editor.text
+async def shrink(app: FedtuiApp) -> None:
+    text = app.model.draft.request.policy
     shorter = await in_thread(shrinking.shrink, text)
     saving = shrinking.saving(text, shorter)
     if len(shorter) >= len(minify(text)):
@@ -150,8 +137,8 @@ async def shrink(app: "FedtuiApp") -> None:
         plain("  ⋮" if line[0] == "@" else line, {"-": ERROR, "+": GOOD}.get(line[0], MUTED)) for line in changes[:2000]
     ]
     body = join([plain(f"{saving} Every decision stays the same.", "bold"), *lines])
-    if await app.push_screen_wait(Question("Shrink the policy?", body, {"yes": "Shrink"}, safe=True)):
-        _rewrite(app, pretty(shorter))
+    if await app.push_screen_wait(ChoiceDialog("Shrink the policy?", body, {"yes": "Shrink"}, safe=True)):
+        app.page.rewrite_policy(pretty(shorter))
 
 
 def _difference(before: str, after: str) -> list[str]:

@@ -1,28 +1,26 @@
 """Credentials into a file, a profile, a shell or the web console."""
 
 import os
-from typing import TYPE_CHECKING
 
 from fedtui.errors import FedtuiError
 from fedtui.export import browser, child, files
 from fedtui.export.formats import render
+from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX
 from fedtui.store.places import expand
-from fedtui.tui.background import in_thread
-from fedtui.tui.dialogs.dialog import Question
-from fedtui.tui.dialogs.questions import Answers, Ask, Questions
+from fedtui.tui.app import FedtuiApp
+from fedtui.tui.dialogs.dialog import ChoiceDialog
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
 from fedtui.tui.flows.copying import to_clipboard
 from fedtui.tui.flows.shared import confirm, hand_over_terminal, live
 from fedtui.tui.look import join, plain
-from fedtui.webconsole import LINK_NOTE, NOT_IN_SANDBOX
-
-if TYPE_CHECKING:
-    from fedtui.tui.app import FedtuiApp
+from fedtui.tui.model.background import in_thread
 
 _WHO_READS = "with its folder's permissions" if os.name == "nt" else "readable only by you"
 
 
-async def export(app: "FedtuiApp") -> None:
-    credentials, format_name = live(app), app.state.format
+async def export(app: FedtuiApp) -> None:
+    token, format_name = live(app), app.model.format
+    credentials = token.credentials
 
     def check(_action: str, answers: Answers) -> None:
         path, profile = answers["file"].strip(), answers["profile"].strip()
@@ -40,11 +38,13 @@ async def export(app: "FedtuiApp") -> None:
             files.check_profile(profile, os.environ)
 
     asks = [
-        Ask("file", "To a file", help=f"In the {format_name} format, {_WHO_READS}"),
-        Ask("profile", "Or a profile", help="A new profile of the AWS credentials file, or one that fedtui wrote"),
+        InputField("file", "To a file", help=f"In the {format_name} format, {_WHO_READS}"),
+        InputField(
+            "profile", "Or a profile", help="A new profile of the AWS credentials file, or one that fedtui wrote"
+        ),
     ]
     if (
-        answered := await app.push_screen_wait(Questions("Export", asks, {"ok": "Export (Enter)"}, check=check))
+        answered := await app.push_screen_wait(InputDialog("Export", asks, {"ok": "Export (Enter)"}, check=check))
     ) is None:
         return
     if profile := answered[1]["profile"].strip():
@@ -56,43 +56,44 @@ async def export(app: "FedtuiApp") -> None:
             return
         await in_thread(files.write_file, path, render(credentials, format_name))
         app.notify(f"Wrote {path.absolute()}")
-    app.state.delivered.add(credentials.access_key_id)
+    token.deliver()
 
 
-async def shell(app: "FedtuiApp") -> None:
-    credentials = live(app)
+async def shell(app: FedtuiApp) -> None:
+    token = live(app)
+    credentials = token.credentials
     greeting = f"This shell is {credentials.arn}. Type exit to return to fedtui."
     hand_over_terminal(app, child.user_shell(os.environ), child.environment(credentials, os.environ), greeting)
-    app.state.delivered.add(credentials.access_key_id)
+    token.deliver()
 
 
-async def sign_in(app: "FedtuiApp") -> None:
-    if app.state.broker.sandbox:
+async def sign_in(app: FedtuiApp) -> None:
+    if app.model.broker.sandbox:
         raise FedtuiError(*NOT_IN_SANDBOX)
-    credentials, links = live(app), []
+    token, links = live(app), []
 
     def fetch(action: str, answers: Answers) -> None:
-        links.append(app.state.broker.signin_link(credentials, answers["service"].strip()))
+        links.append(app.model.broker.signin_link(token.credentials, answers["service"].strip()))
         if action == "open":
             browser.open_privately(links[-1])
 
-    ask = Ask("service", "Service page", help="Such as s3 or cloudwatch. Empty: the console's home")
+    ask = InputField("service", "Service page", help="Such as s3 or cloudwatch. Empty: the console's home")
     actions = {"open": "Open (Enter)", "copy": "Copy the link", "show": "Show it"}
     if not browser.is_available(os.environ):
         actions = {"copy": "Copy the link (Enter)", "show": "Show it"}
     if (
         answered := await app.push_screen_wait(
-            Questions("Sign in to the web console", [ask], actions, intro=LINK_NOTE, check=fetch)
+            InputDialog("Sign in to the web console", [ask], actions, intro=LINK_NOTE, check=fetch)
         )
     ) is None:
         return
     if answered[0] == "copy":
-        if not await to_clipboard(app, links[-1], "the sign-in link", secret=True, after="The link lasts 15 minutes."):
-            app.state.unconfirmed.add(credentials.access_key_id)
-            return
-    elif answered[0] == "show":
+        after = "The link lasts 15 minutes."
+        token.deliver(confirmed=await to_clipboard(app, links[-1], "the sign-in link", secret=True, after=after))
+        return
+    if answered[0] == "show":
         shown = join([plain(f"{LINK_NOTE} In most terminals, hold Shift to select it."), plain(links[-1])], "\n\n")
-        await app.push_screen_wait(Question("", shown, {}).add_class("-bare"))
+        await app.push_screen_wait(ChoiceDialog("", shown, {}).add_class("-bare"))
     else:
         app.notify("Opened the web console in your browser.")
-    app.state.delivered.add(credentials.access_key_id)
+    token.deliver()

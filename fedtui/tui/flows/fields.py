@@ -1,47 +1,44 @@
 """The fields that have a dialog instead of a pane."""
 
 import os
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
-from fedtui.checks import check_minimum_size
 from fedtui.errors import FedtuiError
-from fedtui.issuer import Source
-from fedtui.request import Request
+from fedtui.request.fields import Request
+from fedtui.request.rules import check_minimum_size
+from fedtui.request.template import Template, Variable, check_variables
 from fedtui.store.awsfiles import profile_names
-from fedtui.template import Template, Variable, check_variables
-from fedtui.tui.dialogs.questions import Answers, Ask, Questions, one_of
-
-if TYPE_CHECKING:
-    from fedtui.tui.app import FedtuiApp
-    from fedtui.tui.checking import Assessment
+from fedtui.tui.app import FedtuiApp
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
+from fedtui.tui.model.assessment import Assessment
 
 _ABOUT_VALUES = ("variable-missing", "variable-choice", "variable-widens")
 
 
-def _with_variables(app: "FedtuiApp") -> Template:
-    template = app.page.form.draft.template
+def _with_variables(app: FedtuiApp) -> Template:
+    template = app.model.draft.current.template
     if not template.variables:
         raise FedtuiError("The request has no variables.", "Write {{something}} in any field to make one.")
     return template
 
 
-async def variables(app: "FedtuiApp") -> None:
+async def variables(app: FedtuiApp) -> None:
     await ask_values(app)
 
 
-async def assess_with_values(app: "FedtuiApp") -> "Assessment | None":
+async def assess_with_values(app: FedtuiApp) -> Assessment | None:
     """Check the form, asking first for any value that it lacks. None if the user declines to give them."""
-    assessment = await app.page.checker.check()
+    assessment = await app.model.assess()
     if not any(each.code == "variable-missing" for each in assessment.findings):
         return assessment
-    return await app.page.checker.check() if await ask_values(app) else None
+    return await app.model.assess() if await ask_values(app) else None
 
 
-async def ask_values(app: "FedtuiApp") -> bool:
-    template, form = _with_variables(app), app.page.form
-    known = template.with_defaults(form.draft.values)
+async def ask_values(app: FedtuiApp) -> bool:
+    template, form = _with_variables(app), app.model.draft
+    known = template.with_defaults(form.current.values)
     asks = [
-        Ask(
+        InputField(
             name,
             name,
             known.get(name, ""),
@@ -57,29 +54,30 @@ async def ask_values(app: "FedtuiApp") -> bool:
             if finding.code in _ABOUT_VALUES:
                 raise FedtuiError(finding.message)
 
-    title = f"Values for {form.draft.entry.name}" if form.draft.entry else "Values"
+    title = f"Values for {form.current.file.name}" if form.current.file else "Values"
     answered = await app.push_screen_wait(
-        Questions(title, asks, {"use": "Use (Enter)", "define": "Define…"}, intro=template.description, check=check)
+        InputDialog(title, asks, {"use": "Use (Enter)", "define": "Define…"}, intro=template.description, check=check)
     )
     if answered is None:
         return False
     action, answers = answered
     form.set_values({name: value for name, value in answers.items() if value or action == "use"})
-    app.page.checker.check_soon()
     if action == "define":
         await define_variables(app)
     return action == "use"
 
 
-async def define_variables(app: "FedtuiApp") -> None:
+async def define_variables(app: FedtuiApp) -> None:
     template = _with_variables(app)
     asks = []
     for name, each in template.variables.items():
         asks += [
-            Ask(f"{name} help", name, each.help, "What to tell whoever fills it in"),
-            Ask(f"{name} default", "  default", each.default or ""),
-            Ask(f"{name} choices", "  choices", ", ".join(each.choices)),
-            Ask(f"{name} wildcards", "  wildcards", "yes" if each.wildcards else "no", find=one_of(("yes", "no"))),
+            InputField(f"{name} help", name, each.help, "What to tell whoever fills it in"),
+            InputField(f"{name} default", "  default", each.default or ""),
+            InputField(f"{name} choices", "  choices", ", ".join(each.choices)),
+            InputField(
+                f"{name} wildcards", "  wildcards", "yes" if each.wildcards else "no", find=one_of(("yes", "no"))
+            ),
         ]
 
     def declared(_action: str, answers: Answers) -> dict[str, Variable]:
@@ -107,56 +105,52 @@ async def define_variables(app: "FedtuiApp") -> None:
 
     intro = "These are saved with the template. Separate choices with commas."
     if answered := await app.push_screen_wait(
-        Questions("Define variables", asks, {"ok": "Apply (Enter)"}, intro=intro, check=declared)
+        InputDialog("Define variables", asks, {"ok": "Apply (Enter)"}, intro=intro, check=declared)
     ):
-        app.page.form.set_variables(declared(*answered))
-        app.page.checker.check_soon()
+        app.model.draft.set_variables(declared(*answered))
 
 
-async def minimum_size(app: "FedtuiApp") -> None:
+async def minimum_size(app: FedtuiApp) -> None:
     def check(_action: str, answers: Answers) -> None:
         for finding in check_minimum_size(Request(minimum_size=answers["size"])):
             raise FedtuiError(finding.message)
 
-    ask = Ask("size", "Bytes", app.page.form.draft.template.request.minimum_size, "0 to 4096, or empty for no padding")
+    ask = InputField(
+        "size", "Bytes", app.model.draft.current.template.request.minimum_size, "0 to 4096, or empty for no padding"
+    )
     intro = "AWS pads the token to this size, so that you can test what consumes it."
     if answered := await app.push_screen_wait(
-        Questions("Minimum token size", [ask], {"ok": "Set (Enter)"}, intro=intro, check=check)
+        InputDialog("Minimum token size", [ask], {"ok": "Set (Enter)"}, intro=intro, check=check)
     ):
-        app.page.form.set_minimum_size(answered[1]["size"].strip())
-        app.page.checker.check_soon()
+        app.model.draft.set_fields(minimum_size=answered[1]["size"].strip())
 
 
-async def switch_issuer(app: "FedtuiApp") -> None:
-    state = app.state
-    if state.broker.sandbox:
+async def switch_issuer(app: FedtuiApp) -> None:
+    issuer = app.model.issuer
+    if issuer.broker.sandbox:
         raise FedtuiError(
             "The sandbox has one issuer, and never uses your AWS profiles.", "Start fedtui without --sandbox for those."
         )
-    source, profiles = state.broker.source, profile_names(os.environ)
+    source, profiles = issuer.broker.source, profile_names(os.environ)
     listed = (
         f"You have: {', '.join(profiles[:12])}{', …' * (len(profiles) > 12)}"
         if profiles
         else "You have none. aws configure makes one."
     )
     asks = [
-        Ask(
+        InputField(
             "profile",
             "Profile",
-            profiles[0] if state.issuer_problem and len(profiles) == 1 else source.profile or "",
+            profiles[0] if issuer.problem and len(profiles) == 1 else source.profile or "",
             listed,
             find=one_of(profiles),
         ),
-        Ask("region", "Region", source.region or "", "Such as eu-west-1. Empty: the profile's own"),
+        InputField("region", "Region", source.region or "", "Such as eu-west-1. Empty: the profile's own"),
     ]
     intro = "Choose a profile that holds an IAM user's long-term keys."
-    dialog = Questions(
+    dialog = InputDialog(
         "Switch issuer", asks, {"ok": "Switch (Enter)"}, intro=intro, check=lambda _action, _answers: None
     )
     if answered := await app.push_screen_wait(dialog):
         profile, region = (answered[1][name].strip() or None for name in ("profile", "region"))
-        state.broker = state.broker.switched(Source(profile, region, source.endpoint_url))
-        state.standing = state.issuer_problem = state.known_arns = app.page.checker.refusal = None
-        state.managed.clear()
-        app.page.show_issuer()
-        app.page.checker.connect()
+        app.model.switch_issuer(replace(source, profile=profile, region=region, notice=""))

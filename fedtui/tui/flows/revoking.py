@@ -2,48 +2,46 @@
 
 import os
 from collections.abc import Awaitable
-from typing import TYPE_CHECKING
 
-from fedtui.revocation import EVERYONE, Session
+from fedtui.broker import revoking
+from fedtui.broker.revoking import Plan
+from fedtui.broker.target import Order
+from fedtui.session.record import TokenRecord
+from fedtui.session.revocation import EVERYONE
 from fedtui.store.awsfiles import profile_names
-from fedtui.tui.background import in_thread
-from fedtui.tui.dialogs.dialog import Question
-from fedtui.tui.dialogs.questions import Answers, Ask, Questions, one_of
+from fedtui.tui.app import FedtuiApp
+from fedtui.tui.dialogs.dialog import ChoiceDialog
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
 from fedtui.tui.flows.copying import to_clipboard
-from fedtui.tui.look import join, plain
-from fedtui.tui.panes.credentials import explained
-
-if TYPE_CHECKING:
-    from fedtui.broker.revoking import Plan
-    from fedtui.tui.app import FedtuiApp
+from fedtui.tui.look import explained, join, plain
+from fedtui.tui.model.background import in_thread
 
 
-async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked: bool = False) -> None:
-    broker = app.state.broker
-    from fedtui.broker import revoking
-    from fedtui.broker.target import Order
-
+async def revoke(app: FedtuiApp, record: TokenRecord | None = None, *, is_revoked: bool = False) -> None:
+    broker = app.model.broker
     plans: list[Plan] = []
 
     def make_plan(mode: str, answers: Answers) -> None:
         name, admin = answers["name"].strip(), answers.get("admin", "").strip()
-        issuer = session.issuer if session else answers.get("issuer", "").strip()
+        issuer = record.issuer if record else answers.get("issuer", "").strip()
         plans.append(revoking.plan(broker, Order(name, mode == "allow_new", mode == "lift", issuer, admin)))
 
     asks = [
-        Ask(
+        InputField(
             "name",
             "Name",
-            session.name if session else "",
+            record.name if record else "",
             f"A federated user's name, or {EVERYONE} for all of this issuer's",
             required=True,
         )
     ]
     if not broker.sandbox:
         about = "Optional: a profile that may write the issuer's policies"
-        asks.append(Ask("admin", "Admin profile", help=about, find=one_of(profile_names(os.environ))))
-        if session is None:
-            asks.append(Ask("issuer", "Issuer", help="Optional: its ARN, where neither the ledger nor the keys tell"))
+        asks.append(InputField("admin", "Admin profile", help=about, find=one_of(profile_names(os.environ))))
+        if record is None:
+            asks.append(
+                InputField("issuer", "Issuer", help="Optional: its ARN, where neither the ledger nor the keys tell")
+            )
     modes = {"block": "Block", "allow_new": "Allow new", "lift": "Lift"}
     usual = "lift" if is_revoked else "block"
     modes = {usual: f"{modes.pop(usual)} (Enter)", **modes}
@@ -53,32 +51,34 @@ async def revoke(app: "FedtuiApp", session: Session | None = None, *, is_revoked
         "Lift       Remove a block\n\n"
         "You will see the Deny policy before anything is written."
     )
-    if not await app.push_screen_wait(Questions("Revoke", asks, modes, intro=intro, check=make_plan)):
+    if not await app.push_screen_wait(InputDialog("Revoke", asks, modes, intro=intro, check=make_plan)):
         return
     plan = plans[-1]
     verb = "Revoke" if plan.add else "Lift"
     body = join([plain(plan.summary, "bold"), *map(plain, plan.details)])
-    choice = await app.push_screen_wait(Question(f"{verb}?", body, {"yes": verb, "copy": "Copy the AWS CLI command"}))
+    choice = await app.push_screen_wait(
+        ChoiceDialog(f"{verb}?", body, {"yes": verb, "copy": "Copy the AWS CLI command"})
+    )
     if choice == "yes":
         try:
             app.notify("\n".join(await _with_notice(app, in_thread(revoking.carry_out, broker, plan))), timeout=10)
         except revoking.NotPermittedError as problem:
             body = join([explained(problem), *map(plain, plan.commands)], "\n\n")
             choice = await app.push_screen_wait(
-                Question(
+                ChoiceDialog(
                     "Not permitted", body, {"copy": "Copy the command", "again": "Use an admin profile"}, safe=True
                 )
             )
-        app.page.checker.connect()
+        app.model.reread_ledger()
     if choice == "again":
-        await revoke(app, session, is_revoked=is_revoked)
+        await revoke(app, record, is_revoked=is_revoked)
     elif choice == "copy":
         await to_clipboard(
             app, "\n".join(plan.commands), "the command", after="Nothing is changed until an administrator runs it."
         )
 
 
-async def _with_notice(app: "FedtuiApp", writing: Awaitable[list[str]]) -> list[str]:
+async def _with_notice(app: FedtuiApp, writing: Awaitable[list[str]]) -> list[str]:
     """Say that AWS is being asked, but only if it takes long enough to wonder."""
     timer = app.set_timer(0.3, lambda: app.notify("Asking AWS…"))
     try:

@@ -2,54 +2,35 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from textual.app import SuspendNotSupported
 
-from fedtui.credentials import Credentials
 from fedtui.errors import FedtuiError
 from fedtui.export import child
 from fedtui.export.program import find_program
-from fedtui.tui.dialogs.dialog import Question
-from fedtui.tui.flows import flow
-
-if TYPE_CHECKING:
-    from fedtui.tui.app import FedtuiApp
+from fedtui.tui.app import FedtuiApp
+from fedtui.tui.dialogs.dialog import ChoiceDialog
+from fedtui.tui.model.tokens import HeldToken
 
 _Result = TypeVar("_Result")
 
 
-async def confirm(app: "FedtuiApp", title: str, text: str, yes: str) -> bool:
-    return await app.push_screen_wait(Question(title, text, {"yes": yes})) == "yes"
+async def confirm(app: FedtuiApp, title: str, text: str, yes: str) -> bool:
+    return await app.push_screen_wait(ChoiceDialog(title, text, {"yes": yes})) == "yes"
 
 
-async def may_replace_form(app: "FedtuiApp") -> bool:
-    """Credentials stay in their pane and in the Issued view, so only edits are at stake."""
-    form = app.page.form
-    if not form.is_edited or form.is_blank:
-        return True
-    answers = {"yes": "Discard", "save": "Save first"}
-    answer = await app.push_screen_wait(
-        Question("Discard your edits?", "The request has edits that are not saved.", answers)
-    )
-    if answer == "save":
-        await flow("save")(app)
-    return answer == "yes" or not form.is_edited
-
-
-def live(app: "FedtuiApp", credentials: Credentials | None = None) -> Credentials:
-    credentials = credentials or app.state.latest
-    if credentials is None:
+def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
+    token = token or app.model.tokens.latest
+    if token is None:
         raise FedtuiError("There are no credentials yet.", f"{app.keys.shown('issue')} issues them.")
-    if credentials.seconds_left(app.state.broker.clock()) <= 0:
-        raise FedtuiError(
-            "These credentials have expired.",
-            f"In the Credentials pane, {app.keys.shown('reissue')} issues them again.",
-        )
-    return credentials
+    if token.credentials.seconds_left(app.model.broker.clock()) <= 0:
+        next_step = f"In the Credentials pane, {app.keys.shown('reissue')} issues them again."
+        raise FedtuiError("These credentials have expired.", next_step)
+    return token
 
 
-def suspended(app: "FedtuiApp", work: Callable[[], _Result], greeting: str = "") -> _Result:
+def suspended(app: FedtuiApp, work: Callable[[], _Result], greeting: str = "") -> _Result:
     """The console lets go of the terminal, and stands still, until `work` is done."""
     outcome: Future[_Result] = Future()
     try:
@@ -65,7 +46,7 @@ def suspended(app: "FedtuiApp", work: Callable[[], _Result], greeting: str = "")
     return outcome.result()
 
 
-def hand_over_terminal(app: "FedtuiApp", command: list[str], env: Mapping[str, str], greeting: str = "") -> int:
+def hand_over_terminal(app: FedtuiApp, command: list[str], env: Mapping[str, str], greeting: str = "") -> int:
     """With a greeting, the command is an interactive shell."""
     find_program(command)
     status, ending = suspended(app, lambda: child.run(command, env, is_shell=bool(greeting)), greeting)

@@ -6,8 +6,9 @@ from textual.content import Content
 from textual.reactive import reactive
 from textual.widget import Widget
 
-from fedtui.issuer import Issuer
-from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, clickable, fitted, join, plain
+from fedtui.errors import FedtuiError
+from fedtui.request.issuer import Issuer
+from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fitted, join, plain
 
 
 def _spread(left: Content, right: Content, width: int) -> Content:
@@ -23,6 +24,10 @@ class TopBar(Widget):
         super().__init__()
         self.sandbox = sandbox
         self.on_issued = on_issued
+
+    def show(self, issuer: Issuer | None, problem: FedtuiError | None, keys: Keys) -> None:
+        self.issuer = issuer
+        self.trouble = f"cannot issue: {keys.shown('switch_issuer')} to switch" if problem else ""
 
     def render(self) -> Content:
         count = f" ({'99+' if self.live > 99 else self.live})" if self.live else ""

@@ -10,22 +10,12 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from fedtui.actions import IN_CREDENTIALS
-from fedtui.credentials import Credentials
-from fedtui.duration import countdown, local_time
-from fedtui.errors import FedtuiError
-from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, Keys, bar, join, plain
+from fedtui.request.duration import countdown, local_time
+from fedtui.session.credentials import Credentials
+from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
 
 _NEAR_THE_END = 300
 _MASK = "••••••••••••"
-
-
-def explained(problem: FedtuiError) -> Content:
-    lines = [
-        plain(f"✗ {problem.what}", f"bold {ERROR}"),
-        plain(problem.next_step),
-        *(plain(each, MUTED) for each in problem.evidence),
-    ]
-    return join(line for line in lines if line)
 
 
 class Countdown(Widget):
@@ -58,17 +48,16 @@ class CredentialsPane(VerticalScroll):
         'To leave them in the shell that you came from, start with: eval "$(fedtui --print)"'
     )
 
+    BINDINGS = bindings(IN_CREDENTIALS)
+
     def __init__(self, keys: Keys) -> None:
         super().__init__(id="credentials", classes="pane")
         self.keys = keys
         self.border_title = "Credentials"
         self.credentials: Credentials | None = None
-        self.revealed = False
         self.notice = Static(id="notice")
         self.countdown = Countdown(keys.hint("reissue"))
         self._body = Static(plain(f"None yet. {keys.shown('issue')} issues them.", MUTED))
-        for action in IN_CREDENTIALS:
-            self._bindings.bind(keys.bound[action], f"app.do('{action}')")
 
     def compose(self) -> ComposeResult:
         yield self.notice
@@ -85,15 +74,18 @@ class CredentialsPane(VerticalScroll):
         if self.credentials:
             self.countdown.left = max(0, round(self.credentials.seconds_left(now)))
 
-    def show(self, credentials: Credentials, estimate: int, target: str, now: datetime) -> None:
+    def show(
+        self, credentials: Credentials, estimate: int, target: str, now: datetime, *, revealed: bool, revoked: bool
+    ) -> None:
         self.credentials, self.countdown.lifetime = credentials, credentials.lifetime
+        self.countdown.revoked = revoked
         self.countdown.display = self._body.display = True
         self.tick(now)
         keys = self.keys
         reported = "not reported" if credentials.utilization is None else f"{credentials.utilization} %"
         if credentials.token_bytes:
             reported += f" ({credentials.token_bytes:,} B)"
-        secrets = (credentials.secret_access_key, credentials.session_token) if self.revealed else (_MASK, _MASK)
+        secrets = (credentials.secret_access_key, credentials.session_token) if revealed else (_MASK, _MASK)
         rows = [
             plain(credentials.arn),
             _row("User id", credentials.user_id),
@@ -108,12 +100,10 @@ class CredentialsPane(VerticalScroll):
                 [keys.hint("copy", f"Copy for {target}"), keys.hint("choose_format", "Format"), keys.hint("export")],
                 "   ",
             ),
-            join(
-                [keys.hint("reveal", "Mask" if self.revealed else ""), keys.hint("shell"), keys.hint("sign_in")], "   "
-            ),
+            join([keys.hint("reveal", "Mask" if revealed else ""), keys.hint("shell"), keys.hint("sign_in")], "   "),
         ]
         # A revealed token can be longer than the pane, so then the keys come first.
-        self._body.update(join([*actions, Content(), *rows] if self.revealed else [*rows, Content(), *actions]))
+        self._body.update(join([*actions, Content(), *rows] if revealed else [*rows, Content(), *actions]))
 
 
 def _row(label: str | Content, value: str) -> Content:

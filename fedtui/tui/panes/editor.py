@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from rich.segment import Segment
 from rich.style import Style
@@ -16,18 +15,16 @@ from textual.widgets import TextArea
 from textual.widgets.text_area import Location, Selection, TextAreaTheme
 
 from fedtui.findings import Finding, Fix, position
-from fedtui.issuer import Issuer
+from fedtui.policy.complete import Completion, complete
 from fedtui.policy.layout import pretty
 from fedtui.policy.parse import MOST_BYTES
 from fedtui.policy.saved import extract_policy
+from fedtui.request.issuer import Issuer
 from fedtui.text import printable
-from fedtui.tui.completion import Completer, Offer
+from fedtui.tui.completion import Completer
 from fedtui.tui.look import MARKS, Keys, join, marked
 from fedtui.tui.panes.pane import Edited, show_gravity
 from fedtui.tui.workarounds import SturdyTextArea
-
-if TYPE_CHECKING:
-    from fedtui.policy.complete import Completion
 
 # TextArea highlights and wraps the whole text on each key. Past this, ten times what AWS takes, it does neither.
 _LARGE = 20_000
@@ -180,15 +177,9 @@ class PolicyEditor(SturdyTextArea):
     def _offer(self) -> None:
         text, cursor = self.text, self.cursor_offset
         about = (self.issuer.partition, self.issuer.account) if self.issuer else ()
+        self.completer.request(lambda: complete(text, cursor, *about), lambda: self.cursor_screen_offset)
 
-        def find() -> Offer:
-            from fedtui.policy.complete import complete
-
-            return complete(text, cursor, *about)
-
-        self.completer.request(find, lambda: self.cursor_screen_offset)
-
-    def _complete(self, typed: str, completion: "Completion") -> None:
+    def _complete(self, typed: str, completion: Completion) -> None:
         row, column = self.cursor_location
         rest = self.document[row][column:]
         is_closed = rest.count('"') % 2 == 1  # Then the rest of the old word goes, and its quote stays.

@@ -4,8 +4,8 @@ from textual.content import Content
 from textual.reactive import reactive
 from textual.widget import Widget
 
-from fedtui.request import Request
-from fedtui.size import MOST_CHARACTERS, NEARLY_FULL, Size, measure, percent
+from fedtui.request.fields import Request
+from fedtui.request.size import MOST_CHARACTERS, NEARLY_FULL, Size, measure, percent
 from fedtui.text import counted
 from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, bar, fitted, join, plain
 

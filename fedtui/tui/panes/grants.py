@@ -1,17 +1,14 @@
 """What the request grants at most. Choosing a row lists its actions."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeAlias
 
 from textual.content import Content
 from textual.widgets import OptionList
 
+from fedtui.policy.summary import Grant
+from fedtui.request.access import Section
 from fedtui.text import counted, one_line
 from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
-
-if TYPE_CHECKING:
-    from fedtui.access import Section
-    from fedtui.policy.summary import Grant
 
 CAVEAT = (
     "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
@@ -19,15 +16,10 @@ CAVEAT = (
 _FIRST_ROWS = 20  # ReadOnlyAccess has hundreds, and the list is drawn again as the user types.
 _MOST_CHARACTERS = 300
 
-
-Handle: TypeAlias = (
-    "Grant | str"  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
-)
+Handle = Grant | str  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
 
 
-def grant_rows(
-    sections: "Sequence[Section]", opened: Collection[Handle] = ()
-) -> Iterator[tuple[Content, "Handle | None"]]:
+def grant_rows(sections: Sequence[Section], opened: Collection[Handle] = ()) -> Iterator[tuple[Content, Handle | None]]:
     if not sections:
         yield plain("Nothing: there is no policy.", MUTED), None
     for section in sections:
@@ -41,7 +33,7 @@ def grant_rows(
             yield plain(f"▸ And {more:,} more", f"bold {WARNING}"), section.title
 
 
-def _row(grant: "Grant", opened: bool) -> Content:
+def _row(grant: Grant, opened: bool) -> Content:
     names = [*(action.name for action in grant.actions), *grant.unknown]
     which = "" if not names else ", ".join(names) if len(names) <= 2 else counted(len(names), "action")
     head = [
@@ -80,7 +72,7 @@ class GrantList(OptionList):
         self._opened: list[Handle] = []
         self.show([])
 
-    def show(self, sections: "Sequence[Section]") -> None:
+    def show(self, sections: Sequence[Section]) -> None:
         if sections != self._sections:
             self._sections, self._opened = sections, []
             self._draw()

@@ -10,10 +10,11 @@ from textual.content import Content
 from textual.geometry import Region, Size
 from textual.widgets import Input, Static
 
-from fedtui.checks import MOST_ARNS, MOST_TAGS
 from fedtui.findings import Finding
+from fedtui.policy.complete import Completion, narrowed
+from fedtui.request.rules import MOST_ARNS, MOST_TAGS
 from fedtui.text import one_line
-from fedtui.tui.completion import Line
+from fedtui.tui.completion import Line, Offer
 from fedtui.tui.look import MARKS, MUTED, fitted, hint, join, marked, plain
 from fedtui.tui.panes.pane import Edited, show_gravity
 
@@ -205,6 +206,24 @@ class ArnList(RowTable):
         "↑ and ↓ move, Enter goes to the next row, and Ctrl+D or × deletes one."
     )
     TITLE, MOST, PROMPTS = "Managed policies", MOST_ARNS, ("add: type a policy's name, or paste ARNs",)
+
+    def __init__(self, pane: str) -> None:
+        super().__init__(pane)
+        self._known: Sequence[str] = ()
+        self.cell.find = self._complete
+
+    def show_known(self, arns: Sequence[str] | None) -> None:
+        """None: there is no list to be had."""
+        self._known = arns or ()
+        self.prompt(*["add: type or paste whole ARNs"] * (arns is None))
+        if arns and self.cell.value:
+            self.cell.offer()
+
+    def _complete(self, typed: str) -> Offer:
+        by_name = sorted(
+            self._known, key=lambda arn: (not arn.rpartition("/")[2].lower().startswith(typed.lower()), len(arn))
+        )
+        return typed, narrowed(map(Completion, by_name), typed) if typed else []
 
     def rows_in(self, pasted: str) -> list[list[str]]:
         words = [

@@ -1,0 +1,29 @@
+"""The request that the sandbox opens with."""
+
+import json
+
+from fedtui.policy.layout import pretty
+from fedtui.request.fields import Request, Tag
+
+BUCKET = "reports"
+EXAMPLE = Request(
+    name="audit",
+    duration="2h",
+    policy=pretty(
+        json.dumps(
+            {
+                "Version": "2012-10-17",
+                "Statement": [
+                    {"Effect": "Allow", "Action": "s3:GetObject", "Resource": f"arn:aws:s3:::{BUCKET}/audit/*"},
+                    {
+                        "Effect": "Allow",
+                        "Action": "s3:ListBucket",
+                        "Resource": f"arn:aws:s3:::{BUCKET}",
+                        "Condition": {"StringLike": {"s3:prefix": "audit/*"}},
+                    },
+                ],
+            }
+        )
+    ),
+    tags=(Tag("Team", "finance"),),
+)

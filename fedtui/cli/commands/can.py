@@ -1,0 +1,39 @@
+"""fedtui can"""
+
+from dataclasses import asdict, replace
+
+from fedtui.broker import policies
+from fedtui.broker.issuing import require_sendable, review_draft
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.issuing import reporting
+from fedtui.cli.setup import open_broker, read_draft
+from fedtui.cli.streams import emit_json, emit_lines
+from fedtui.policy.evaluate import Decision
+from fedtui.request.access import parse_context
+
+_STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY: 1, Decision.UNKNOWN: 3}
+
+
+def run(arguments: Arguments) -> int:
+    with open_broker(arguments) as broker:
+        draft, given = read_draft(arguments, broker), parse_context(arguments.context or ())
+        result = review_draft(broker, draft)
+        with reporting():
+            request = require_sendable(replace(result, findings=tuple(result.errors)), force=True).request
+        managed = policies.read_managed(broker, request.policy_arns)
+        answer = policies.can(
+            broker,
+            request,
+            managed,
+            arguments.action,
+            arguments.resource,
+            given,
+            with_issuer=bool(arguments.with_issuer),
+        )
+    if arguments.json:
+        emit_json(asdict(answer))
+    else:
+        emit_lines(
+            [f"{answer.verdict}: {arguments.action} on {arguments.resource}", *(f"  {each}" for each in answer.reasons)]
+        )
+    return _STATUS[answer.decision]

@@ -1,0 +1,34 @@
+"""fedtui credential-process. Most calls never get here: see fedtui.direct."""
+
+import os
+
+from fedtui.broker.issuing import require_sendable, review_draft
+from fedtui.broker.renewing import renewed
+from fedtui.cli.arguments import Arguments
+from fedtui.cli.issuing import issue, reporting
+from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
+from fedtui.cli.streams import emit, say, silent_on_success
+from fedtui.store.inputs import watching
+from fedtui.store.shortcuts import leave_shortcut
+
+
+def run(arguments: Arguments) -> int:
+    refuse_sandbox(arguments, "a profile cannot renew itself from it")
+    # The C++ SDK reads standard error as part of the JSON, and logs what it cannot parse, the secret included.
+    with silent_on_success(), watching() as inputs:
+        broker = make_broker(arguments)
+        draft = read_draft(arguments, broker)
+        with reporting():
+            request = require_sendable(review_draft(broker, draft)).request
+        token = renewed(
+            broker,
+            request,
+            os.environ,
+            issue=lambda: issue(broker, draft),
+            warn=lambda text: say(f"warning: {text}"),
+            refresh=bool(arguments.refresh),
+        )
+    if not arguments.refresh:
+        leave_shortcut(arguments.words, arguments.environ, inputs, token.path, token.text, token.renew_at)
+    emit(token.text)
+    return 0

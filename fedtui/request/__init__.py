@@ -1,0 +1,1 @@
+"""What is asked of STS, and the rules for it. Pure."""

@@ -1,0 +1,36 @@
+"""What STS issued."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+
+from fedtui.request.fields import Request
+from fedtui.request.issuer import Issuer
+
+
+@dataclass(frozen=True)
+class Credentials:
+    access_key_id: str
+    secret_access_key: str = field(repr=False)
+    session_token: str = field(repr=False)
+    issued_at: datetime  # Both times are by AWS's clock.
+    expires_at: datetime
+    arn: str
+    user_id: str
+    issuer: Issuer
+    request: Request
+    request_id: str = ""
+    token_bytes: int | None = None  # AWS's own figures, where the server gives them.
+    utilization: int | None = None
+    skew: timedelta = timedelta()  # AWS's clock minus this computer's.
+    ca_bundle: str | bool = True  # The one that they were issued through; True is the usual one.
+    sandbox_url: str | None = None
+    response: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def seconds_left(self, now: datetime) -> float:
+        return (self.expires_at - now - self.skew).total_seconds()
+
+    @property
+    def lifetime(self) -> float:
+        return max(1.0, (self.expires_at - self.issued_at).total_seconds())

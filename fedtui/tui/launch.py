@@ -1,0 +1,34 @@
+"""Putting the console together. The flows and their dialogs load on first use, which is after the first frame."""
+
+import subprocess
+from collections.abc import Mapping
+from typing import Any
+
+from fedtui.aws.prompts import Prompts
+from fedtui.tui.app import FedtuiApp, Flow
+from fedtui.tui.model.console import Model
+
+
+def make_app(model: Model) -> FedtuiApp:
+    app = FedtuiApp(model, _flow)
+
+    # Keys are found on a worker's thread, which waits while the console's own thread asks.
+    def run_program(command: list[str], env: Mapping[str, str]) -> subprocess.CompletedProcess[bytes]:
+        from fedtui.tui.flows.prompting import run_program
+
+        return app.call_from_thread(run_program, app, command, env)
+
+    def ask_mfa_code(serial: str) -> str:
+        from fedtui.tui.flows.prompting import ask_mfa_code
+
+        asking: Any = ask_mfa_code  # Textual's annotation cannot tell a coroutine function from a plain one.
+        return str(app.call_from_thread(asking, app, serial))
+
+    model.broker.prompts = Prompts(run_program, ask_mfa_code)
+    return app
+
+
+def _flow(action: str) -> Flow:
+    from fedtui.tui.flows.table import FLOWS
+
+    return FLOWS[action]

@@ -1,0 +1,1 @@
+"""All that the console knows. It imports no widget, and only its own methods change it."""

@@ -1,0 +1,43 @@
+"""All that the console says about one draft."""
+
+from dataclasses import dataclass
+
+from fedtui.broker.core import Broker, KnownIssuer
+from fedtui.broker.issuing import review_draft
+from fedtui.errors import FedtuiError
+from fedtui.findings import Field, Finding, error, in_order, info, warning
+from fedtui.request.access import Managed, Section, grants
+from fedtui.request.fields import Request
+from fedtui.request.review import Review
+from fedtui.store.draft import Draft
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """AWS's last, which is shown for as long as the request stays the same."""
+
+    request: Request
+    problem: FedtuiError
+
+
+@dataclass(frozen=True)
+class Assessment:
+    draft: Draft
+    review: Review
+    findings: list[Finding]  # The review's, and those about the issuer and AWS's last refusal.
+    sections: list[Section]
+
+
+def assess(
+    broker: Broker, draft: Draft, issuer: KnownIssuer | FedtuiError | None, managed: Managed, refusal: Refusal | None
+) -> Assessment:
+    result = review_draft(broker, draft, issuer if isinstance(issuer, KnownIssuer) else None)
+    findings = list(result.findings)
+    if isinstance(issuer, FedtuiError):
+        findings.append(error("issuer", Field.ISSUER, str(issuer)))
+    if broker.source.notice:
+        findings.append(info("earlier-export", Field.ISSUER, broker.source.notice))
+    if refusal and refusal.request == result.request and refusal.problem is not issuer:
+        field, message = refusal.problem.field, str(refusal.problem)
+        findings.append(error("refused", field, message) if field else warning("refused", Field.ISSUER, message))
+    return Assessment(draft, result, in_order(findings), grants(result.request, managed))

@@ -1,0 +1,1 @@
+"""The two full screens. Each shows the model."""

@@ -1,0 +1,76 @@
+import json
+from datetime import timedelta
+
+import pytest
+
+from fedtui.policy.evaluate import Decision, evaluate
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.lint import lint
+from fedtui.session.record import Status
+from fedtui.session.revocation import new_revocation, recognise, status_of
+from tests.support.fake_aws import USER
+from tests.support.samples import ISSUER, NOW, session
+
+
+def revocation(name="audit", allow_new=False):
+    return new_revocation(USER, name, NOW, allow_new, "abc")
+
+
+@pytest.mark.parametrize("allow_new", [False, True])
+@pytest.mark.parametrize("name", ["audit", "*"])
+def test_the_policy_never_touches_the_issuer_and_is_recognised_only_unaltered(name, allow_new):
+    made = revocation(name, allow_new)
+    assert [each.code for each in lint(made.document)] == ["only-deny"]
+    for principal, decision in (
+        (USER, Decision.IMPLICIT_DENY),
+        (ISSUER.federated_arn("audit"), Decision.EXPLICIT_DENY),
+    ):
+        context = {
+            "aws:PrincipalArn": [principal],
+            "aws:CurrentTime": [NOW.isoformat()],
+            "aws:TokenIssueTime": [NOW.isoformat()],
+        }
+        assert evaluate({"": read_policy(made.document)}, "s3:GetObject", "*", context).decision is decision
+    document = json.loads(made.document)
+    assert recognise(made.policy_name, USER, document) == made
+    assert recognise("someone-elses", USER, document) is None
+    document["Statement"][0]["Action"] = "s3:*"
+    assert recognise(made.policy_name, USER, document) is None
+
+
+def test_allow_new_ends_a_token_of_the_same_second_and_none_after():
+    ended = [
+        status_of(session(issued=NOW + timedelta(seconds=later)), [revocation(allow_new=True)], NOW) for later in (0, 1)
+    ]
+    assert ended == [Status.REVOKED, Status.ACTIVE]
+
+
+def test_a_token_that_outlives_a_block_is_active_again():
+    late = session(issued=NOW + timedelta(hours=30), hours=12)
+    assert [status_of(late, [revocation()], NOW + timedelta(hours=at)) for at in (31, 37, 43)] == [
+        "revoked",
+        "active",
+        "expired",
+    ]
+
+
+def test_other_names_and_other_issuers_are_not_ended():
+    others = (session("Audit"), session(issuer=USER + "2"))
+    assert [status_of(each, [revocation()], NOW) for each in others] == [Status.ACTIVE] * 2
+    assert status_of(others[1], [revocation("*")], NOW) is Status.ACTIVE
+
+
+def test_an_allow_new_policy_ends_with_the_last_token_that_it_could_touch():
+    condition = json.loads(revocation(allow_new=True).document)["Statement"][0]["Condition"]
+    assert condition["DateLessThan"] == {"aws:CurrentTime": "2030-01-17T02:00:01Z"}
+
+
+def test_the_allow_new_policy_of_release_0_1_is_recognised():
+    """Never edit this document."""
+    written = (
+        '{"Version":"2012-10-17","Statement":[{"Effect":"Deny","Action":"*","Resource":"*","Condition":{"ArnLike":'
+        '{"aws:PrincipalArn":"arn:aws:sts::123456789012:federated-user/audit"},'
+        '"DateLessThanIfExists":{"aws:TokenIssueTime":"2030-01-15T14:00:01Z"}}}]}'
+    )
+    found = recognise("fedtui-revoke-20300115T140001Z-abc", USER, json.loads(written))
+    assert (found.document, found.allow_new, found.at) == (written, True, NOW + timedelta(seconds=1))
