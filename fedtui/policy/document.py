@@ -1,5 +1,8 @@
 """A policy as values. Each keeps its node, so that a finding can point at it."""
 
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fedtui.findings import Field, Finding, Fix, Severity
@@ -55,3 +58,20 @@ def finding_at(node: Node, severity: Severity, code: str, message: str, fix: Fix
 
 def respelled(node: Node, text: str) -> Fix:
     return Fix(node.start, node.end, f'"{text}"')
+
+
+def located(findings: Sequence[Finding], text: str) -> list[Finding]:
+    """With their lines and columns, from one pass over the text."""
+    last = max((each.span[0] for each in findings if each.span), default=0)
+    starts = [0, *(match.end() for match in re.finditer("\n", text[:last]))]
+
+    def locate(each: Finding) -> Finding:
+        if each.span is None:
+            return each
+        line = bisect_right(starts, each.span[0])
+        column = each.span[0] - starts[line - 1] + 1
+        return Finding(
+            each.severity, each.code, each.field, each.message, span=each.span, line=line, column=column, fix=each.fix
+        )
+
+    return [locate(each) for each in findings]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from fedtui.policy.evaluate import evaluate
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.wildcard import covers, matches
+from fedtui.policy.wildcard import PatternIndex, covers, matches
 from tests.support.samples import allow, deny, policy
 
 OBJECT = "arn:aws:s3:::reports/audit/a"
@@ -90,3 +90,8 @@ def test_a_pattern_that_would_take_a_backtracking_matcher_for_ever_gets_its_answ
         decide(allow(resource="arn:aws:s3:::" + "*a" * 200 + "b"), resource="arn:aws:s3:::" + "a" * 5000)
         == "implicit_deny"
     )
+
+
+@given(st.lists(st.text("ab*?", max_size=5), unique=True), st.text("ab*?", max_size=6))
+def test_an_index_finds_the_patterns_that_match_one_by_one(patterns, text):
+    assert sorted(PatternIndex(patterns).matching(text)) == sorted(each for each in patterns if matches(each, text))

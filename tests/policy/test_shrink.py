@@ -91,3 +91,11 @@ def test_the_version_is_neither_added_nor_changed():
 def test_a_policy_whose_meaning_is_not_known_is_refused(text):
     with pytest.raises(FedtuiError):
         shrink(text)
+
+
+def test_a_statement_goes_into_the_first_that_can_take_it_however_far_back():
+    apart = [allow(f"s3:Action{each}", f"arn:aws:s3:::bucket-{each}/*") for each in range(300)]
+    later = [allow("s3:Action7", "arn:aws:s3:::bucket-9/*"), allow("s3:Action29*", "arn:aws:s3:::bucket-29*")]
+    after = json.loads(shrink(policy(*apart, *later)))["Statement"]
+    assert after[7]["Resource"] == ["arn:aws:s3:::bucket-7/*", "arn:aws:s3:::bucket-9/*"]
+    assert (after[29], len(after)) == (later[1], 290)
