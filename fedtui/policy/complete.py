@@ -74,7 +74,7 @@ def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str
     """The ARN forms that these actions take, those that most of them take first."""
     users: dict[str, list[str]] = {}
     tails: dict[str, int] = {}
-    for pattern in patterns:
+    for pattern in dict.fromkeys(patterns):
         for action in catalogue.expand(pattern):
             for form in action.forms or ("*",):
                 text = arn.readable(form, partition, account)
@@ -101,7 +101,7 @@ def _keys(path: tuple[str, ...], actions: list[str]) -> Iterable[Completion]:
         case ("Statement", "Condition"):
             names = OPERATORS
         case ("Statement", "Condition", _):
-            services = [*(action.partition(":")[0].lower() for action in actions), "aws"]
+            services = dict.fromkeys([*(action.partition(":")[0].lower() for action in actions), "aws"])
             names = dict.fromkeys(key for service in services for key in catalogue.condition_keys(service))
         case _:
             names = ()

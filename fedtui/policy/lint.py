@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from fedtui.findings import Finding, Fix, Severity
 from fedtui.policy import arn, catalogue
-from fedtui.policy.document import CURRENT_VERSION, Policy, Statement, finding_at, respelled
+from fedtui.policy.document import CURRENT_VERSION, Policy, Statement, finding_at, located, respelled
 from fedtui.policy.federated import barred
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.parse import Node
@@ -32,7 +32,7 @@ def lint(text: str, tag_keys: Collection[str] = (), partition: str | None = None
             findings += _partitions(statement, partition)
         if "${" in text:
             findings += _variables(policy, statement, tags)
-    return [finding.located(text) for finding in findings]
+    return located(findings, text)
 
 
 def _warning(code: str, node: Node, message: str, fix: Fix | None = None) -> Finding:

@@ -45,15 +45,19 @@ class Grant:
 @lru_cache(maxsize=16)
 def summarise(text: str) -> tuple[Grant, ...]:
     """Deny first, since it wins. Statements that differ only in their actions share a row."""
-    rows: dict[Grant, Grant] = {}
+    rows: dict[Grant, list[Grant]] = {}
     for statement in read_policy(text).statements:
         for grant in _grants(statement):
-            key = replace(grant, actions=(), unknown=())
-            earlier = rows.get(key, key)
-            actions = {action.name: action for action in earlier.actions + grant.actions}
-            unknown = dict.fromkeys(earlier.unknown + grant.unknown)
-            rows[key] = replace(key, actions=tuple(actions.values()), unknown=tuple(unknown))
-    return tuple(sorted(rows.values(), key=lambda grant: grant.allows))
+            rows.setdefault(replace(grant, actions=(), unknown=()), []).append(grant)
+    return tuple(sorted(map(_joined, rows.values()), key=lambda grant: grant.allows))
+
+
+def _joined(grants: list[Grant]) -> Grant:
+    return replace(
+        grants[0],
+        actions=tuple({action.name: action for grant in grants for action in grant.actions}.values()),
+        unknown=tuple(dict.fromkeys(pattern for grant in grants for pattern in grant.unknown)),
+    )
 
 
 def _grants(statement: Statement) -> Iterator[Grant]:

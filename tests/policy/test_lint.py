@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fedtui.findings import position
 from fedtui.policy.lint import lint
 from tests.policy.test_parse import VALUES
 from tests.support.samples import allow, codes, deny, policy
@@ -105,3 +106,9 @@ def test_a_finding_has_its_line_and_column_and_the_nearest_name():
 @given(st.dictionaries(st.sampled_from(["Effect", "Action", "NotAction", "Resource", "Sid", "Condition"]), VALUES))
 def test_no_value_in_any_element_crashes_it(elements):
     assert all(finding.line for finding in lint(json.dumps({"Statement": {**allow(), **elements}})))
+
+
+def test_every_finding_is_located_as_it_would_be_alone():
+    text = policy(*(allow(f"s3:Nope{each}") for each in range(5)), indent=1)
+    assert [(each.line, each.column) for each in lint(text)] == [position(text, each.span[0]) for each in lint(text)]
+    assert len({each.line for each in lint(text)}) == 5
