@@ -10,8 +10,8 @@ from fedtui.issuer import Issuer
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
 from fedtui.policy.evaluate import Decision, evaluate
-from fedtui.policy.federated import ALWAYS_ALLOWED, Barred, barred
 from fedtui.policy.grammar import read_policy
+from fedtui.policy.principal import ALWAYS_ALLOWED, Barred, barred
 from fedtui.policy.summary import Grant, summarise
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.request import Request

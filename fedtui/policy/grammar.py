@@ -77,7 +77,7 @@ class _Reader:
             if child.name in known:
                 found[child.name] = child
             elif child.key and child.name in ("Principal", "NotPrincipal"):
-                message = f"A session policy has no {child.name}: it applies to the federated user. Remove it."
+                message = f"A session policy has no {child.name}: it applies to whoever holds the token. Remove it."
                 self.error("principal", child.key, message)
             elif child.key:
                 present.add(

@@ -7,9 +7,9 @@ from functools import lru_cache
 from fedtui.findings import Finding, Fix, Severity
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import CURRENT_VERSION, Policy, Statement, finding_at, located, respelled
-from fedtui.policy.federated import barred
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.parse import Node
+from fedtui.policy.principal import barred
 from fedtui.policy.spelling import is_slip, nearest
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
