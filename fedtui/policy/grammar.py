@@ -20,14 +20,20 @@ from fedtui.policy.document import (
 from fedtui.policy.layout import FORBIDDEN, escape
 from fedtui.policy.operators import OPERATORS, expected, typed
 from fedtui.policy.parse import JsonError, Node, parse
+from fedtui.policy.s3 import read_address
 from fedtui.policy.spelling import nearest
 from fedtui.text import describe, quoted
 
 _ACTION = re.compile(r"\*|(?:\*|[A-Za-z0-9.-]+):[^:]*")
 
 
+def read_policy(text: str, partition: str = "aws") -> Policy:
+    """The partition only words the errors."""
+    return _read(text, partition if "://" in text else "aws")
+
+
 @lru_cache(maxsize=16)
-def read_policy(text: str) -> Policy:
+def _read(text: str, partition: str) -> Policy:
     if not text.strip():
         return Policy()
     try:
@@ -37,7 +43,7 @@ def read_policy(text: str) -> Policy:
         return Policy(
             errors=(Finding(Severity.ERROR, failure.code, Field.POLICY, str(failure), span=span, fix=failure.fix),)
         )
-    reader = _Reader()
+    reader = _Reader(partition)
     statements = tuple(reader.statements(root))
     version = root.get("Version")
     return Policy(root, version.text if version else None, statements, (*_forbidden(text), *reader.errors))
@@ -52,7 +58,8 @@ def _forbidden(text: str) -> Iterator[Finding]:
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, partition: str) -> None:
+        self.partition = partition
         self.errors: list[Finding] = []
         self.sids: set[str] = set()
 
@@ -128,7 +135,7 @@ class _Reader:
                 self.error("action-format", action, message)
         for resource in resources:
             if why := arn.refusal(resource.text):
-                self.error("resource-format", resource, why)
+                self.refuse_resource(resource, why)
         return Statement(
             number=number,
             node=node,
@@ -140,6 +147,14 @@ class _Reader:
             not_resource="NotResource" in members,
             conditions=tuple(self.conditions(members["Condition"])) if "Condition" in members else (),
         )
+
+    def refuse_resource(self, node: Node, why: str) -> None:
+        fix = None
+        if address := read_address(node.text):
+            arns = address.arns(self.partition)
+            why = f"A policy takes ARNs, not s3:// addresses. Write {' and '.join(map(quoted, arns))}."
+            fix = respelled(node, escape(arns[0])) if address.is_certain else None
+        self.error("resource-format", node, why, fix)
 
     def sid(self, node: Node | None) -> str:
         if node is None or not self.is_string(node, "Sid") or not node.text:

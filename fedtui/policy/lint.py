@@ -20,7 +20,7 @@ _PRINCIPAL_TAG = "aws:principaltag/"
 
 def lint(text: str, tag_keys: Collection[str] = (), partition: str | None = None) -> list[Finding]:
     """Every error and warning for a policy that is sent with session tags of these keys, in this partition."""
-    policy = read_policy(text)
+    policy = read_policy(text, partition or "aws")
     findings = [*policy.errors, *_whole_policy(policy)]
     tags = {key.lower() for key in tag_keys}
     for statement in policy.statements:
