@@ -22,9 +22,10 @@ from fedtui.policy.operators import OPERATORS, expected, typed
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.policy.s3 import read_address
 from fedtui.policy.spelling import nearest
+from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import describe, quoted
 
-_ACTION = re.compile(r"\*|(?:\*|[A-Za-z0-9.-]+):[^:]*")
+_ACTION = re.compile(r"\*|\*:\*|[A-Za-z0-9.-]+:[^:]*")
 
 
 def read_policy(text: str, partition: str = "aws") -> Policy:
@@ -131,7 +132,9 @@ class _Reader:
         actions, resources = self.strings(members, "Action"), self.strings(members, "Resource")
         for action in actions:
             if not _ACTION.fullmatch(action.text):
-                message = f"{quoted(action.text)} is not an action. Write SERVICE:ACTION, such as s3:GetObject."
+                wild = ":" in action.text and has_wildcard(action.text.partition(":")[0])
+                fault = "has a wildcard for its service" if wild else "is not an action"
+                message = f"{quoted(action.text)} {fault}. Write SERVICE:ACTION, such as s3:GetObject."
                 self.error("action-format", action, message)
         for resource in resources:
             if why := arn.refusal(resource.text):

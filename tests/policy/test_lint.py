@@ -24,6 +24,7 @@ def when(operator, key, value):
         (allow(5), "wrong-type"),
         ({**allow(), "Effect": "Permit"}, "effect"),
         (allow("GetObject"), "action-format"),
+        (allow("*:Get*"), "action-format"),
         (allow(resource="reports/*"), "resource-format"),
         (allow(resource="arn:aws:s3::reports"), "resource-format"),
         (when("Equals", "aws:userid", "x"), "operator"),
