@@ -16,11 +16,9 @@ def fields(resource: str) -> list[str]:
     return VARIABLE.sub("*", resource).split(":", 5)
 
 
-def completed(resource: str) -> str:
-    """IAM fills the missing fields of a short ARN with wildcards."""
-    if not resource.startswith("arn:") or resource.endswith("*"):
-        return resource
-    return resource + ":*" * (6 - len(fields(resource)))
+def is_short(resource: str) -> bool:
+    """It lacks fields. IAM's documentation fills them with wildcards, and its simulator does not."""
+    return resource.startswith("arn:") and not resource.endswith("*") and len(fields(resource)) < 6
 
 
 @lru_cache(maxsize=8192)
@@ -54,7 +52,7 @@ def readable(form: str, partition: str = "aws", account: str = "*") -> str:
 @lru_cache(maxsize=65536)
 def can_name(resource: str, form: str) -> bool:
     """Could `resource`, wildcards and all, match an ARN of the catalogue's `form`?"""
-    parts, wanted = fields(completed(resource)), form.split(":", 5)
+    parts, wanted = fields(resource), form.split(":", 5)
     if len(parts) < 6 or len(wanted) < 6:
         return len(parts) < 3 or len(wanted) < 6 or matches(parts[2], wanted[2])
     if "${" not in wanted[2] and not matches(parts[2], wanted[2]):

@@ -90,7 +90,7 @@ def _covers(wide: str, narrow: str) -> bool:
         return False
     # Field by field, so that nothing rests on whether AWS lets a wildcard run over a colon.
     wides, narrows = wide.split(":", 5), narrow.split(":", 5)
-    return len(wides) == len(narrows) and all(map(covers, wides, narrows)) and arn.completed(narrow) == narrow
+    return len(wides) == len(narrows) and all(map(covers, wides, narrows)) and not arn.is_short(narrow)
 
 
 @dataclass(frozen=True)
