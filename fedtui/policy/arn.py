@@ -8,7 +8,12 @@ from fedtui.text import quoted
 
 PARTITIONS = ("aws", "aws-us-gov", "aws-cn", "aws-eusc", "aws-iso", "aws-iso-b", "aws-iso-e", "aws-iso-f")
 VARIABLE = re.compile(r"\$\{([^{}]*)\}")
-_SHAPE = "arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE"
+SHAPE = "arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE"
+_WITHOUT_SLASH = (
+    "${BucketName}",
+    "${TableName}",
+)  # The slash tells an object from a bucket, and an index from a table.
+_MAY_BE_EMPTY = "${ApiSpecificResourcePath}"  # An API's root is …/prod/GET/.
 
 
 def fields(resource: str) -> list[str]:
@@ -28,13 +33,13 @@ def refusal(resource: str) -> str | None:
     if parts == ["*"]:
         return None
     if parts[0] != "arn" or len(parts) < 3:
-        return f'{quoted(resource)} is not an ARN. Write {_SHAPE}, or "*".'
+        return f'{quoted(resource)} is not an ARN. Write {SHAPE}, or "*".'
     if not any(matches(parts[1], partition) for partition in PARTITIONS):
         return f"{quoted(parts[1])} is not a partition. Most accounts are in aws."
     if not parts[2] or (has_wildcard(parts[2]) and "${" not in resource):
         return "The ARN's third field must name one service, such as s3, with no wildcard."
     if len(parts) < 6:
-        return f"The ARN lacks a colon. Write {_SHAPE}; fields may be empty." if "" in parts else None
+        return f"The ARN lacks a colon. Write {SHAPE}; fields may be empty." if "" in parts else None
     service, region, account, path = parts[2:]
     if region and (service == "iam" or (service == "s3" and not account and not has_wildcard(region))):
         return f"This kind of {service} ARN has no region. Leave the fourth field empty."
@@ -49,9 +54,14 @@ def readable(form: str, partition: str = "aws", account: str = "*") -> str:
     return VARIABLE.sub(lambda match: known.get(match[1], match[1]), form)
 
 
+def widest(form: str, partition: str) -> str:
+    """The pattern that matches every ARN of a catalogue's form."""
+    return VARIABLE.sub(lambda match: partition if match[1] == "Partition" else "*", form)
+
+
 @lru_cache(maxsize=65536)
 def can_name(resource: str, form: str) -> bool:
-    """Could `resource`, wildcards and all, match an ARN of the catalogue's `form`?"""
+    """Could `resource`, wildcards and all, match an ARN of the catalogue's `form`, give or take an empty field?"""
     parts, wanted = fields(resource), form.split(":", 5)
     if len(parts) < 6 or len(wanted) < 6:
         return len(parts) < 3 or len(wanted) < 6 or matches(parts[2], wanted[2])
@@ -59,14 +69,41 @@ def can_name(resource: str, form: str) -> bool:
         return False
     if wanted[3] and wanted[4] and not parts[3] and not parts[4]:
         return False
-    # A * for the account can run on over colons, as in AWS's own arn:aws:logs:*:*:/aws-glue/*.
+    # The catalogue has gaps, so a * for the account gets the benefit of the doubt: it may run on over anything.
     return _overlap(parts[5], wanted[5]) or (parts[4] == "*" and _overlap(f"*:{parts[5]}", wanted[5]))
+
+
+@lru_cache(maxsize=65536)
+def can_name_exactly(resource: str, form: str) -> bool:
+    if not can_name(resource, form):
+        return False
+    whole = len(fields(resource)) == 6 and form.count(":") >= 5
+    return not whole or (not misplaced(resource, form) and can_name_path(resource, form))
+
+
+def can_name_path(resource: str, form: str) -> bool:
+    """By their last fields alone. Both must have all six."""
+    parts, path = fields(resource), form.split(":", 5)[5]
+    # A * for the account can run on over colons, as in AWS's own arn:aws:logs:*:*:/aws-glue/*.
+    skips = [colon.end() for colon in re.finditer(":", path)] if parts[4] == "*" else []
+    return _overlap(parts[5], path) or any(_overlap(parts[5], path[skip:]) for skip in skips)
+
+
+def misplaced(resource: str, form: str) -> list[int]:
+    """Which of the region (3) and the account (4) is empty in only one of two ARNs that have all six fields."""
+    parts, wanted = fields(resource), form.split(":", 5)
+    return [at for at in (3, 4) if "*" not in (parts[at], wanted[at]) and bool(parts[at]) != bool(wanted[at])]
+
+
+@lru_cache(maxsize=4096)
+def _steps(form: str) -> tuple[list[str], set[int]]:
+    steps = re.findall(r"\$\{[^}]*\}|.", form.replace(_MAY_BE_EMPTY, "*"))
+    return steps, {at for at, step in enumerate(steps) if len(step) > 1 or step == "*"}
 
 
 def _overlap(pattern: str, form: str) -> bool:
     """Walk the pattern, keeping every place in the form that it may have reached."""
-    steps = re.findall(r"\$\{[^}]*\}|.", form)
-    free = {at for at, step in enumerate(steps) if len(step) > 1 or step == "*"}
+    steps, free = _steps(form)
     reached = {0}
     for character in pattern:
         if character == "*":
@@ -77,7 +114,7 @@ def _overlap(pattern: str, form: str) -> bool:
             if at not in free:
                 if character in (steps[at], "?"):
                     following.add(at + 1)
-            elif character != "/" or steps[at] != "${BucketName}":  # The slash is what tells an object from a bucket.
+            elif character != "/" or steps[at] not in _WITHOUT_SLASH:
                 following |= {at, at + 1}
         if not following:
             return False

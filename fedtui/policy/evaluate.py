@@ -126,7 +126,7 @@ def question_notes(action: str, resource: str) -> tuple[str, ...]:
     if "*" in resource and (resource != "*" or any(each.forms for each in actions)):
         notes.append('The * is taken literally, as a name: it does not ask about "any" or "all". Try a real name.')
     if actions and not any(each.fits(resource) for each in actions):
-        notes.append(f"{action} is never checked against such a resource. {catalogue.acts_on(actions)}")
+        notes.append(f"{action} is never checked against such a resource. {catalogue.resource_advice(actions)}")
     return tuple(notes)
 
 

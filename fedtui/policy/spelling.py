@@ -7,10 +7,10 @@ from fedtui.text import closest
 _WORTH_SAYING = 0.75
 
 
-def nearest(word: str, known: Iterable[str]) -> tuple[str | None, bool]:
+def nearest(word: str, known: Iterable[str], likeness: float = _WORTH_SAYING) -> tuple[str | None, bool]:
     """Certain means that one slip explains the word, and that no second word does as well."""
     word = word.strip()
-    matches = closest(word, known, _WORTH_SAYING)
+    matches = closest(word, known, likeness)
     slips = [match for match in matches if is_slip(word, match)]
     if not slips:
         return next(iter(matches), None), False

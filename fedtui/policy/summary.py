@@ -1,7 +1,7 @@
 """What a policy grants at most, by service, access level and resource."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from fedtui.policy import catalogue
@@ -20,6 +20,8 @@ class Grant:
     actions: tuple[Action, ...] = ()
     unknown: tuple[str, ...] = ()  # Patterns that the catalogue cannot expand, and that may still grant something.
     excepted: tuple[str, ...] = ()  # NotAction: every action but these.
+    risk: str | None = None  # The code of the gravest finding about this row, once `lint.marked_grants` has set it.
+    statements: tuple[int, ...] = field(default=(), compare=False)  # Their numbers.
 
     @property
     def access(self) -> str:
@@ -57,6 +59,7 @@ def _joined(grants: list[Grant]) -> Grant:
         grants[0],
         actions=tuple({action.name: action for grant in grants for action in grant.actions}.values()),
         unknown=tuple(dict.fromkeys(pattern for grant in grants for pattern in grant.unknown)),
+        statements=tuple(number for grant in grants for number in grant.statements),
     )
 
 
@@ -65,7 +68,7 @@ def _grants(statement: Statement) -> Iterator[Grant]:
         f"{each.key.text} {each.name} {', '.join(value.text for value in each.values)}" for each in statement.conditions
     )
     resources = tuple(node.text for node in statement.resources)
-    base = Grant(statement.allows, "*", resources, statement.not_resource, conditions)
+    base = Grant(statement.allows, "*", resources, statement.not_resource, conditions, statements=(statement.number,))
     patterns = tuple(node.text for node in statement.actions)
     if statement.not_action:
         yield replace(base, excepted=patterns)
