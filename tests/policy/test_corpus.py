@@ -5,6 +5,7 @@ import json
 from fedtui.policy.evaluate import evaluate
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify
+from fedtui.policy.lint import lint
 from fedtui.policy.shrink import shrink
 from fedtui.policy.summary import summarise
 from fedtui.request import Request
@@ -51,3 +52,76 @@ def test_shrinking_a_managed_policy_changes_no_decision(data):
         assert len(shorter) <= len(minify(text)), row["id"]
         assert summarise(shorter), row["id"]
         assert_same_decisions(text, shorter, questions=12)
+
+
+def test_no_guide_policy_has_an_error_but_its_length(data):
+    found = [errors(row["policy_text"]) - {"too-long"} for row in data("corpus/guide_policies")]
+    assert found == [set()] * 407
+
+
+# For each code, the mistakes whose cause it names.
+CAUSES = {
+    "action-format": "variable-unsupported-in-element",
+    "condition-key-duplicate": "duplicate-keys-with-different-case",
+    "condition-too-loose": "invalid-condition-multiple-boolean missing-paired-condition-keys",
+    "condition-value": """type-mismatch-ip-range type-mismatch-boolean type-mismatch-date type-mismatch-number
+        type-mismatch-string""",
+    "conflicting-elements": "unsupported-element-combination",
+    "date-in-seconds": "invalid-date-value",
+    "deny-never-applies": """deny-with-unsupported-tag-condition-key-for-service
+        deny-notaction-with-unsupported-tag-condition-key-for-service""",
+    "effect": "invalid-effect",
+    "json-syntax": "json-syntax-error",
+    "key-never-set": "unsupported-action-for-condition-key",
+    "missing-element": "missing-action missing-effect missing-resource missing-statement",
+    "no-mfa": "mfa-required-never-true",
+    "operator": "invalid-condition-operator null-with-if-exists",
+    "operator-mismatch": "type-mismatch string-like-operator-with-arn-condition-keys",
+    "outlives-token": """create-slr-with-not-resource create-slr-with-star-in-action-and-not-resource
+        create-slr-with-star-in-resource create-slr-with-star-in-action-and-resource pass-role-with-not-resource
+        pass-role-with-star-in-action-and-not-resource pass-role-with-not-action-and-not-resource
+        pass-role-with-star-in-resource pass-role-with-star-in-action-and-resource
+        pass-role-with-star-in-resource-and-not-action privesc-passrole-lambda privesc-update-function-code
+        resource-exposure""",
+    "policy-variable": """invalid-variable-for-operator missing-brace-in-variable missing-quote-in-variable
+        unsupported-space-in-variable empty-variable unknown-policy-variable""",
+    "principal": "unsupported-principal",
+    "reads-secrets": "credentials-exposure data-exfiltration",
+    "resource-format": "arn-region-not-allowed invalid-arn-prefix invalid-partition",
+    "resource-never-matches": """arn-account-not-allowed invalid-arn-account invalid-arn-region invalid-arn-resource
+        invalid-arn-service-case invalid-service missing-arn-field missing-arn-region""",
+    "set-operator": "missing-qualifier forallvalues-with-single-valued-key",
+    "sid-character": "unsupported-sid",
+    "sid-duplicate": "unique-sids-recommended",
+    "too-broad": """create-slr-with-not-action-and-not-resource create-slr-with-star-in-resource-and-not-action
+        service-wildcard allow-notaction allow-star-notresource allow-star-with-trivial-condition""",
+    "too-long": "policy-size-exceeds-identity-policy-quota",
+    "unknown-action": "invalid-action",
+    "unknown-condition-key": """invalid-condition-key-format invalid-global-condition-key invalid-service-condition-key
+        unsupported-global-condition-key missing-tag-key-in-condition deprecated-global-condition-key""",
+    "unknown-element": "invalid-policy-element",
+    "unknown-service": "invalid-service-in-action",
+    "value-never-matches": """invalid-region private-ip-address private-not-ip-address invalid-vpc-format
+        invalid-vpce-format invalid-service-principal-format""",
+    "variable-needs-version": "variable-unsupported-in-version",
+    "version-missing": "missing-version",
+    "version-unknown": "invalid-version",
+    "wildcard-needs-like": "wildcard-without-like-operator",
+    "wrong-type": "data-type-mismatch",
+}
+
+
+def test_each_mistake_draws_the_finding_that_names_its_cause(data):
+    rows = data("corpus/mistakes")
+    wanted = {name: code for code, names in CAUSES.items() for name in names.split()}
+    found = {row["id"]: {*codes(lint(row["policy_text"])), *errors(row["policy_text"])} for row in rows}
+    missed = [name for name in found if wanted.get(name) not in found[name]]
+    # A number among a condition's strings is compared as text, which does no harm.
+    assert (len(rows), missed) == (90, ["invalid-condition-data-type"])
+
+
+def test_aws_best_known_policies_warn_when_read_as_they_do_by_name(data):
+    texts = {row["arn"]: json.dumps(row["policy"]) for row in data("corpus/valid_policies")}
+    for name in ("AdministratorAccess", "PowerUserAccess", "ReadOnlyAccess", "AmazonS3FullAccess", "IAMFullAccess"):
+        arn = f"arn:aws:iam::aws:policy/{name}"
+        assert set() < set(codes(lint("", managed={arn: None}))) <= set(codes(lint("", managed={arn: texts[arn]})))

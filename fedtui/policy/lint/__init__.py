@@ -1,0 +1,40 @@
+"""Warnings: what is legal in a policy, but dangerous or probably not meant."""
+
+from collections.abc import Collection
+
+from fedtui.findings import Finding
+from fedtui.policy.document import located
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.lint.actions import check_actions
+from fedtui.policy.lint.conditions import check_conditions
+from fedtui.policy.lint.resources import check_resources
+from fedtui.policy.lint.risks import INLINE, RISK_CODES, Managed, check_risks, marked_grants
+from fedtui.policy.lint.structure import check_policy, check_sid
+from fedtui.policy.lint.variables import check_variables
+from fedtui.policy.principal import FEDERATED_USER, Principal
+
+__all__ = ["INLINE", "RISK_CODES", "Managed", "lint", "marked_grants"]
+
+
+def lint(
+    text: str,
+    tag_keys: Collection[str] = (),
+    partition: str | None = None,
+    principal: Principal = FEDERATED_USER,
+    managed: Managed | None = None,
+) -> list[Finding]:
+    """Every error and warning for an inline policy, which may be empty, and the risks of the managed ones beside it."""
+    policy = read_policy(text, partition or "aws")
+    findings = [*policy.errors, *check_policy(policy, has_managed=bool(managed))]
+    tags = {key.lower() for key in tag_keys}
+    has_variables = "${" in text
+    for statement in policy.statements:
+        findings += check_sid(statement)
+        findings += check_actions(statement, principal)
+        findings += check_resources(statement, partition)
+        if statement.conditions:
+            findings += check_conditions(statement, principal)
+        if has_variables:
+            findings += check_variables(policy, statement, tags, principal)
+    findings += check_risks(policy, managed or {}, principal)
+    return located(findings, text)

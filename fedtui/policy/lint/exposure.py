@@ -1,0 +1,162 @@
+"""Where a policy allows something dangerous, or far more than it seems to."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from fedtui.policy import arn, catalogue, danger
+from fedtui.policy.catalogue import Action
+from fedtui.policy.danger import Cause
+from fedtui.policy.document import Condition, Policy, Statement
+from fedtui.policy.lint.denials import Denials
+from fedtui.policy.lint.targets import targets
+from fedtui.policy.parse import Node
+from fedtui.policy.principal import Principal, barred
+from fedtui.policy.wildcard import PatternIndex
+
+_ADVICE = "Name the actions and resources that are needed."
+EVERYTHING = Cause("too-broad", "It allows everything on everything", _ADVICE)
+_NEARLY_EVERYTHING = Cause(
+    "too-broad", "It allows everything on everything, and its condition hardly narrows that", _ADVICE
+)
+_NOT_ACTION = Cause(
+    "too-broad", "Allow with NotAction grants every other action, even future ones", "List those needed under Action."
+)
+_NOT_RESOURCE = Cause(
+    "too-broad", "Allow with NotResource grants every other resource", "List those needed under Resource."
+)
+_WHOLE_SERVICE = Cause("too-broad", "It allows a whole service on every resource", _ADVICE)
+
+_ENOUGH = 3  # A message names two actions, and says whether there are more.
+# Keys that say what is touched. The other global ones say only who asks, when, from where and how.
+_NARROWING = re.compile(r"aws:(resourcetag/|requesttag/|tagkeys|calledvia|sourcearn)|(?!aws:)")
+_NOT_NARROWING = re.compile(r".*:(resourceaccount|calleraccount|region|tlsversion|signatureversion|authtype)")
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    cause: Cause
+    statement: int
+    node: Node
+    service: str  # Of its row in the summary.
+    name: str = ""  # An action or a pattern to show.
+
+
+def allows_everything(statement: Statement) -> Node | None:
+    if not statement.allows or statement.not_action or statement.not_resource or statement.conditions:
+        return None
+    everywhere = any(node.text == "*" for node in statement.resources)
+    return next((node for node in statement.actions if node.text[0] == "*"), None) if everywhere else None
+
+
+def exposures(policy: Policy, denials: Denials, principal: Principal) -> Iterator[Exposure]:
+    for statement in policy.statements:
+        if statement.allows:
+            yield from _Allow(statement, denials, principal).exposures()
+
+
+def _narrows(condition: Condition) -> bool:
+    how, key = condition.operator, condition.key.text.lower()
+    if how.negated or how.if_exists or how.quantifier == "ForAllValues":
+        return False
+    anything = "true" if how.family == "Null" else "*"
+    return (
+        all(node.text.lower() != anything for node in condition.values)
+        and bool(_NARROWING.match(key))
+        and not _NOT_NARROWING.fullmatch(key)
+    )
+
+
+@lru_cache(maxsize=8192)
+def _is_everywhere(resource: str, service: str) -> bool:
+    """It takes in all of a service's resources, or all of its main kind, as table/* does."""
+    parts = arn.fields(resource)
+    if len(parts) > 2 and service not in ("*", parts[2]):
+        return False
+    if not parts[-1].strip("*/"):
+        return service != "*" or len(parts) < 3
+    if len(parts) < 6 or not re.fullmatch(r"[\w-]+[/:]\*", parts[5]):
+        return False
+    actions = catalogue.actions(service).values()
+    taking = sum(any(form.split(":", 5)[-1].startswith(parts[5][:-1]) for form in each.forms) for each in actions)
+    return taking * 2 > len(actions)
+
+
+class _Allow:
+    def __init__(self, statement: Statement, denials: Denials, principal: Principal) -> None:
+        self.statement, self.denials, self.principal = statement, denials, principal
+        self.resources = ("*",) if statement.not_resource else tuple(node.text for node in statement.resources)
+        self.narrowing = {each.key.text.lower() for each in statement.conditions if _narrows(each)}
+
+    def exposures(self) -> Iterator[Exposure]:
+        statement = self.statement
+        wide = next((node for node in statement.actions if statement.not_action or node.text[0] == "*"), None)
+        if wide:
+            yield from self.of_every_service(wide)
+            return
+        seen = set()
+        for node in statement.actions:
+            if (pattern := node.text.lower()) in seen:
+                continue
+            seen.add(pattern)
+            if statement.not_resource or pattern.endswith(":*"):
+                yield from self.breadth(node, pattern.partition(":")[0])
+            if candidates := danger.dangerous(pattern):
+                yield from self.dangers(node, pattern.partition(":")[0], candidates)
+
+    def of_every_service(self, node: Node) -> Iterator[Exposure]:
+        statement = self.statement
+        if left := self.left_of("*"):
+            if statement.not_action:
+                yield Exposure(_NOT_ACTION, statement.number, node, "*")
+            elif statement.not_resource:
+                yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], "*")
+            elif not self.narrowing and any(_is_everywhere(each, "*") for each in left):
+                yield Exposure(_NEARLY_EVERYTHING if statement.conditions else EVERYTHING, statement.number, node, "*")
+        services = sorted({service for each in self.resources for service in arn.fields(each)[2:3]})
+        if not statement.not_action and not self.narrowing:
+            for service in {part for each in left for part in arn.fields(each)[2:3] if _is_everywhere(each, part)}:
+                yield Exposure(_WHOLE_SERVICE, statement.number, node, "*", f"{service}:*")
+        # Reading all of the catalogue would take seconds, and the best-known actions make the point.
+        excepted = PatternIndex(each.text.lower() for each in statement.actions if statement.not_action)
+        said: set[str] = set()
+        for pattern in (*danger.TABLE, *(f"{service}:*" for service in services)):
+            if pattern in danger.TABLE and danger.TABLE[pattern].code in said:
+                continue
+            candidates = (
+                each for each in danger.dangerous(pattern) if not excepted.matching(each[0].full_name.lower())
+            )
+            for exposure in self.dangers(node, "*", candidates):
+                if exposure.cause.code not in said:
+                    said.add(exposure.cause.code)
+                    yield exposure
+
+    def left_of(self, service: str) -> Sequence[str]:
+        """The resources on which no Deny takes the service as a whole. One that does also takes a nameless action."""
+        return self.denials.leave(Action(service, "", "write", "", ()), self.resources)
+
+    def breadth(self, node: Node, service: str) -> Iterator[Exposure]:
+        statement = self.statement
+        if statement.not_resource:
+            actions = catalogue.expand(node.text)
+            if not actions or any("*" in self.denials.leave(action, self.resources) for action in actions):
+                yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], service)
+        elif (
+            not self.narrowing
+            # A service that has no resources, such as pricing, cannot be granted on fewer.
+            and any(action.forms for action in catalogue.expand(node.text))
+            and any(_is_everywhere(each, service) for each in self.left_of(service))
+        ):
+            yield Exposure(_WHOLE_SERVICE, statement.number, node, service, node.text)
+
+    def dangers(self, node: Node, service: str, candidates: Iterable[tuple[Action, Cause]]) -> Iterator[Exposure]:
+        found: Counter[Cause] = Counter()
+        for action, cause in candidates:
+            if found[cause] == _ENOUGH or (action.service == "sts" and barred(action.full_name, self.principal)):
+                continue
+            resources = self.denials.leave(action, targets(self.resources).of(action))
+            if any(danger.is_exposed(action, cause, each, self.narrowing) for each in resources):
+                found[cause] += 1
+                yield Exposure(cause, self.statement.number, node, service, action.full_name)
