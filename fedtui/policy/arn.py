@@ -18,7 +18,7 @@ _MAY_BE_EMPTY = "${ApiSpecificResourcePath}"  # An API's root is …/prod/GET/.
 
 def fields(resource: str) -> list[str]:
     """Up to six fields. A policy variable, which may hold a colon of its own, counts as a wildcard."""
-    return VARIABLE.sub("*", resource).split(":", 5)
+    return (VARIABLE.sub("*", resource) if "$" in resource else resource).split(":", 5)
 
 
 def is_short(resource: str) -> bool:
@@ -84,8 +84,10 @@ def can_name_exactly(resource: str, form: str) -> bool:
 def can_name_path(resource: str, form: str) -> bool:
     """By their last fields alone. Both must have all six."""
     parts, path = fields(resource), form.split(":", 5)[5]
-    # A * for the account can run on over colons, as in AWS's own arn:aws:logs:*:*:/aws-glue/*.
-    skips = [colon.end() for colon in re.finditer(":", path)] if parts[4] == "*" else []
+    # A * for the account can run on over colons, as in AWS's own arn:aws:logs:*:*:/aws-glue/*, unless the ARN
+    # says its own kind, as function:NAME does.
+    runs_on = parts[4] == "*" and ":" not in parts[5].partition("/")[0]
+    skips = [colon.end() for colon in re.finditer(":", path)] if runs_on else []
     return _overlap(parts[5], path) or any(_overlap(parts[5], path[skip:]) for skip in skips)
 
 
@@ -96,27 +98,31 @@ def misplaced(resource: str, form: str) -> list[int]:
 
 
 @lru_cache(maxsize=4096)
-def _steps(form: str) -> tuple[list[str], set[int]]:
+def _places(form: str) -> tuple[dict[str, int], int, int, int]:
+    """As bits: where each character stands, where any can, where a slash can, and where the form may end."""
     steps = re.findall(r"\$\{[^}]*\}|.", form.replace(_MAY_BE_EMPTY, "*"))
-    return steps, {at for at, step in enumerate(steps) if len(step) > 1 or step == "*"}
+    literal = {"?": (1 << len(steps)) - 1}
+    free = with_slash = 0
+    for at, step in enumerate(steps):
+        if len(step) == 1 and step != "*":
+            literal[step] = literal.get(step, 0) | 1 << at
+        else:
+            free |= 1 << at
+            with_slash |= (step not in _WITHOUT_SLASH) << at
+    ends = sum(1 << at for at in range(len(steps) + 1) if all(step == "*" for step in steps[at:]))
+    return literal, free, with_slash, ends
 
 
 def _overlap(pattern: str, form: str) -> bool:
     """Walk the pattern, keeping every place in the form that it may have reached."""
-    steps, free = _steps(form)
-    reached = {0}
+    literal, free, with_slash, ends = _places(form)
+    reached = 1
     for character in pattern:
         if character == "*":
-            reached = set(range(min(reached), len(steps) + 1))
+            reached |= -reached  # The first place, and every one after it.
             continue
-        following = set()
-        for at in reached - {len(steps)}:
-            if at not in free:
-                if character in (steps[at], "?"):
-                    following.add(at + 1)
-            elif character != "/" or steps[at] not in _WITHOUT_SLASH:
-                following |= {at, at + 1}
-        if not following:
+        staying = reached & (with_slash if character == "/" else free)
+        reached = staying | (staying | reached & literal.get(character, 0)) << 1
+        if not reached:
             return False
-        reached = following
-    return any(all(step == "*" for step in steps[at:]) for at in reached)
+    return bool(reached & ends)

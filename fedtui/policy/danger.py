@@ -102,6 +102,7 @@ _TAMED_BY = {
     "kms:CreateGrant": {"kms:grantisforawsresource", "kms:viaservice"},
     "iam:CreateServiceLinkedRole": {"iam:awsservicename"},
 }
+_ONE_SERVICES_ROLE = re.compile(r"aws-service-role/\w|AWSServiceRoleFor\w")
 
 
 def cause_of(action: Action) -> Cause | None:
@@ -119,11 +120,15 @@ def dangerous(pattern: str) -> tuple[tuple[Action, Cause], ...]:
     return tuple(sorted(found, key=lambda each: _RANKS.get(each[0].full_name.lower(), len(_RANKS))))
 
 
-def is_exposed(action: Action, cause: Cause, resource: str, narrowing_keys: Collection[str]) -> bool:
-    """Does the danger hold on this resource, under conditions on these keys?"""
+def is_tamed(action: Action, cause: Cause, narrowing_keys: Collection[str]) -> bool:
+    """Do conditions on these keys take the danger away?"""
+    if cause.code == "reads-secrets":
+        return bool(narrowing_keys)
+    return any(key in narrowing_keys for key in _TAMED_BY.get(action.full_name, ()))
+
+
+def holds_on(action: Action, cause: Cause, resource: str) -> bool:
     if cause.code == "reads-secrets":
         # A ? is no wildcard here: Secrets Manager adds six characters to a name, which people write as ??????.
-        return not narrowing_keys and "*" in arn.VARIABLE.sub("", resource).split(":", 5)[-1]
-    if action.name == "CreateServiceLinkedRole" and re.search(r"aws-service-role/\w|AWSServiceRoleFor\w", resource):
-        return False
-    return not any(key in narrowing_keys for key in _TAMED_BY.get(action.full_name, ()))
+        return "*" in arn.VARIABLE.sub("", resource).split(":", 5)[-1]
+    return action.name != "CreateServiceLinkedRole" or not _ONE_SERVICES_ROLE.search(resource)

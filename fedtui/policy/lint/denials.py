@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from fedtui.policy import arn
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Policy
-from fedtui.policy.lint.targets import targets
+from fedtui.policy.lint.targets import Targets
 from fedtui.policy.wildcard import PatternIndex, covers, has_wildcard
 
 
@@ -18,6 +18,10 @@ class _Deny:
     not_action: bool
     resources: tuple[str, ...]
     not_resource: bool
+
+    @cached_property
+    def exceptions(self) -> Targets:
+        return Targets(self.resources)
 
 
 class _Naming:
@@ -64,8 +68,8 @@ class Denials:
         if not fences or not left:
             return left
         # A Deny with NotResource leaves only its exceptions.
-        exceptions = self._denies[fences.bit_length() - 1].resources
-        inside = targets(exceptions).of(action) if action.name else exceptions
+        fence = self._denies[fences.bit_length() - 1]
+        inside = fence.exceptions.of(action) if action.name else fence.resources
         if "*" in left or not inside:
             return inside
         return [each for each in left if has_wildcard(each) or "${" in each or not fences & ~self._by_resource(each)]

@@ -1,7 +1,6 @@
 """Where a policy allows something dangerous, or far more than it seems to."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,13 +10,13 @@ from fedtui.policy.catalogue import Action
 from fedtui.policy.danger import Cause
 from fedtui.policy.document import Condition, Policy, Statement
 from fedtui.policy.lint.denials import Denials
-from fedtui.policy.lint.targets import targets
+from fedtui.policy.lint.targets import Targets, targets
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal, barred
 from fedtui.policy.wildcard import PatternIndex
 
 _ADVICE = "Name the actions and resources that are needed."
-EVERYTHING = Cause("too-broad", "It allows everything on everything", _ADVICE)
+_EVERYTHING = Cause("too-broad", "It allows everything on everything", _ADVICE)
 _NEARLY_EVERYTHING = Cause(
     "too-broad", "It allows everything on everything, and its condition hardly narrows that", _ADVICE
 )
@@ -73,10 +72,10 @@ def _narrows(condition: Condition) -> bool:
 def _is_everywhere(resource: str, service: str) -> bool:
     """It takes in all of a service's resources, or all of its main kind, as table/* does."""
     parts = arn.fields(resource)
-    if len(parts) > 2 and service not in ("*", parts[2]):
+    if len(parts) > 2 and parts[2] not in ("*", service):
         return False
     if not parts[-1].strip("*/"):
-        return service != "*" or len(parts) < 3
+        return bool(parts[-1])
     if len(parts) < 6 or not re.fullmatch(r"[\w-]+[/:]\*", parts[5]):
         return False
     actions = catalogue.actions(service).values()
@@ -84,10 +83,38 @@ def _is_everywhere(resource: str, service: str) -> bool:
     return taking * 2 > len(actions)
 
 
+@lru_cache(maxsize=8192)
+def _reaches(action: Action, cause: Cause, resources: Targets, denials: Denials) -> bool:
+    return any(danger.holds_on(action, cause, each) for each in denials.leave(action, resources.of(action)))
+
+
+@lru_cache(maxsize=8192)
+def _left_whole(service: str, resources: Targets, denials: Denials) -> Sequence[str]:
+    """The resources on which no Deny takes the service as a whole. One that does also takes a nameless action."""
+    return denials.leave(Action(service, "", "write", "", ()), resources.resources)
+
+
+@lru_cache(maxsize=8192)
+def _spanned(service: str, resources: Targets, denials: Denials) -> list[str]:
+    """The services that SERVICE:* is allowed on every resource of. For "*", that may be "*" itself."""
+    return sorted(
+        {
+            spanned
+            for each in _left_whole(service, resources, denials)
+            if _is_everywhere(each, spanned := _service_of(each) if service == "*" else service)
+        }
+    )
+
+
+def _service_of(resource: str) -> str:
+    return next(iter(arn.fields(resource)[2:3]), "*")
+
+
 class _Allow:
     def __init__(self, statement: Statement, denials: Denials, principal: Principal) -> None:
         self.statement, self.denials, self.principal = statement, denials, principal
-        self.resources = ("*",) if statement.not_resource else tuple(node.text for node in statement.resources)
+        texts = tuple(node.text for node in statement.resources)
+        self.targets = targets(("*",) if statement.not_resource or "*" in texts else texts)
         self.narrowing = {each.key.text.lower() for each in statement.conditions if _narrows(each)}
 
     def exposures(self) -> Iterator[Exposure]:
@@ -107,56 +134,53 @@ class _Allow:
                 yield from self.dangers(node, pattern.partition(":")[0], candidates)
 
     def of_every_service(self, node: Node) -> Iterator[Exposure]:
-        statement = self.statement
-        if left := self.left_of("*"):
-            if statement.not_action:
-                yield Exposure(_NOT_ACTION, statement.number, node, "*")
-            elif statement.not_resource:
-                yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], "*")
-            elif not self.narrowing and any(_is_everywhere(each, "*") for each in left):
-                yield Exposure(_NEARLY_EVERYTHING if statement.conditions else EVERYTHING, statement.number, node, "*")
-        services = sorted({service for each in self.resources for service in arn.fields(each)[2:3]})
-        if not statement.not_action and not self.narrowing:
-            for service in {part for each in left for part in arn.fields(each)[2:3] if _is_everywhere(each, part)}:
-                yield Exposure(_WHOLE_SERVICE, statement.number, node, "*", f"{service}:*")
-        # Reading all of the catalogue would take seconds, and the best-known actions make the point.
+        statement, number = self.statement, self.statement.number
+        if statement.not_action or statement.not_resource:
+            if _left_whole("*", self.targets, self.denials):
+                cause, at = (_NOT_ACTION, node) if statement.not_action else (_NOT_RESOURCE, statement.resources[0])
+                yield Exposure(cause, number, at, "*")
+        elif not self.narrowing:
+            for service in _spanned("*", self.targets, self.denials):
+                if service == "*":
+                    yield Exposure(_NEARLY_EVERYTHING if statement.conditions else _EVERYTHING, number, node, "*")
+                else:
+                    yield Exposure(_WHOLE_SERVICE, number, node, "*", f"{service}:*")
+        # Reading all of the catalogue would take seconds. The first of the best-known actions makes each point.
+        services = dict.fromkeys(map(_service_of, self.targets.resources))
         excepted = PatternIndex(each.text.lower() for each in statement.actions if statement.not_action)
         said: set[str] = set()
-        for pattern in (*danger.TABLE, *(f"{service}:*" for service in services)):
+        for pattern in danger.TABLE if "*" in services else (f"{service}:*" for service in services):
             if pattern in danger.TABLE and danger.TABLE[pattern].code in said:
                 continue
             candidates = (
-                each for each in danger.dangerous(pattern) if not excepted.matching(each[0].full_name.lower())
+                (action, cause)
+                for action, cause in danger.dangerous(pattern)
+                if cause.code not in said and not excepted.matching(action.full_name.lower())
             )
             for exposure in self.dangers(node, "*", candidates):
-                if exposure.cause.code not in said:
-                    said.add(exposure.cause.code)
-                    yield exposure
-
-    def left_of(self, service: str) -> Sequence[str]:
-        """The resources on which no Deny takes the service as a whole. One that does also takes a nameless action."""
-        return self.denials.leave(Action(service, "", "write", "", ()), self.resources)
+                said.add(exposure.cause.code)
+                yield exposure
 
     def breadth(self, node: Node, service: str) -> Iterator[Exposure]:
-        statement = self.statement
+        statement, actions = self.statement, catalogue.expand(node.text)
         if statement.not_resource:
-            actions = catalogue.expand(node.text)
-            if not actions or any("*" in self.denials.leave(action, self.resources) for action in actions):
+            if not actions or any("*" in self.denials.leave(action, ("*",))[:1] for action in actions):
                 yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], service)
         elif (
             not self.narrowing
             # A service that has no resources, such as pricing, cannot be granted on fewer.
-            and any(action.forms for action in catalogue.expand(node.text))
-            and any(_is_everywhere(each, service) for each in self.left_of(service))
+            and any(action.forms for action in actions)
+            and _spanned(service, self.targets, self.denials)
         ):
             yield Exposure(_WHOLE_SERVICE, statement.number, node, service, node.text)
 
     def dangers(self, node: Node, service: str, candidates: Iterable[tuple[Action, Cause]]) -> Iterator[Exposure]:
-        found: Counter[Cause] = Counter()
+        found: dict[Cause, int] = {}
         for action, cause in candidates:
-            if found[cause] == _ENOUGH or (action.service == "sts" and barred(action.full_name, self.principal)):
+            if found.get(cause) == _ENOUGH or (action.service == "sts" and barred(action.full_name, self.principal)):
                 continue
-            resources = self.denials.leave(action, targets(self.resources).of(action))
-            if any(danger.is_exposed(action, cause, each, self.narrowing) for each in resources):
-                found[cause] += 1
+            if not danger.is_tamed(action, cause, self.narrowing) and _reaches(
+                action, cause, self.targets, self.denials
+            ):
+                found[cause] = found.get(cause, 0) + 1
                 yield Exposure(cause, self.statement.number, node, service, action.full_name)

@@ -8,27 +8,29 @@ from fedtui.policy.catalogue import Action
 
 class Targets:
     def __init__(self, resources: tuple[str, ...]) -> None:
-        self._resources = resources
+        self.resources = resources
         self._may_fit: dict[object, bool] = {}
-        self._named: dict[str, list[str]] = {}
+        self._named: dict[object, list[str]] = {}
 
     def may_fit(self, action: Action) -> bool:
         """With the benefit of the doubt, for saying that an action cannot work."""
         key = action.forms or action.full_name
         if key not in self._may_fit:
-            self._may_fit[key] = any(map(action.fits, self._resources))
+            self._may_fit[key] = any(map(action.fits, self.resources))
         return self._may_fit[key]
 
     def of(self, action: Action) -> list[str]:
         """Those that the action really acts on, for saying that it is allowed."""
-        for form in action.forms:
-            if form not in self._named:
-                self._named[form] = [each for each in self._resources if arn.can_name_exactly(each, form)]
-        if action.forms:
-            return [resource for form in action.forms for resource in self._named[form]]
-        if action.service not in self._named:
-            self._named[action.service] = [each for each in self._resources if action.acts_on(each)]
-        return self._named[action.service]
+        key = action.forms or action.service
+        if key not in self._named:
+            by_form = [each for form in action.forms for each in self._of_form(form)]
+            self._named[key] = by_form if action.forms else list(filter(action.acts_on, self.resources))
+        return self._named[key]
+
+    def _of_form(self, form: str) -> list[str]:
+        if form not in self._named:
+            self._named[form] = [each for each in self.resources if arn.can_name_exactly(each, form)]
+        return self._named[form]
 
 
 @lru_cache(maxsize=1024)
