@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fedtui.errors import FedtuiError
-from fedtui.policy.build import add_statement, choose_actions
+from fedtui.policy.build import add_access, add_statement, choose_actions
 from fedtui.policy.complete import complete
 from fedtui.policy.lint import lint
 from fedtui.policy.summary import summarise
@@ -54,7 +54,53 @@ def test_a_level_stands_for_its_actions_that_fit_the_resource():
     actions = choose_actions("S3", "read, s3:putobject Delete*", resources)
     assert {"s3:GetObject", "s3:PutObject", "s3:Delete*"} <= set(actions)
     assert "s3:GetBucketAcl" not in actions
-    assert lint(add_statement("", actions, resources)) == []
+    assert lint(add_access("", "S3", "read, s3:putobject Delete*", resources)[0]) == []
+
+
+@pytest.mark.parametrize("folder", ["s3://reports/audit", "s3://reports/audit/", "arn:aws:s3:::reports/audit/*"])
+def test_read_and_write_on_a_folder_is_a_few_actions_and_a_way_to_list_it(folder):
+    text, actions = add_access("", "s3", "read write", [folder])
+    assert json.loads(text)["Statement"] == [
+        allow(actions[:-1]),
+        allow("s3:ListBucket", "arn:aws:s3:::reports", Condition={"StringLike": {"s3:prefix": "audit/*"}}),
+    ]
+    assert {"s3:GetObject", "s3:PutObject", "s3:DeleteObject"} < set(actions)
+    assert (len(actions), lint(text)) == (8, [])
+
+
+def test_a_whole_bucket_is_listed_freely_and_one_object_not_at_all():
+    text, _ = add_access("", "s3", "read", ["s3://reports"], "aws-cn")
+    assert json.loads(text)["Statement"] == [
+        allow(["s3:GetObject", "s3:GetObjectTagging"], "arn:aws-cn:s3:::reports/*"),
+        allow("s3:ListBucket", "arn:aws-cn:s3:::reports"),
+    ]
+    assert "s3:ListBucket" not in add_access("", "s3", "read", ["s3://reports/q1.csv"])[1]
+    assert "s3:ListBucket" not in add_access("", "s3", "write", ["s3://reports/inbox/"])[1]
+
+
+def test_a_bucket_named_beside_its_folder_is_still_listed_only_there():
+    text, _ = add_access("", "s3", "list", ["arn:aws:s3:::reports", "s3://reports/audit/"])
+    assert [each["Condition"] for each in json.loads(text)["Statement"]] == [{"StringLike": {"s3:prefix": "audit/*"}}]
+
+
+@pytest.mark.parametrize(
+    ("service", "resource", "kept", "left_out"),
+    [
+        ("lambda", "arn:aws:lambda:*:*:function:report", "InvokeFunction", "UpdateFunctionCode"),
+        ("lambda", "arn:aws:lambda:*:*:function:report", "GetFunction", "PublishLayerVersion"),
+        ("dynamodb", "arn:aws:dynamodb:*:*:table/prod", "PutItem", "PurchaseReservedCapacityOfferings"),
+        ("dynamodb", "arn:aws:dynamodb:*:*:table/prod/index/*", "Query", "DeleteTable"),
+        ("kinesis", "arn:aws:kinesis:*:*:stream/clicks", "PutRecord", "PutResourcePolicy"),
+    ],
+)
+def test_a_level_leaves_out_what_acts_elsewhere_or_outlives_the_token(service, resource, kept, left_out):
+    text, actions = add_access("", service, "read write", [resource])
+    assert (f"{service}:{kept}" in actions, f"{service}:{left_out}" in actions, lint(text)) == (True, False, [])
+
+
+def test_what_outlives_the_token_is_written_when_asked_for():
+    _, actions = add_access("", "lambda", "permissions UpdateFunctionCode", ["arn:aws:lambda:*:*:function:report"])
+    assert {"lambda:AddPermission", "lambda:UpdateFunctionCode"} <= set(actions)
 
 
 def test_a_statement_is_added_after_those_that_are_there():
