@@ -45,7 +45,8 @@ _TABLE = {
     # Resource policies, then sharing that the catalogue calls a plain write, then sign-in to accounts and clusters.
     _SHARES: """
         s3:PutBucketPolicy s3:PutBucketAcl s3:PutObjectAcl kms:PutKeyPolicy kms:CreateGrant lambda:AddPermission
-        sqs:AddPermission sns:AddPermission ecr:SetRepositoryPolicy ec2:ModifySnapshotAttribute
+        sqs:AddPermission sns:AddPermission ecr:SetRepositoryPolicy dynamodb:PutResourcePolicy
+        secretsmanager:PutResourcePolicy apigateway:UpdateRestApiPolicy ec2:ModifySnapshotAttribute
         ec2:ModifyImageAttribute rds:ModifyDBSnapshotAttribute rds:ModifyDBClusterSnapshotAttribute
         ram:CreateResourceShare ram:AssociateResourceShare lambda:CreateFunctionUrlConfig
         lambda:UpdateFunctionUrlConfig logs:PutDestinationPolicy es:UpdateDomainConfig sso:CreateAccountAssignment

@@ -150,3 +150,13 @@ def test_no_odd_arn_or_condition_crashes_a_rule(effect, action, resource, condit
     statement = {"Effect": effect, action[0]: action[1], resource[0]: ":".join(["arn:aws", *resource[1]])}
     statement["Condition"] = {condition[0]: {condition[1]: condition[2]}}
     assert all(finding.line for finding in lint(policy(statement), partition="aws"))
+
+
+def test_a_fault_that_several_arns_of_a_list_share_is_said_once():
+    (finding,) = lint(policy(allow("sqs:SendMessage", [f"arn:aws:sqs:region:*:{name}" for name in "abc"])))
+    assert finding.message.endswith("Likewise in 2 more ARNs here.")
+
+
+def test_an_action_that_cannot_be_called_is_not_also_a_mismatch():
+    text = policy(allow("iam:ListRoles", "arn:aws:iam::*:role/a"))
+    assert (codes(lint(text)), codes(lint(text, principal=ROLE_SESSION))) == (["not-callable"], ["resource-mismatch"])

@@ -31,7 +31,7 @@ def lint(
     for statement in policy.statements:
         findings += check_sid(statement)
         findings += check_actions(statement, principal)
-        findings += check_resources(statement, partition)
+        findings += check_resources(statement, partition, principal)
         if statement.conditions:
             findings += check_conditions(statement, principal)
         if has_variables:

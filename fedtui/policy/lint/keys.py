@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from fedtui.policy import catalogue
+from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement
 from fedtui.policy.spelling import nearest
 
@@ -45,9 +46,13 @@ def never_has(pattern: str, family: str) -> bool:
         return False  # Another service's key may describe the caller, and one that no action lists may go with all.
     actions = catalogue.expand(pattern)
     # Services set tag keys on more of the calls that create or tag something than the catalogue says.
-    if "tag" in family and any(each.level == "tagging" or each.name.startswith("Create") for each in actions):
+    if "tag" in family and (_any_has(pattern, "aws:requesttag/") or any(map(_creates_or_tags, actions))):
         return False
     return bool(actions) and not _any_has(pattern, family)
+
+
+def _creates_or_tags(action: Action) -> bool:
+    return action.level == "tagging" or action.name.startswith("Create")
 
 
 @lru_cache(maxsize=32768)

@@ -9,23 +9,26 @@ from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement, respelled
 from fedtui.policy.layout import escape
-from fedtui.policy.lint.arns import fault_of
+from fedtui.policy.lint.arns import Fault, fault_of
 from fedtui.policy.lint.targets import targets
 from fedtui.policy.lint.wording import fails_open, warning
 from fedtui.policy.parse import Node
-from fedtui.text import quoted
+from fedtui.policy.principal import Principal, barred
+from fedtui.text import counted, quoted
 
 _PLACEHOLDER_LIKE = re.compile(r"(?<=[:/])(?:[A-Z][a-z]+){2,}(?=[:/]|$)")
 
 
-def check_resources(statement: Statement, partition: str | None) -> list[Finding]:
+def check_resources(statement: Statement, partition: str | None, principal: Principal) -> list[Finding]:
     if len(statement.resources) == 1 and statement.resources[0].text == "*":
         return []
     rules = _Rules(statement)
     findings = [finding for node in statement.resources for finding in rules.one_arn(node, partition)]
     # An ARN's own fault is also why it fits no action: say that once.
-    if not rules.has_broken_arn and not statement.not_action:
-        findings += list(rules.actions_without_resource()) or rules.resources_without_action()
+    if rules.broken:
+        findings += rules.broken_arns()
+    elif not statement.not_action:
+        findings += list(rules.actions_without_resource(principal)) or rules.resources_without_action()
     return findings
 
 
@@ -34,7 +37,7 @@ class _Rules:
         self.statement = statement
         self.texts = tuple(node.text for node in statement.resources)
         self.restricts = statement.not_resource or not statement.allows
-        self.has_broken_arn = False
+        self.broken: dict[Fault, list[Node]] = {}
 
     @cached_property
     def actions(self) -> list[Action]:
@@ -74,20 +77,26 @@ class _Rules:
             yield self.dead(warning("resource-partition", node, message, fix if "\\" not in node.raw else None), node)
         fault = fault_of(text)
         if fault and not (fault.by_catalogue and any(arn.can_name_exactly(text, form) for form in self.forms)):
-            self.has_broken_arn = True
-            mended = respelled(node, escape(fault.meant)) if fault.meant else None
-            yield self.dead(warning("resource-never-matches", node, fault.message, mended), node)
+            self.broken.setdefault(fault, []).append(node)
         elif self.restricts and ":s3:::" in text and text.endswith("/") and f"{text}*" not in self.spelled:
-            self.has_broken_arn = True
             message = "Without a * after the slash, it matches no object in the folder. Add one."
-            yield fails_open(node, message, respelled(node, escape(f"{text}*")), exception=self.statement.not_resource)
+            self.broken.setdefault(Fault(message, f"{text}*"), []).append(node)
 
-    def actions_without_resource(self) -> Iterator[Finding]:
+    def broken_arns(self) -> Iterator[Finding]:
+        """A placeholder such as "region" tends to be in every ARN of a list: say it once."""
+        for fault, (node, *others) in self.broken.items():
+            also = f" Likewise in {counted(len(others), 'more ARN')} here." if others else ""
+            fix = respelled(node, escape(fault.meant)) if fault.meant else None
+            yield self.dead(warning("resource-never-matches", node, fault.message + also, fix), node)
+
+    def actions_without_resource(self, principal: Principal) -> Iterator[Finding]:
         if self.statement.not_resource or "*" in self.texts:
             return
         resources = targets(self.texts)
         for node in self.statement.actions:
             if (actions := catalogue.expand(node.text)) and not any(map(resources.may_fit, actions)):
+                if self.statement.allows and any(barred(action.full_name, principal) for action in actions):
+                    continue  # It fails on any resource, as not-callable says.
                 message = f"{node.text} fits none of this statement's resources. {catalogue.resource_advice(actions)}"
                 yield self.dead(warning("resource-mismatch", node, message), node)
 
