@@ -46,7 +46,7 @@ class _Rules:
     def __init__(self, statement: Statement, principal: Principal) -> None:
         self.statement, self.principal = statement, principal
         self.seen: set[tuple[str, str]] = set()
-        self.lacking: dict[str, list[str]] = {}
+        self.families: set[str] = set()
 
     @cached_property
     def services(self) -> frozenset[str]:
@@ -132,16 +132,15 @@ class _Rules:
 
     def absent_key(self, condition: Condition) -> Iterator[Finding]:
         statement, node, family = self.statement, condition.key, family_of(condition.key.text)
-        if family in self.lacking or holds(condition, {}):
+        if family in self.families or holds(condition, {}):
             return
+        self.families.add(family)
         if statement.not_action or any(each.text.startswith("*") for each in statement.actions):
-            self.lacking[family] = []
             if not statement.allows and family == "aws:resourcetag/":
                 message = f"Many actions never have {quoted(node.text)}, and pass this Deny. Allow by tag instead."
                 yield warning("deny-never-applies", node, message)
             return
-        lacking = self.lacking[family] = [each.text for each in statement.actions if never_has(each.text, family)]
-        if lacking:
+        if lacking := [each.text for each in statement.actions if never_has(each.text, family)]:
             cause = f"{quoted(node.text)} is never set for {one_or_two(lacking)}"
             if statement.allows:
                 yield warning(
