@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from fedtui.policy import catalogue
+from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement
 from fedtui.policy.grammar import read_policy
@@ -83,8 +83,11 @@ def _grants(statement: Statement) -> Iterator[Grant]:
 
 
 def _short(resource: str) -> str:
-    """Drop only what says nothing: the service, and a region or account that is empty or any."""
+    """Drop only what says nothing: the service, and a region or account that is any, or empty as it should be."""
     parts = resource.split(":", 5)
     if resource == "*":
         return "everything"
-    return parts[5] if len(parts) == 6 and {parts[3], parts[4]} <= {"", "*"} and parts[5] != "*" else resource
+    if len(parts) < 6 or not {parts[3], parts[4]} <= {"", "*"} or parts[5] == "*":
+        return resource
+    forms = catalogue.forms(parts[2]) if parts[2] in catalogue.services() else ()
+    return parts[5] if any(arn.can_name_exactly(resource, form) for form in forms) else resource

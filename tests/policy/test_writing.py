@@ -141,3 +141,8 @@ def test_the_summary_shows_each_kind_of_statement_for_what_it_is():
         (True, "sqs", "all actions", "everything", ()),
     ]
     assert "SendMessage" in [action.name for action in rows[3].actions]
+
+
+def test_the_summary_does_not_shorten_an_arn_that_matches_nothing_into_one_that_would():
+    broken, sound = "arn:aws:dynamodb:*::table/prod", "arn:aws:dynamodb:*:*:table/prod"
+    assert [row.where for row in summarise(policy(deny("dynamodb:*", [broken, sound])))] == [f"{broken}, table/prod"]
