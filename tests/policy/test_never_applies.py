@@ -45,6 +45,7 @@ def test_each_arn_is_checked_even_beside_a_sound_one(resource, words):
         deny("s3:GetObject", "arn:aws:s3:::reports/payroll//*"),
         deny("s3:GetObject", ["arn:aws:s3:::reports/*", "arn:aws:s3:::payroll"]),
         deny("s3:GetObject", "arn:aws:s3:::reports/${aws:userid/*"),
+        deny("s3:GetObject", "arn:aws:s3:::reports/${aws:username}/*"),
         deny("s3:GetObjet"),
         deny("*", "*", Condition={"StringEquals": {"aws:ResourceTag/env": "prod"}}),
         deny("s3:DeleteObject", Condition={"StringEquals": {"s3:ExistingObjectTag/keep": "yes"}}),

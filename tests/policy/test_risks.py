@@ -44,6 +44,7 @@ def test_every_action_in_the_table_is_in_the_catalogue():
         (allow("kms:Decrypt", "*"), ["reads-secrets"]),
         (allow("redshift:GetClusterCredentials", "*"), ["reads-secrets"]),
         (allow("sqs:*", "*"), ["outlives-token", "too-broad"]),
+        (allow("sqs:**", "*"), ["outlives-token", "too-broad"]),
         (allow("s3:*", "arn:aws:s3:::*"), ["outlives-token", "too-broad"]),
         (allow("*", "arn:aws:s3:::*"), ["outlives-token", "too-broad"]),
         (allow("dynamodb:*", "arn:aws:dynamodb:*:*:table/*"), ["outlives-token", "too-broad"]),

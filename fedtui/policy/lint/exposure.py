@@ -128,7 +128,7 @@ class _Allow:
             if (pattern := node.text.lower()) in seen:
                 continue
             seen.add(pattern)
-            if statement.not_resource or pattern.endswith(":*"):
+            if statement.not_resource or (pattern[-1] == "*" and pattern.rstrip("*").endswith(":")):
                 yield from self.breadth(node, pattern.partition(":")[0])
             if candidates := danger.dangerous(pattern):
                 yield from self.dangers(node, pattern.partition(":")[0], candidates)

@@ -25,11 +25,7 @@ def check_variables(policy: Policy, statement: Statement, tags: set[str], princi
         if "${" not in node.text:
             continue
         if policy.has_variables and (fault := _fault(node.text, operator, services)):
-            exception = operator is None and statement.not_resource
-            if exception or not (statement.allows or (operator and operator.negated)):
-                yield fails_open(node, fault, exception=exception)
-            else:
-                yield warning("policy-variable", node, fault)
+            yield _matches_nothing(warning("policy-variable", node, fault), node, operator, statement)
             continue
         for variable in arn.VARIABLE.finditer(node.text):
             key, has_default, _ = (part.strip() for part in variable[1].partition(","))
@@ -39,10 +35,17 @@ def check_variables(policy: Policy, statement: Statement, tags: set[str], princi
             elif has_default:
                 continue
             elif key.lower() == "aws:username" and not principal.may_have_username:
-                yield no_username(node, principal)
+                yield _matches_nothing(no_username(node, principal), node, operator, statement)
             elif key.lower().startswith(_PRINCIPAL_TAG) and (tag := key[len(_PRINCIPAL_TAG) :]).lower() not in tags:
                 message = f"The request has no tag {quoted(tag)}. Add it, unless the issuer's own tags supply it."
                 yield warning("tag-not-set", node, message)
+
+
+def _matches_nothing(finding: Finding, node: Node, operator: Operator | None, statement: Statement) -> Finding:
+    exception = operator is None and statement.not_resource
+    if exception or not (statement.allows or (operator and operator.negated)):
+        return fails_open(node, finding.message, exception=exception)
+    return finding
 
 
 def _fault(text: str, operator: Operator | None, services: frozenset[str]) -> str | None:
