@@ -1,10 +1,10 @@
 """What a policy grants at most, by service, access level and resource."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from fedtui.policy import catalogue
+from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement
 from fedtui.policy.grammar import read_policy
@@ -20,6 +20,8 @@ class Grant:
     actions: tuple[Action, ...] = ()
     unknown: tuple[str, ...] = ()  # Patterns that the catalogue cannot expand, and that may still grant something.
     excepted: tuple[str, ...] = ()  # NotAction: every action but these.
+    risk: str | None = None  # The code of the gravest finding about this row, once `lint.marked_grants` has set it.
+    statements: tuple[int, ...] = field(default=(), compare=False)  # Their numbers.
 
     @property
     def access(self) -> str:
@@ -45,15 +47,20 @@ class Grant:
 @lru_cache(maxsize=16)
 def summarise(text: str) -> tuple[Grant, ...]:
     """Deny first, since it wins. Statements that differ only in their actions share a row."""
-    rows: dict[Grant, Grant] = {}
+    rows: dict[Grant, list[Grant]] = {}
     for statement in read_policy(text).statements:
         for grant in _grants(statement):
-            key = replace(grant, actions=(), unknown=())
-            earlier = rows.get(key, key)
-            actions = {action.name: action for action in earlier.actions + grant.actions}
-            unknown = dict.fromkeys(earlier.unknown + grant.unknown)
-            rows[key] = replace(key, actions=tuple(actions.values()), unknown=tuple(unknown))
-    return tuple(sorted(rows.values(), key=lambda grant: grant.allows))
+            rows.setdefault(replace(grant, actions=(), unknown=()), []).append(grant)
+    return tuple(sorted(map(_joined, rows.values()), key=lambda grant: grant.allows))
+
+
+def _joined(grants: list[Grant]) -> Grant:
+    return replace(
+        grants[0],
+        actions=tuple({action.name: action for grant in grants for action in grant.actions}.values()),
+        unknown=tuple(dict.fromkeys(pattern for grant in grants for pattern in grant.unknown)),
+        statements=tuple(number for grant in grants for number in grant.statements),
+    )
 
 
 def _grants(statement: Statement) -> Iterator[Grant]:
@@ -61,7 +68,7 @@ def _grants(statement: Statement) -> Iterator[Grant]:
         f"{each.key.text} {each.name} {', '.join(value.text for value in each.values)}" for each in statement.conditions
     )
     resources = tuple(node.text for node in statement.resources)
-    base = Grant(statement.allows, "*", resources, statement.not_resource, conditions)
+    base = Grant(statement.allows, "*", resources, statement.not_resource, conditions, statements=(statement.number,))
     patterns = tuple(node.text for node in statement.actions)
     if statement.not_action:
         yield replace(base, excepted=patterns)
@@ -76,8 +83,11 @@ def _grants(statement: Statement) -> Iterator[Grant]:
 
 
 def _short(resource: str) -> str:
-    """Drop only what says nothing: the service, and a region or account that is empty or any."""
+    """Drop only what says nothing: the service, and a region or account that is any, or empty as it should be."""
     parts = resource.split(":", 5)
     if resource == "*":
         return "everything"
-    return parts[5] if len(parts) == 6 and {parts[3], parts[4]} <= {"", "*"} and parts[5] != "*" else resource
+    if len(parts) < 6 or not {parts[3], parts[4]} <= {"", "*"} or parts[5] == "*":
+        return resource
+    forms = catalogue.forms(parts[2]) if parts[2] in catalogue.services() else ()
+    return parts[5] if any(arn.can_name_exactly(resource, form) for form in forms) else resource

@@ -8,8 +8,8 @@ from fedtui.errors import FedtuiError
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
 from fedtui.policy.evaluate import Decision, evaluate
-from fedtui.policy.federated import ALWAYS_ALLOWED, Barred, barred
 from fedtui.policy.grammar import read_policy
+from fedtui.policy.principal import ALWAYS_ALLOWED, Barred, barred
 from fedtui.policy.summary import Grant, summarise
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.request.duration import iso_time

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fedtui.findings import position
 from fedtui.policy.lint import lint
 from tests.policy.test_parse import VALUES
 from tests.support.samples import allow, codes, deny, policy
@@ -23,6 +24,7 @@ def when(operator, key, value):
         (allow(5), "wrong-type"),
         ({**allow(), "Effect": "Permit"}, "effect"),
         (allow("GetObject"), "action-format"),
+        (allow("*:Get*"), "action-format"),
         (allow(resource="reports/*"), "resource-format"),
         (allow(resource="arn:aws:s3::reports"), "resource-format"),
         (when("Equals", "aws:userid", "x"), "operator"),
@@ -55,11 +57,13 @@ def test_each_rule_finds_its_fault_and_no_other(statement, code):
     "statement",
     [
         allow(["s3:ListBucket", "s3:getobject"], "arn:aws:s3:::reports*"),
-        allow("s3:*", "arn:aws:s3:::reports"),
+        allow("s3:Get*", "arn:aws:s3:::reports"),
+        allow("execute-api:Invoke", "arn:aws:execute-api:us-east-1:111122223333:a1b2/prod/GET/"),
+        allow("logs:DescribeLogGroups", "arn:aws:logs:us-east-1:111122223333:log-group:*"),
         allow(resource="arn:aws:s3:::reports/TeamName/*"),
         allow("s3:ListAllMyBuckets", "arn:aws:s3:::*"),
         allow("logs:GetLogEvents", "arn:aws:logs:*:*:/aws-glue/*"),
-        allow(["iam:PassRole", "sts:GetCallerIdentity"], "*"),
+        allow(["sts:TagSession", "sts:GetCallerIdentity"], "*"),
         allow(resource="arn:aws:s3:::r/${aws:PrincipalTag/team}/${aws:username, 'x'}/${*}"),
         when("StringEquals", "s3:ExistingObjectTag/Kind", "x"),
         when("ForAnyValue:StringLikeIfExists", "aws:ResourceTag/Kind", ["a", "b"]),
@@ -75,7 +79,7 @@ def test_it_does_not_cry_wolf(statement):
         policy(allow("s3:PutObjet")),
         policy(allow("s4:GetObject")),
         policy({**allow(), "Effect": "allow"}),
-        policy({"Effect": "Allow", "Actions": "s3:*", "Resource": "*"}),
+        policy({"Effect": "Allow", "Actions": "s3:List*", "Resource": "*"}),
         policy(when("StringEqual", "aws:userid", "x")),
         policy(when("StringEquals", "aws:PrincipalTags/Team", "x")),
         policy(allow(Sid="read it")),
@@ -105,3 +109,9 @@ def test_a_finding_has_its_line_and_column_and_the_nearest_name():
 @given(st.dictionaries(st.sampled_from(["Effect", "Action", "NotAction", "Resource", "Sid", "Condition"]), VALUES))
 def test_no_value_in_any_element_crashes_it(elements):
     assert all(finding.line for finding in lint(json.dumps({"Statement": {**allow(), **elements}})))
+
+
+def test_every_finding_is_located_as_it_would_be_alone():
+    text = policy(*(allow(f"s3:Nope{each}") for each in range(5)), indent=1)
+    assert [(each.line, each.column) for each in lint(text)] == [position(text, each.span[0]) for each in lint(text)]
+    assert len({each.line for each in lint(text)}) == 5
