@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from fedtui.request.fields import Request, Tag
 from fedtui.request.review import review
 from fedtui.request.template import Template, Variable
-from tests.support.samples import allow, codes, policy
+from tests.support.samples import allow, codes, deny, policy
 
 FOLDER = policy(allow(resource="arn:aws:s3:::reports/{{dir}}/*"))
 
@@ -16,14 +16,84 @@ def filled(document=FOLDER, declared=None, arns=(), **values):
     return review(Template(Request("audit", policy=document, policy_arns=arns), declared=declared or {}), values)
 
 
-@given(st.text(min_size=1))
+@given(st.text(min_size=1) | st.text("ab/ .\\\"'$", min_size=1))
 def test_a_value_stays_text_or_is_refused(value):
     result = filled(dir=value)
-    if any(mark in value for mark in ("*", "?", "${")):
+    if result.unfilled:
         assert codes(result.unfilled) == ["variable-widens"]
     else:
-        assert not result.errors
-        assert json.loads(result.request.policy)["Statement"] == [allow(resource=f"arn:aws:s3:::reports/{value}/*")]
+        plain = value.strip().strip("/").strip()
+        assert (result.errors, [mark for mark in ("*", "?", "${", "//") if mark in plain]) == ([], [])
+        assert json.loads(result.request.policy)["Statement"] == [allow(resource=f"arn:aws:s3:::reports/{plain}/*")]
+
+
+HIDING = policy(allow(resource="arn:aws:s3:::reports/*"), deny(resource="arn:aws:s3:::reports/{{x}}/*"))
+
+
+def conditional(operator, key):
+    return policy(allow(Condition={operator: {key: "{{x}}"}}))
+
+
+def on(resource):
+    return policy(allow("logs:GetLogEvents", resource))
+
+
+@pytest.mark.parametrize(
+    "value", ["payroll ", " payroll", "payroll/", "/payroll/", "payroll\r\n", "payroll\xa0", "payroll/ "]
+)
+def test_a_value_whose_meaning_is_plain_gives_the_same_request_as_the_clean_one(value):
+    assert filled(HIDING, x=value) == filled(HIDING, x="payroll")
+
+
+@pytest.mark.parametrize(
+    ("document", "sound", "doubtful"),
+    [
+        (
+            HIDING,
+            ["pay roll", "a/b", "it's"],
+            ["pay\u200broll", '"payroll"', "./payroll", "a//b", "a\\b", "payroll,hr", "/", "s3://reports/payroll"],
+        ),
+        (policy(deny(resource="arn:aws:s3:::reports/{{x}}")), ["a/b.csv"], ["payroll/"]),
+        (
+            conditional("IpAddress", "aws:SourceIp"),
+            ["203.0.113.7", "203.0.113.0/24"],
+            ["203.0.113.7/2", "203.0.113.7/24", "0.0.0.0/0", "::/0", "x"],
+        ),
+        (
+            conditional("DateGreaterThan", "aws:CurrentTime"),
+            ["2027-01-31", "2027-01-31T12:00:00Z", "1800000000"],
+            ["2027", "20270131", "2027-01"],
+        ),
+        (conditional("StringNotEquals", "aws:RequestedRegion"), ["eu-west-1"], ["EU-WEST-1", "eu-west-1,eu-west-2"]),
+        (
+            on("{{x}}:*"),
+            ["arn:aws:logs:eu-west-1:123456789012:log-group:app"],
+            ["arn:aws:logs", "arn:aws:logs:eu-west-1:123456789012", "arn:aws:logs:eu-west-1:123456789012:log-group"],
+        ),
+        (on("arn:aws:logs:{{x}}:*:log-group:app"), ["eu-west-1"], ["Ireland", "eu-west-1:1"]),
+        (on("arn:aws:logs:*:{{x}}:log-group:app"), ["123456789012"], ["1234-5678-9012", "12345678901"]),
+        (
+            on("arn:aws:logs:*:*:log-group:{{x}}:*"),
+            ["/aws/lambda/app"],
+            ["arn:aws:logs:eu-west-1:1:log-group:app", "app:"],
+        ),
+    ],
+)
+def test_any_other_value_that_makes_its_string_doubtful_is_refused(document, sound, doubtful):
+    assert [value for value in sound if filled(document, x=value).unfilled] == []
+    assert [value for value in doubtful if codes(filled(document, x=value).unfilled) != ["variable-widens"]] == []
+    assert [value for value in doubtful if filled(document, {"x": Variable(wildcards=True)}, x=value).unfilled] == []
+
+
+def test_a_slash_is_kept_where_the_template_does_not_supply_one():
+    assert "reports/a/*" in filled(policy(allow(resource="arn:aws:s3:::reports/{{x}}*")), x="a/").request.policy
+    both = policy(allow(resource=["arn:aws:s3:::r/{{x}}*", "arn:aws:s3:::s/{{x}}/*"]))
+    assert codes(filled(both, x="a/").unfilled) == ["variable-widens"]
+
+
+def test_a_value_is_cleaned_on_its_way_through_a_tag():
+    request = Request("audit", policy=HIDING.replace("{{x}}", "${aws:PrincipalTag/Hide}"), tags=(Tag("hide", "{{x}}"),))
+    assert review(Template(request), {"x": "payroll/ "}).request.tags == (Tag("hide", "payroll"),)
 
 
 def test_a_value_is_substituted_once():
@@ -62,7 +132,7 @@ def test_so_does_one_in_a_managed_policy_arn_and_its_value_must_be_among_them():
     arns, choices = ("arn:aws:iam::aws:policy/{{p}}",), {"p": Variable(choices=("ReadOnlyAccess",))}
     assert codes(filled("", arns=arns, p="x").unfilled) == ["variable-needs-choices"]
     assert codes(filled("", choices, arns, p="AdministratorAccess").unfilled) == ["variable-choice"]
-    assert not filled("", choices, arns, p="ReadOnlyAccess").findings
+    assert not filled("", choices, arns, p="ReadOnlyAccess").errors
 
 
 def test_a_value_cannot_widen_through_a_short_arn_a_tag_or_a_policy_variable():
