@@ -4,6 +4,7 @@ import json
 
 from fedtui.policy.layout import pretty
 from fedtui.request.fields import Request, Tag
+from fedtui.request.issuer import SANDBOX_REGION
 
 BUCKET = "reports"
 EXAMPLE = Request(
@@ -27,3 +28,5 @@ EXAMPLE = Request(
     ),
     tags=(Tag("Team", "finance"),),
 )
+# What the sandbox holds, by the names that the starters' variables have.
+EXAMPLE_VALUES = {"bucket": BUCKET, "folder": "audit", "region": SANDBOX_REGION, "table": "orders", "group": "app"}

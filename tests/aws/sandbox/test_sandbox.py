@@ -4,9 +4,11 @@ import sys
 
 import pytest
 
+from fedtui.store.templates import STARTERS as STARTERS_FOLDER
 from tests.support.programs import FEDTUI, run
 from tests.support.samples import REQUEST, configure
 
+KEY = "arn:aws:kms:eu-west-1:123456789012:key/1"
 BUCKET = {"Bucket": "reports"}
 FOLDER = ["bucket=reports", "folder=audit"]
 GET, PUT = (
@@ -46,7 +48,7 @@ STARTERS = {
 def test_a_starter_does_its_job_and_no_more(cli, account, starter):
     values, allowed, denied = STARTERS[starter]
     result = cli("issue", starter, *(f"--var={each}" for each in values), "--format", "process")
-    assert "warning" not in result.err
+    assert ("warning" in result.err) == (starter == "account-read-only")
     outcomes = [account.may(result.json, service, operation, **given) for service, operation, given in allowed + denied]
     assert outcomes == [True] * len(allowed) + [False] * len(denied)
 
@@ -70,3 +72,41 @@ def test_whatever_would_outlive_it_is_refused(cli, words):
 def test_without_the_extra_it_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda _name: None)
     assert cli("exec", "--sandbox", *REQUEST, "--", "true").failed_with(".[sandbox]")
+
+
+@pytest.mark.parametrize("path", sorted(STARTERS_FOLDER.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_starter_but_the_widest_passes_strict(cli, path):
+    values = [f"--var={each}" for each in STARTERS[path.stem][0]]
+    statuses = [
+        cli(*words, "--strict").status for words in (["check", path.stem], ["issue", path.stem, *values, "--dry-run"])
+    ]
+    assert statuses == [int(path.stem == "account-read-only")] * 2
+
+
+@pytest.mark.parametrize("starter", ["s3-folder-read", "s3-folder-write", "s3-upload-only"])
+def test_a_starter_takes_what_people_paste_or_refuses_it(cli, starter):
+    def request(bucket, folder):
+        return cli("issue", starter, f"--var=bucket={bucket}", f"--var=folder={folder}", "--dry-run")
+
+    clean = request("reports", "audit").json
+    assert request("s3://reports/", "/audit/").json == request("arn:aws:s3:::reports", "audit ").json == clean
+    for pasted in (("s3://reports/audit", "x"), ("Reports", "x"), ("reports", "s3://reports/audit")):
+        assert request(*pasted).failed_with("variable-widens")
+
+
+@pytest.mark.parametrize(
+    ("starter", "action", "resource", "context", "status"),
+    [
+        ("s3-folder-write", "s3:GetObjectTagging", "s3://reports/audit/a.csv", [], 0),
+        ("s3-upload-only", "s3:ListMultipartUploadParts", "s3://reports/audit/", [], 0),
+        ("s3-folder-read", "s3:GetBucketLocation", "s3://reports", [], 0),
+        ("s3-folder-read", "s3:ListBucket", "s3://reports/audit", [], 0),
+        ("s3-folder-read", "s3:ListBucket", "s3://reports/payroll", [], 1),
+        ("s3-folder-read", "kms:Decrypt", KEY, ["--context=kms:ViaService=s3.eu-west-1.amazonaws.com"], 0),
+        ("s3-folder-write", "kms:Decrypt", KEY, [], 1),
+        ("logs-group-read", "logs:StartLiveTail", "arn:aws:logs:us-east-1:123456789012:log-group:app", [], 0),
+    ],
+)
+def test_a_starter_allows_what_its_job_needs_on_the_side(cli, starter, action, resource, context, status):
+    values = [f"--var={each}" for each in STARTERS[starter][0]]
+    assert cli("can", action, resource, "--template", starter, *values, *context).status == status
