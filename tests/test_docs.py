@@ -9,7 +9,7 @@ import pytest
 from fedtui.actions import ACTIONS
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.parser import COMMANDS
-from fedtui.policy.lint import lint
+from fedtui.policy.lint import RISK_CODES, lint
 from fedtui.store.config import FORMATS, SETTINGS
 from fedtui.store.templates import STARTERS, TemplateFile
 from fedtui.tui.flows.table import FLOWS
@@ -69,7 +69,7 @@ def test_the_documented_finding_codes_are_those_in_the_source():
         for cell in re.findall(r"(?m)^\| (`[a-z`, -]+`) \|", page("findings"))
         for code in re.findall("[a-z-]+", cell)
     }
-    assert documented == made
+    assert documented == made | set(RISK_CODES)
 
 
 def test_every_setting_format_and_starter_is_documented():

@@ -22,6 +22,7 @@ from fedtui.text import suggest
 
 CONNECT_SECONDS = 5
 READ_SECONDS = 10
+_IAM_CONNECT_SECONDS = 2  # Where only STS can be reached, reading a managed policy must not hold up issuing for long.
 # Known before anything is fetched, which for a role could mean a prompt or a metadata service.
 _TEMPORARY_SETTINGS = ("role_arn", "sso_role_name")
 
@@ -86,7 +87,7 @@ class Connection:
         with self._lock:
             if service not in self._clients:
                 config = Config(
-                    connect_timeout=CONNECT_SECONDS,
+                    connect_timeout=_IAM_CONNECT_SECONDS if service == "iam" else CONNECT_SECONDS,
                     read_timeout=READ_SECONDS,
                     retries={"mode": "standard"},
                     parameter_validation=False,  # Our own checks come first, and "Send anyway" means it.

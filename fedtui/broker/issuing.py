@@ -3,15 +3,17 @@
 Between `prepare` and `send`, a face shows the findings, and may ask.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from fedtui.aws import sts
 from fedtui.broker.core import Broker, KnownIssuer
+from fedtui.broker.policies import look_up
 from fedtui.errors import FedtuiError
-from fedtui.findings import Field, Finding, warning
+from fedtui.findings import Field, Finding, Severity, errors, warning
 from fedtui.request.duration import local_time
 from fedtui.request.issuer import Issuer
+from fedtui.request.managed import Managed, is_bare_name
 from fedtui.request.review import Review, review
 from fedtui.session.credentials import Credentials
 from fedtui.session.record import TokenRecord
@@ -23,7 +25,10 @@ class UnsendableError(FedtuiError):
     def __init__(self, result: Review, stops: list[Finding]) -> None:
         missing = any(finding.code == "variable-missing" for finding in stops)
         next_step = "Give each variable with --var NAME=VALUE." if missing else "Correct it, and try again."
-        super().__init__(f"The request has {counted(len(result.errors), 'error')}, so it was not sent.", next_step)
+        faults = (
+            counted(len(result.errors), "error") if errors(stops) else f"{counted(len(stops), 'warning')} and --strict"
+        )
+        super().__init__(f"The request has {faults}, so it was not sent.", next_step)
         self.review = result
         self.stops = stops
 
@@ -45,24 +50,40 @@ class Issued:
     unrecorded: FedtuiError | None  # Why the ledger does not have it.
 
 
-def review_draft(broker: Broker, draft: Draft, known: KnownIssuer | None = None) -> Review:
+def review_draft(
+    broker: Broker,
+    draft: Draft,
+    known: KnownIssuer | None = None,
+    managed: Managed | None = None,
+    listed: Sequence[str] = (),
+) -> Review:
     """It calls nothing. Some rules need the issuer, and are left out without one."""
     if known is None:
-        return review(draft.template, draft.values)
-    result = review(draft.template, draft.values, known.issuer, known.calibration)
+        return review(draft.template, draft.values, managed=managed, listed=listed)
+    result = review(draft.template, draft.values, known.issuer, known.calibration, managed=managed, listed=listed)
     return replace(result, findings=(*result.findings, *_blocked(broker, known, result.request.name)))
 
 
-def require_sendable(result: Review, *, force: bool = False) -> Review:
-    if stops := list(result.unfilled) if force else result.errors:
+def require_sendable(result: Review, *, force: bool = False, strict: bool = False) -> Review:
+    warnings = [each for each in result.findings if strict and each.severity is Severity.WARNING]
+    if stops := [*(result.unfilled if force else result.errors), *warnings]:
         raise UnsendableError(result, stops)
     return result
 
 
-def prepare(broker: Broker, draft: Draft, *, force: bool = False) -> Prepared:
-    require_sendable(review_draft(broker, draft), force=force)  # Before AWS is troubled, or botocore even imported.
+def review_offline(broker: Broker, draft: Draft, *, force: bool = False) -> Review:
+    """Raises for the errors that no issuer could mend. A managed policy's bare name waits for the account's list."""
+    result = review_draft(broker, draft)
+    arns = result.request.policy_arns
+    lasting = (each for each in result.findings if each.code != "arn-format" or not is_bare_name(arns[each.row or 0]))
+    return require_sendable(replace(result, findings=tuple(lasting)), force=force)
+
+
+def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> Prepared:
+    arns = review_offline(broker, draft, force=force).request.policy_arns  # Before botocore is even imported.
     known = broker.known_issuer()
-    return Prepared(broker, draft, require_sendable(review_draft(broker, draft, known), force=force), known.issuer)
+    result = review_draft(broker, draft, known, *look_up(broker, arns))
+    return Prepared(broker, draft, require_sendable(result, force=force, strict=strict), known.issuer)
 
 
 def send(prepared: Prepared) -> Issued:

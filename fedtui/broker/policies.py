@@ -1,17 +1,21 @@
 """The answers about policies that need AWS: managed policies, and the issuer's half of "Can it?"."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from fedtui.aws import iam
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import Decision
+from fedtui.policy.s3 import asked_resource
 from fedtui.request import access
-from fedtui.request.access import Answer, Context, Managed
+from fedtui.request.access import Answer, Context
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
+from fedtui.request.managed import Managed, is_bare_name, with_arns
 from fedtui.store.cache import Cache
 
 _LIST_SECONDS = 3_600
@@ -31,7 +35,30 @@ def read_managed(broker: Broker, arns: tuple[str, ...]) -> Managed:
         broker.issuer()
     except FedtuiError as problem:
         return dict.fromkeys(arns, problem)
-    return {arn: _read(broker, arn) for arn in arns}
+    found: dict[str, str | FedtuiError] = {}
+    for arn in arns:
+        unreachable = next(
+            (each for each in found.values() if isinstance(each, FedtuiError) and not each.aws_code), None
+        )
+        found[arn] = unreachable or _read(broker, arn)
+    return found
+
+
+def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[Managed, list[str]]:
+    """The texts of these managed policies, and the account's list where a name or a missing policy calls for it."""
+
+    def listing() -> list[str]:
+        with suppress(FedtuiError):
+            return managed_policy_arns(broker)
+        return []
+
+    listed = listing() if any(map(is_bare_name, given)) else []
+    managed = read_managed(broker, tuple(arn for arn in with_arns(given, listed) if arn.startswith("arn:")))
+    return managed, listed or (listing() if lacks_one(managed) else [])
+
+
+def lacks_one(managed: Managed) -> bool:
+    return any(isinstance(each, FedtuiError) and each.aws_code == "NoSuchEntity" for each in managed.values())
 
 
 def _read(broker: Broker, arn: str) -> str | FedtuiError:
@@ -60,8 +87,12 @@ def can(
 
     def ask(issuer: Issuer | None) -> tuple[Answer, Context]:
         context = access.session_context(request, issuer, broker.clock(), given)
-        return access.can(request, managed, action, resource, context), context
+        answer = access.can(request, managed, action, resource, context)
+        return replace(answer, notes=(*[f"Asked about {resource}"] * (resource != typed), *answer.notes)), context
 
+    typed, partition = resource, re.search(r'"arn:(aws[a-z-]*):s3:', request.policy)
+    resource, implied = asked_resource(action, typed, partition[1] if partition else "aws")
+    given = {**implied, **given}
     answer, context = ask(None)
     if with_issuer or any(key.lower() in _ABOUT_THE_PRINCIPAL for key in answer.missing_context):
         with suppress(FedtuiError):  # The answer names the keys that had no value.

@@ -10,11 +10,11 @@ from fedtui.session.credentials import Credentials
 from fedtui.store.draft import Draft
 
 
-def issue(broker: Broker, draft: Draft, *, force: bool = False) -> Credentials:
+def issue(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> Credentials:
     if broker.source.notice:
         say(f"note: {broker.source.notice}")
     with reporting():
-        prepared = issuing.prepare(broker, draft, force=force)
+        prepared = issuing.prepare(broker, draft, force=force, strict=strict)
     report(prepared.review.findings)
     issued = issuing.send(prepared)
     if issued.unrecorded:

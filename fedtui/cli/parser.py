@@ -41,7 +41,7 @@ def _request(parser: Parser) -> None:
     add("--name", help="the federated user's name")
     add("--duration", "--duration-seconds", metavar="TIME", help="15m to 36h; a bare number is seconds (default 12h)")
     add("--policy", metavar="JSON|FILE|-", help="the inline session policy")
-    add("--policy-arns", nargs="*", metavar="ARN", help="managed policies: ARNs, arn=ARN or JSON")
+    add("--policy-arns", nargs="*", metavar="ARN", help="managed policies: ARNs, names, arn=ARN or JSON")
     add("--tags", nargs="*", metavar="Key=K,Value=V", help="all the session tags, in shorthand or JSON")
     add("--tag", action="append", metavar="KEY=VALUE", help="add or replace one tag")
     add("--var", action="append", metavar="NAME=VALUE", help="a value for a template's variable")
@@ -62,6 +62,10 @@ def _json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON")
 
 
+def _strict(parser: Parser) -> None:
+    parser.add_argument("--strict", action="store_true", help="fail on a warning too")
+
+
 def _issue(parser: Parser) -> None:
     _template_and_request(parser)
     add = parser.add_argument
@@ -71,6 +75,7 @@ def _issue(parser: Parser) -> None:
     add("--copy", action="store_true", help="copy to the clipboard")
     add("--dry-run", action="store_true", help="print the request's JSON, and call nothing")
     add("--force", action="store_true", help="send in spite of errors, and let --out replace a file")
+    _strict(parser)
     # So that a line written for the AWS CLI runs as it is.
     add("--query", metavar="JMESPATH", help="print a part of the response, as the AWS CLI does")
     add("--output", choices=["json", "text"], help="print the response as the AWS CLI does")
@@ -93,12 +98,13 @@ def _check(parser: Parser) -> None:
     about = "templates, .json policies, or folders of them"
     _completing(parser.add_argument("sources", nargs="*", metavar="TEMPLATE|FILE", help=about), "templates and files")
     _request(parser)
+    _strict(parser)
     _json(parser)
 
 
 def _can(parser: Parser) -> None:
     parser.add_argument("action", metavar="ACTION", help="such as s3:GetObject")
-    parser.add_argument("resource", metavar="RESOURCE", help="an ARN, or *")
+    parser.add_argument("resource", metavar="RESOURCE", help="an ARN, an s3:// address, or *")
     _template(parser, "--template")
     _request(parser)
     parser.add_argument("--context", action="append", metavar="KEY=VALUE", help="a condition key; repeat it for a list")

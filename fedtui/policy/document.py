@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fedtui.findings import Field, Finding, Fix, Severity
 from fedtui.policy.operators import Operator
@@ -70,8 +70,6 @@ def located(findings: Sequence[Finding], text: str) -> list[Finding]:
             return each
         line = bisect_right(starts, each.span[0])
         column = each.span[0] - starts[line - 1] + 1
-        return Finding(
-            each.severity, each.code, each.field, each.message, span=each.span, line=line, column=column, fix=each.fix
-        )
+        return replace(each, line=line, column=column)
 
     return [locate(each) for each in findings]

@@ -34,11 +34,6 @@ class Grant:
         return ", ".join(levels + ["unknown"] * bool(self.unknown))
 
     @property
-    def is_powerful(self) -> bool:
-        """It reaches every service, or can change who has access."""
-        return self.service == "*" or any(action.level == "permissions" for action in self.actions)
-
-    @property
     def where(self) -> str:
         names = ", ".join(_short(resource) for resource in self.resources)
         return f"everything but {names}" if self.not_resource else names

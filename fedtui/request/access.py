@@ -7,17 +7,18 @@ from datetime import datetime
 from fedtui.errors import FedtuiError
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
-from fedtui.policy.evaluate import Decision, evaluate
+from fedtui.policy.evaluate import Decision, evaluate, question_notes
 from fedtui.policy.grammar import read_policy
+from fedtui.policy.lint import INLINE, marked_grants
 from fedtui.policy.principal import ALWAYS_ALLOWED, Barred, barred
-from fedtui.policy.summary import Grant, summarise
+from fedtui.policy.summary import Grant
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.request.duration import iso_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
+from fedtui.request.managed import Managed, texts_of
 from fedtui.text import quoted
 
-INLINE = "inline policy"
 VERDICTS = {
     Decision.ALLOW: "Allow",
     Decision.EXPLICIT_DENY: "Explicit deny",
@@ -25,7 +26,6 @@ VERDICTS = {
     Decision.UNKNOWN: "Unknown",
 }
 
-Managed = Mapping[str, str | FedtuiError]  # By ARN: a managed policy's text, or why it could not be read.
 Context = Mapping[str, list[str]]
 
 
@@ -75,13 +75,13 @@ class Answer:
 
 
 def grants(request: Request, managed: Managed) -> list[Section]:
-    sections = []
+    sections, marked = [], marked_grants(request.policy, texts_of(request.policy_arns, managed))
     texts = {INLINE: request.policy} if request.policy.strip() else {}
     for name, text in {**texts, **{arn: managed.get(arn) for arn in request.policy_arns}}.items():
         title = name.rpartition("/")[2]
         if isinstance(text, str):
             doubt = "Has errors; statements with one are left out." if read_policy(text).errors else ""
-            sections.append(Section(title, summarise(text), doubt))
+            sections.append(Section(title, marked[name], doubt))
         else:
             sections.append(
                 Section(
@@ -129,16 +129,19 @@ def can(request: Request, managed: Managed, action: str, resource: str, context:
     if action.count(":") != 1 or has_wildcard(action) or not all(action.split(":")):
         raise FedtuiError(f"{quoted(action)} is not one action.", "Write SERVICE:ACTION, such as s3:GetObject.")
     if resource != "*" and not resource.startswith("arn:"):
-        raise FedtuiError(f"{quoted(resource)} is not an ARN.", "Write one such as arn:aws:s3:::bucket/key, or *.")
+        raise FedtuiError(
+            f"{quoted(resource)} is not an ARN.", "Write one such as arn:aws:s3:::bucket/key, an s3:// address, or *."
+        )
     inline = read_policy(request.policy)
     if inline.errors:
         first = inline.errors[0].located(request.policy)
         raise FedtuiError(f"The policy has an error at {first.line}:{first.column}.", first.message)
     policies = {INLINE: inline}
     notes = [] if catalogue.expand(action) else [f"{action} is not a known action. Check its spelling."]
+    notes += question_notes(action, resource)
     unread = False
     for arn in request.policy_arns:
-        text = managed[arn]
+        text = managed.get(arn, FedtuiError("It is not an ARN, nor the name of one policy."))
         if isinstance(text, str) and not read_policy(text).errors:
             policies[arn] = read_policy(text)
         else:
@@ -147,7 +150,7 @@ def can(request: Request, managed: Managed, action: str, resource: str, context:
     result = evaluate(policies, action, resource, context)
     decision = Decision.UNKNOWN if unread and result.decision is not Decision.EXPLICIT_DENY else result.decision
     if decision is Decision.IMPLICIT_DENY:
-        notes.append("No statement allows it.")
+        notes += result.nearest.reasons if result.nearest else ["No statement allows it."]
     return Answer(decision, tuple(_deciding(*each) for each in result.statements), result.missing, tuple(notes))
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from fedtui.errors import FedtuiError
@@ -11,6 +11,7 @@ from fedtui.policy.arn import PARTITIONS
 from fedtui.request import duration
 from fedtui.request.fields import Request, Tag
 from fedtui.request.issuer import Issuer
+from fedtui.request.managed import advice
 from fedtui.request.size import MOST_CHARACTERS, MOST_TOKEN_BYTES, NEARLY_FULL, Size
 from fedtui.text import counted, describe, quoted
 
@@ -47,7 +48,7 @@ def check_duration(request: Request, issuer: Issuer | None) -> Iterator[Finding]
         yield warning("duration-root", Field.DURATION, message)
 
 
-def check_arns(arns: tuple[str, ...], issuer: Issuer | None) -> Iterator[Finding]:
+def check_arns(arns: tuple[str, ...], issuer: Issuer | None, listed: Sequence[str] = ()) -> Iterator[Finding]:
     field = Field.POLICY_ARNS
     if len(arns) > MOST_ARNS:
         message = f"{len(arns)} managed policies, and AWS takes {MOST_ARNS}. Remove {len(arns) - MOST_ARNS}."
@@ -55,10 +56,8 @@ def check_arns(arns: tuple[str, ...], issuer: Issuer | None) -> Iterator[Finding
     for row, arn in enumerate(arns):
         match = _POLICY_ARN.fullmatch(arn)
         if not match or match[1] not in PARTITIONS:
-            message = (
-                f"{quoted(arn)} is not a managed policy's ARN. "
-                "Write arn:aws:iam::aws:policy/NAME or arn:aws:iam::ACCOUNT:policy/NAME."
-            )
+            shape = "Write arn:aws:iam::aws:policy/NAME or arn:aws:iam::ACCOUNT:policy/NAME."
+            message = f"{quoted(arn)} is not a managed policy's ARN. {advice(arn, listed) or shape}"
             yield error("arn-format", field, message, row)
         elif arn in arns[:row]:
             yield error("arn-duplicate", field, f"The same as ARN {arns.index(arn) + 1}. Remove one.", row)

@@ -156,3 +156,31 @@ async def test_new_and_quit_ask_before_losing_anything(aws):
         await user.is_told("Wrote")
         await user.press("ctrl+q")
         await user.until(lambda: user.app.return_code == 0)
+
+
+async def test_it_asks_once_before_issuing_what_can_outlive_the_token_and_marks_the_row(aws):
+    async with console("--name", "audit", "--policy", policy(allow(["iam:PassRole", "lambda:*"], "*"))) as user:
+        await user.sees("! can outlive the token")
+        await user.press("ctrl+r")
+        await user.sees("Issue, though the access can outlive", "iam:PassRole")
+        await user.press("enter")
+        await user.back()
+        assert aws.sent() == []
+        await user.press("ctrl+r")
+        await user.click("Issue (y)")
+        await user.sees("Access key")
+
+
+async def test_when_the_form_no_longer_matches_the_credentials_the_pane_and_the_copy_say_so(aws):
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("ctrl+f")
+        await user.settle()
+        assert "not what the form" not in user.text
+        await user.press("f7")
+        await user.paste(policy(allow(resource="arn:aws:s3:::reports/audit/2030/*")))
+        await user.sees("not what the form now says")
+        await user.click("Copy for bash")
+        await user.is_told("issued for an earlier request")
+        await user.press("ctrl+r")
+        await user.until(lambda: len(aws.sent()) == 2 and "not what the form" not in user.text)

@@ -60,18 +60,21 @@ async def test_add_statement_builds_one_from_a_level(aws):
 async def test_grants_show_denies_and_managed_policies_and_expand_wildcards(account):
     managed = "arn:aws:iam::aws:policy/AmazonS3ReadOnlyAccess"
     async with console("--policy", policy(allow("sqs:Send*", "*"), deny()), "--policy-arns", managed) as user:
-        await user.sees("DENY s3 read", "AmazonS3ReadOnlyAccess", "s3 list, read", "Real rights are")
+        await user.sees("DENY s3 read", "AmazonS3ReadOnlyAccess", "s3 list, read", "only what the issuer may do")
         await user.click("sqs write")
         await user.sees("    SendMessage write")
 
 
 async def test_a_long_summary_says_how_much_more_there_is_and_opens(aws):
     many = policy(
-        *(allow("sqs:*", f"arn:aws:sqs:*:*:q{n}", Condition={"Null": {"aws:userid": False}}) for n in range(22))
+        *(
+            allow("sqs:SendMessage", f"arn:aws:sqs:*:*:q{n}", Condition={"Null": {"aws:userid": False}})
+            for n in range(22)
+        )
     )
     async with console("--policy", many, size=NARROW) as user:
         await user.click(" Grants ")
-        await user.press("end", "up")
+        await user.press("end")
         await user.click("And 2 more")
         await user.press("end")
         await user.sees("on q21")
@@ -114,3 +117,28 @@ async def test_a_pasted_150_kb_policy_is_checked_and_can_be_edited_and_undone(aw
         await user.press("ctrl+z", "ctrl+z")
         await user.settle()
         assert json.loads(user.request.policy) == json.loads(POLICY)
+
+
+async def test_add_statement_writes_what_is_meant_by_reading_and_writing_a_folder(aws):
+    async with console("--name", "audit") as user:
+        await user.press("f3")
+        await user.fill("Add a statement", "s3", "read write", "s3://reports/audit")
+        await user.back()
+        objects, listing = json.loads(user.request.policy)["Statement"]
+        assert (len(objects["Action"]), listing["Condition"], user.codes) == (
+            7,
+            {"StringLike": {"s3:prefix": "audit/*"}},
+            [],
+        )
+        await user.press("ctrl+t")
+        await user.fill("Can it?", "s3:ListBucket", "s3://reports/payroll")
+        await user.sees("statement 2", "a condition failed")
+
+
+async def test_a_managed_policy_s_bare_name_stands_for_its_arn(account):
+    async with console("--name", "audit", "--policy-arns", "AmazonS3ReadOnlyAccess") as user:
+        await user.sees("s3 list, read")
+        await user.issue()
+        assert user.app.model.tokens.latest.record.request.policy_arns == (
+            "arn:aws:iam::aws:policy/AmazonS3ReadOnlyAccess",
+        )

@@ -10,6 +10,7 @@ from fedtui.cli.setup import open_broker, read_draft
 from fedtui.cli.streams import emit_json, emit_lines
 from fedtui.policy.evaluate import Decision
 from fedtui.request.access import parse_context
+from fedtui.request.managed import with_arns
 
 _STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY: 1, Decision.UNKNOWN: 3}
 
@@ -20,7 +21,8 @@ def run(arguments: Arguments) -> int:
         result = review_draft(broker, draft)
         with reporting():
             request = require_sendable(replace(result, findings=tuple(result.errors)), force=True).request
-        managed = policies.read_managed(broker, request.policy_arns)
+        managed, listed = policies.look_up(broker, request.policy_arns)
+        request = replace(request, policy_arns=with_arns(request.policy_arns, listed))
         answer = policies.can(
             broker,
             request,

@@ -28,7 +28,7 @@ def run(arguments: Arguments) -> int:
         raise FedtuiError(
             "There is nothing to check.", "Name a template, a policy file or a folder, or give request flags."
         )
-    failed = False
+    failed, strict = False, bool(arguments.strict)
     for source in sources or [""]:
         try:
             template = flags.overlay(_load(source, broker), fields, arguments)
@@ -41,12 +41,15 @@ def run(arguments: Arguments) -> int:
                 )
         except FedtuiError as problem:
             result = Review(Request(), (error("unreadable", Field.TEMPLATE, str(problem)),), Size(0, 0, ()))
-        failed |= bool(result.errors)
+        failed |= bool(result.failures(strict=strict))
         if arguments.json:
-            emit_json(_as_json(source or "request", result), indent=None)
+            emit_json(_as_json(source or "request", result, strict), indent=None)
         else:
             emit_lines(
-                [f"{source or 'request'}: {_verdict(result)}", *(f"  {finding_line(each)}" for each in result.findings)]
+                [
+                    f"{source or 'request'}: {_verdict(result, strict)}",
+                    *(f"  {finding_line(each)}" for each in result.findings),
+                ]
             )
     return int(failed)
 
@@ -72,8 +75,10 @@ def _load(source: str, broker: Broker) -> Template:
     return broker.templates.find(source).load()
 
 
-def _verdict(result: Review) -> str:
+def _verdict(result: Review, strict: bool) -> str:
     verdict = counted(len(result.errors), "error") if result.errors else "ok"
+    if not result.errors and (warnings := result.failures(strict=True)):
+        verdict = "ok, " * (not strict) + counted(len(warnings), "warning")
     size = (
         f", {result.size.characters:,} of {MOST_CHARACTERS:,} characters, "
         f"token about {result.size.percent} % of its limit"
@@ -81,11 +86,11 @@ def _verdict(result: Review) -> str:
     return verdict + size * bool(result.size.token_bytes)
 
 
-def _as_json(source: str, result: Review) -> dict[str, Any]:
+def _as_json(source: str, result: Review, strict: bool) -> dict[str, Any]:
     keys = ("severity", "code", "field", "message", "line", "column")
     return {
         "source": source,
-        "ok": not result.errors,
+        "ok": not result.failures(strict=strict),
         "characters": result.size.characters,
         "estimated_token_bytes": result.size.token_bytes,
         "findings": [{key: getattr(finding, key) for key in keys} for finding in result.findings],

@@ -2,7 +2,7 @@
 
 import os
 
-from fedtui.broker.issuing import require_sendable, review_draft
+from fedtui.broker.issuing import review_offline
 from fedtui.broker.renewing import renewed
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import issue, reporting
@@ -19,7 +19,7 @@ def run(arguments: Arguments) -> int:
         broker = make_broker(arguments)
         draft = read_draft(arguments, broker)
         with reporting():
-            request = require_sendable(review_draft(broker, draft)).request
+            request = review_offline(broker, draft).request
         token = renewed(
             broker,
             request,

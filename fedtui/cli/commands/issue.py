@@ -30,16 +30,17 @@ def run(arguments: Arguments) -> int:
     if not arguments.dry_run:
         refuse_sandbox(arguments, "credentials from issue would be dead before you could use them")
     draft = read_draft(arguments, broker)
+    force, strict = bool(arguments.force), bool(arguments.strict)
     if arguments.query is not None:
         check_query(arguments.query, _SAMPLE_RESPONSE)
     if arguments.dry_run:
         with reporting():
-            result = require_sendable(review_draft(broker, draft), force=bool(arguments.force))
+            result = require_sendable(review_draft(broker, draft), force=force, strict=strict)
         report(result.findings)
         emit_json(result.request.parameters())
         return 0
     _check_destinations(arguments)
-    credentials = issue(broker, draft, force=bool(arguments.force))
+    credentials = issue(broker, draft, force=force, strict=strict)
     format_name = default_format(arguments.format or broker.config.format, os.environ)
     say(f"Issued {credentials.arn}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
     text = None

@@ -8,12 +8,14 @@ from fedtui.export import clipboard
 from fedtui.export.formats import DESCRIPTIONS, for_pasting, target
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.picker import Item, Picker
-from fedtui.tui.flows.shared import live
+from fedtui.tui.flows.shared import live, outdated
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN, HeldToken
 
 
-async def to_clipboard(app: FedtuiApp, text: str, what: str, *, secret: bool = False, after: str = "") -> bool:
+async def to_clipboard(
+    app: FedtuiApp, text: str, what: str, *, secret: bool = False, after: str = "", caution: str = ""
+) -> bool:
     """True if the text was seen to arrive."""
     config, how = app.model.broker.config, None
     try:
@@ -28,7 +30,8 @@ async def to_clipboard(app: FedtuiApp, text: str, what: str, *, secret: bool = F
             after = f"fedtui cannot clear it. {after or 'If it will not paste, export or reveal instead.'}"
     elif secret and config.clipboard_clear:
         after = f"It is cleared in {config.clipboard_clear} s if fedtui is still running. {after}"
-    app.notify(f"{how.value.format(what)} {after}".strip(), timeout=7)
+    message = " ".join(filter(None, (how.value.format(what), caution, after)))
+    app.notify(message, severity="warning" if caution else "information", timeout=7)
     return how is clipboard.Copied.SYSTEM
 
 
@@ -55,7 +58,7 @@ async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool)
 async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
     token, format_name = live(app, token), app.model.format
     text, what = for_pasting(token.credentials, format_name), f"the credentials for {target(format_name)}"
-    token.deliver(confirmed=await to_clipboard(app, text, what, secret=True))
+    token.deliver(confirmed=await to_clipboard(app, text, what, secret=True, caution=outdated(app, token)))
 
 
 async def copy_key_id(app: FedtuiApp) -> None:
@@ -72,7 +75,9 @@ async def copy_token(app: FedtuiApp) -> None:
 
 async def _copy_one(app: FedtuiApp, secret: str, text: str) -> None:
     token = live(app)
-    token.deliver(secret, confirmed=await to_clipboard(app, text, f"the {secret}", secret=True))
+    token.deliver(
+        secret, confirmed=await to_clipboard(app, text, f"the {secret}", secret=True, caution=outdated(app, token))
+    )
 
 
 async def choose_format(app: FedtuiApp) -> None:

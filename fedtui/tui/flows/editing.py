@@ -76,7 +76,7 @@ async def add_statement(app: FedtuiApp) -> None:
     def find_action(typed: str) -> Offer:
         word = typed.replace(",", " ").rpartition(" ")[2]
         levels = narrowed(
-            (Completion(level, "every action of this level that fits the resource") for level in catalogue.LEVELS), word
+            (Completion(level, "this level of access to the resource") for level in catalogue.LEVELS), word
         )
         actions = [
             Completion(each.text.partition(":")[2], each.note) for each in complete_action(f"{service()}:{word}")
@@ -92,9 +92,8 @@ async def add_statement(app: FedtuiApp) -> None:
         return word, narrowed(resource_forms(actions, *((issuer.partition, issuer.account) if issuer else ())), word)
 
     def added(_action: str, answers: Answers) -> tuple[str, list[str]]:
-        resources = build.split_list(answers["resources"])
-        actions = build.choose_actions(answers["service"], answers["actions"], resources)
-        return build.add_statement(text, actions, resources), actions
+        resources, partition = build.split_list(answers["resources"]), issuer.partition if issuer else "aws"
+        return build.add_access(text, answers["service"], answers["actions"], resources, partition)
 
     def preview(action: str, answers: Answers) -> Content:
         policy, actions = added(action, answers)
@@ -117,7 +116,11 @@ async def add_statement(app: FedtuiApp) -> None:
             find=find_action,
         ),
         InputField(
-            "resources", "Resources", help="ARNs with spaces between, or * for all", required=True, find=find_resource
+            "resources",
+            "Resources",
+            help="ARNs or s3://bucket/folder, with spaces between; * for all",
+            required=True,
+            find=find_resource,
         ),
     ]
     dialog = InputDialog("Add a statement", asks, {"ok": "Add (Enter)"}, check=added, preview=preview)

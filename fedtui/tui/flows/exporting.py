@@ -11,7 +11,7 @@ from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
 from fedtui.tui.flows.copying import to_clipboard
-from fedtui.tui.flows.shared import confirm, hand_over_terminal, live
+from fedtui.tui.flows.shared import confirm, hand_over_terminal, live, outdated
 from fedtui.tui.look import join, plain
 from fedtui.tui.model.background import in_thread
 
@@ -44,7 +44,9 @@ async def export(app: FedtuiApp) -> None:
         ),
     ]
     if (
-        answered := await app.push_screen_wait(InputDialog("Export", asks, {"ok": "Export (Enter)"}, check=check))
+        answered := await app.push_screen_wait(
+            InputDialog("Export", asks, {"ok": "Export (Enter)"}, intro=outdated(app, token), check=check)
+        )
     ) is None:
         return
     if profile := answered[1]["profile"].strip():
@@ -62,7 +64,7 @@ async def export(app: FedtuiApp) -> None:
 async def shell(app: FedtuiApp) -> None:
     token = live(app)
     credentials = token.credentials
-    greeting = f"This shell is {credentials.arn}. Type exit to return to fedtui."
+    greeting = f"This shell is {credentials.arn}. Type exit to return to fedtui. {outdated(app, token)}".strip()
     hand_over_terminal(app, child.user_shell(os.environ), child.environment(credentials, os.environ), greeting)
     token.deliver()
 
@@ -83,7 +85,13 @@ async def sign_in(app: FedtuiApp) -> None:
         actions = {"copy": "Copy the link (Enter)", "show": "Show it"}
     if (
         answered := await app.push_screen_wait(
-            InputDialog("Sign in to the web console", [ask], actions, intro=LINK_NOTE, check=fetch)
+            InputDialog(
+                "Sign in to the web console",
+                [ask],
+                actions,
+                intro=f"{LINK_NOTE} {outdated(app, token)}".strip(),
+                check=fetch,
+            )
         )
     ) is None:
         return

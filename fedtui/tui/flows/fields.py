@@ -3,10 +3,12 @@
 import os
 from dataclasses import replace
 
+from fedtui.aws.sandbox.example import EXAMPLE_VALUES
 from fedtui.errors import FedtuiError
 from fedtui.request.fields import Request
 from fedtui.request.rules import check_minimum_size
-from fedtui.request.template import Template, Variable, check_variables
+from fedtui.request.template import Template, Variable
+from fedtui.request.variables import check_variables
 from fedtui.store.awsfiles import profile_names
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
@@ -37,12 +39,15 @@ async def assess_with_values(app: FedtuiApp) -> Assessment | None:
 async def ask_values(app: FedtuiApp) -> bool:
     template, form = _with_variables(app), app.model.draft
     known = template.with_defaults(form.current.values)
+    examples = {name: f"the sandbox has {value}" for name, value in EXAMPLE_VALUES.items() if app.model.broker.sandbox}
     asks = [
         InputField(
             name,
             name,
             known.get(name, ""),
-            f"{each.help} ({', '.join(each.choices)})".strip() if each.choices else each.help,
+            f"{each.help} ({listed})".strip()
+            if (listed := ", ".join(each.choices) or examples.get(name))
+            else each.help,
             required=name not in known,
             find=one_of(each.choices),
         )

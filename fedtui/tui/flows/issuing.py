@@ -8,16 +8,23 @@ from typing import Any, TypeVar
 
 from fedtui.broker.issuing import Prepared, UnsendableError
 from fedtui.errors import FedtuiError
+from fedtui.policy.lint import RISK_CODES
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
+from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.flows.fields import assess_with_values
-from fedtui.tui.flows.shared import confirm
-from fedtui.tui.look import MUTED, WARNING, explained, plain
+from fedtui.tui.look import MUTED, WARNING, explained, join, marked, plain
 
 _Result = TypeVar("_Result")
 _DOUBLE_PRESS = 1.0  # Seconds. A fast answer must not turn a double press into two tokens.
 _UNNOTICED = 0.1  # A step this short shows no progress, which would only flicker.
-_QUESTIONS = {"no-policy": "Issue without a policy?", "name-blocked": "Issue for a blocked name?"}
+_QUESTIONS = {
+    "allows-everything": "Issue with all of the issuer's rights?",
+    "outlives-token": "Issue, though the access can outlive the token?",
+    "too-broad": "Issue, though it is this broad?",
+    "no-policy": "Issue without a policy?",
+    "name-blocked": "Issue for a blocked name?",
+}
 
 
 async def issue(app: FedtuiApp) -> None:
@@ -72,10 +79,14 @@ async def _issue(app: FedtuiApp, draft: Draft, *, force: bool, ask: bool) -> boo
 
 
 async def _approved(app: FedtuiApp, prepared: Prepared) -> bool:
-    for finding in prepared.review.findings:
-        if finding.code in _QUESTIONS and not await confirm(app, _QUESTIONS[finding.code], finding.message, "Issue"):
-            return False
-    return True
+    """One question, however many reasons there are. It is not put twice for the same request."""
+    reasons = [each for each in prepared.review.findings if each.code in _QUESTIONS]
+    agreed = any(each.prepared.review.request == prepared.review.request for each in app.model.tokens.held.values())
+    if not reasons or (agreed and all(each.code in RISK_CODES for each in reasons)):
+        return True
+    title = next(title for code, title in _QUESTIONS.items() if any(each.code == code for each in reasons))
+    body = join(map(marked, reasons), "\n\n")
+    return await app.push_screen_wait(ChoiceDialog(title, body, {"yes": "Issue"})) == "yes"
 
 
 async def _waiting(app: FedtuiApp, step: Coroutine[Any, Any, _Result]) -> _Result | None:

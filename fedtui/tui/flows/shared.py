@@ -30,6 +30,11 @@ def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
     return token
 
 
+def outdated(app: FedtuiApp, token: HeldToken) -> str:
+    """What to say wherever a token is handed on."""
+    return "These were issued for an earlier request, not for what the form now says." * app.model.is_outdated(token)
+
+
 def suspended(app: FedtuiApp, work: Callable[[], _Result], greeting: str = "") -> _Result:
     """The console lets go of the terminal, and stands still, until `work` is done."""
     outcome: Future[_Result] = Future()

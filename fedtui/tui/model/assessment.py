@@ -1,13 +1,15 @@
 """All that the console says about one draft."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fedtui.broker.core import Broker, KnownIssuer
 from fedtui.broker.issuing import review_draft
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, error, in_order, info, warning
-from fedtui.request.access import Managed, Section, grants
+from fedtui.request.access import Section, grants
 from fedtui.request.fields import Request
+from fedtui.request.managed import Managed
 from fedtui.request.review import Review
 from fedtui.store.draft import Draft
 
@@ -29,9 +31,14 @@ class Assessment:
 
 
 def assess(
-    broker: Broker, draft: Draft, issuer: KnownIssuer | FedtuiError | None, managed: Managed, refusal: Refusal | None
+    broker: Broker,
+    draft: Draft,
+    issuer: KnownIssuer | FedtuiError | None,
+    managed: Managed,
+    listed: Sequence[str],
+    refusal: Refusal | None,
 ) -> Assessment:
-    result = review_draft(broker, draft, issuer if isinstance(issuer, KnownIssuer) else None)
+    result = review_draft(broker, draft, issuer if isinstance(issuer, KnownIssuer) else None, managed, listed)
     findings = list(result.findings)
     if isinstance(issuer, FedtuiError):
         findings.append(error("issuer", Field.ISSUER, str(issuer)))

@@ -3,14 +3,20 @@
 import asyncio
 import time
 from collections.abc import Coroutine, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from fedtui.broker import issuing
 from fedtui.broker.core import Broker
 from fedtui.broker.issuing import Prepared, UnsendableError
+from fedtui.broker.policies import lacks_one
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
+from fedtui.request.fields import Request
 from fedtui.request.issuer import Source
+from fedtui.request.managed import is_bare_name
+from fedtui.request.template import fill
+from fedtui.request.variables import clean_values
 from fedtui.session.revocation import is_ended
 from fedtui.store.draft import Draft
 from fedtui.store.unsaved import Unsaved
@@ -78,7 +84,7 @@ class Model:
         self.last_question = answers
 
     def _follow(self, change: Change) -> None:
-        if change in (Change.DRAFT, Change.ISSUER, Change.MANAGED_POLICIES):
+        if change in (Change.DRAFT, Change.ISSUER, Change.MANAGED_POLICIES, Change.POLICY_LIST):
             self.assess_soon()
 
     def assess_soon(self, *, after_typing: bool = False) -> None:
@@ -101,13 +107,17 @@ class Model:
         issuer = self.issuer
         while True:
             draft, known = self.draft.current, issuer.known
-            found = await in_thread(assess, self.broker, draft, known or issuer.problem, issuer.managed, self._refusal)
+            listed = issuer.policy_list if isinstance(issuer.policy_list, list) else []
+            facts = known or issuer.problem, issuer.managed, listed, self._refusal
+            found = await in_thread(assess, self.broker, draft, *facts)
             if draft == self.draft.current and known is issuer.known:
                 break
         self.assessment = found
         self.changes.announce(Change.ASSESSMENT)
         bad = {each.row for each in found.review.errors if each.field is Field.POLICY_ARNS}
         arns = tuple(arn for row, arn in enumerate(found.review.request.policy_arns) if row not in bad)
+        if any(map(is_bare_name, found.review.request.policy_arns)) or lacks_one(issuer.managed):
+            issuer.list_policies()
         if (known or issuer.problem) and not issuer.managed.keys() >= set(arns):
 
             async def read() -> None:
@@ -156,6 +166,11 @@ class Model:
         self.recount()
         return token
 
+    def is_outdated(self, token: HeldToken) -> bool:
+        """Would the form, as it stands, ask for something else than this token got?"""
+        issuer, issued, draft = self.issuer.identity, token.prepared, self.draft.current
+        return _meaning(draft) != _meaning(issued.draft) or (issuer is not None and issuer.arn != issued.issuer.arn)
+
     def is_revoked(self, token: HeldToken) -> bool:
         known = self.issuer.known
         return known is not None and is_ended(token.record, known.revocations, self.broker.clock() + token.record.skew)
@@ -173,3 +188,8 @@ class Model:
             return False
         self.unsaved.keep(draft)
         return True
+
+
+def _meaning(draft: Draft) -> Request:
+    request = fill(draft.template.request, clean_values(draft.template, draft.values))
+    return replace(request, policy=request.sent_policy)

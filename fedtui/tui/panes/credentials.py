@@ -56,11 +56,14 @@ class CredentialsPane(VerticalScroll):
         self.border_title = "Credentials"
         self.credentials: Credentials | None = None
         self.notice = Static(id="notice")
+        outdated = f"! These are not what the form now says. {keys.shown('issue')} issues that."
+        self._outdated = Static(plain(outdated, f"bold {WARNING}"), id="outdated")
         self.countdown = Countdown(keys.hint("reissue"))
         self._body = Static(plain(f"None yet. {keys.shown('issue')} issues them.", MUTED))
 
     def compose(self) -> ComposeResult:
         yield self.notice
+        yield self._outdated
         yield self.countdown
         yield self._body
 
@@ -69,6 +72,9 @@ class CredentialsPane(VerticalScroll):
         self.notice.display = notice is not None
         self._body.display = notice is None or self.credentials is not None
         self.scroll_home(animate=False)
+
+    def show_outdated(self, outdated: bool) -> None:
+        self._outdated.display = outdated
 
     def tick(self, now: datetime) -> None:
         if self.credentials:

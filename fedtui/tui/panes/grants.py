@@ -13,6 +13,12 @@ from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
 CAVEAT = (
     "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
 )
+_RISKS = {
+    "allows-everything": "all of the issuer's rights",
+    "outlives-token": "can outlive the token",
+    "too-broad": "very broad",
+    "reads-secrets": "reads secrets",
+}
 _FIRST_ROWS = 20  # ReadOnlyAccess has hundreds, and the list is drawn again as the user types.
 _MOST_CHARACTERS = 300
 
@@ -26,7 +32,8 @@ def grant_rows(sections: Sequence[Section], opened: Collection[Handle] = ()) -> 
         if section.doubt or len(sections) > 1 or not section.is_inline:
             doubt = [plain(f"! {section.doubt}", WARNING)] if section.doubt else []
             yield join([plain(section.title, "bold"), *doubt]), None
-        shown = section.grants if section.title in opened else section.grants[:_FIRST_ROWS]
+        first = [grant for at, grant in enumerate(section.grants) if at < _FIRST_ROWS or grant.risk][: 2 * _FIRST_ROWS]
+        shown = section.grants if section.title in opened else first
         for grant in shown:
             yield _row(grant, bool(opened) and grant in opened), grant
         if more := len(section.grants) - len(shown):
@@ -40,12 +47,14 @@ def _row(grant: Grant, opened: bool) -> Content:
         plain("▾" if opened else "▸" if names or grant.excepted else " ", MUTED),
         *([] if grant.allows else [plain("DENY", f"bold {ERROR}")]),
         plain("every service" if grant.service == "*" else grant.service, "bold"),
-        plain(grant.access, WARNING if grant.allows and grant.is_powerful else ""),
+        plain(grant.access, WARNING if grant.risk else ""),
         plain(f"· {which}" if which else "", MUTED),
     ]
     limit = None if opened else _MOST_CHARACTERS
     details = [("on", grant.where), *(("if", condition) for condition in grant.conditions)]
     lines = [Content.assemble((f"  {word} ", MUTED), plain(_cut(one_line(text), limit))) for word, text in details]
+    if grant.risk:
+        lines.append(plain(f"  ! {_RISKS[grant.risk]}", WARNING))
     if opened:
         lines += [Content.assemble(plain(f"    {action.name} "), (action.level, MUTED)) for action in grant.actions]
         lines += [plain(f"    {pattern} (not in the catalogue)", MUTED) for pattern in grant.unknown]
@@ -84,8 +93,8 @@ class GrantList(OptionList):
             for content, handle in grant_rows(self._sections or (), self._opened)
             for line in (content.split("\n") if handle in self._opened else [content])
         ]
-        self._handles = [*(handle for _, handle in lines), None]
-        self.set_options([*(line for line, _ in lines), None, plain(CAVEAT, MUTED)])
+        self._handles = [handle for _, handle in lines]
+        self.set_options(line for line, _ in lines)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()

@@ -5,6 +5,7 @@ from typing import Any
 
 from fedtui.findings import Field, Finding
 from fedtui.request.fields import Request, Tag
+from fedtui.request.variables import clean_values
 from fedtui.store.draft import Draft
 from fedtui.store.templates import TemplateFile
 from fedtui.text import one_line
@@ -50,7 +51,7 @@ class Form:
         self.editor.show_findings(at(Field.POLICY))
         self.arns.show_findings(at(Field.POLICY_ARNS))
         self.tags.show_findings(at(Field.TAGS))
-        values = draft.template.with_defaults(draft.values)
+        values = clean_values(draft.template, draft.values)
         self.basics.show_extras(
             {name: values.get(name) for name in draft.template.variables}, draft.template.request.minimum_size
         )

@@ -196,6 +196,7 @@ class RequestScreen(Screen[None]):
                 self.form.show_file(model.draft.current.file)
             case Change.ASSESSMENT if model.assessment:
                 self._show_assessment(model.assessment)
+                self._show_outdated()
             case Change.ISSUER:
                 self._show_issuer()
             case Change.POLICY_LIST if isinstance(problem := model.issuer.policy_list, FedtuiError):
@@ -251,6 +252,11 @@ class RequestScreen(Screen[None]):
                 revealed=model.tokens.revealed,
                 revoked=model.is_revoked(token),
             )
+            self._show_outdated()
+
+    def _show_outdated(self) -> None:
+        if token := self.model.tokens.latest:
+            self.credentials.show_outdated(self.model.is_outdated(token))
 
     def show_progress(self, seconds: int | None) -> None:
         if seconds is None:

@@ -217,3 +217,25 @@ def test_a_crash_prints_no_secret(cli, aws, monkeypatch):
     )
     result = cli("issue", *REQUEST)
     assert (result.status, "ValueError" in result.err, SECRET in result.err) == (1, True, False)
+
+
+def test_a_risk_only_warns_unless_strict(cli, aws):
+    risky = ["--name", "audit", "--policy", policy(allow("iam:PassRole", "*"))]
+    assert (cli("issue", *risky, "--strict").failed_with("outlives-token", "--strict"), aws.sent()) == (True, [])
+    warned = cli("issue", *risky)
+    assert (warned.status, "outlives-token" in warned.err, cli("issue", *REQUEST, "--strict").status) == (0, True, 0)
+    assert [cli("check", *risky, *more, "--json").json["ok"] for more in ([], ["--strict"])] == [True, False]
+
+
+def test_a_managed_policy_is_read_for_risks_and_may_be_given_by_name(cli, account):
+    name = f"Own{account.name}"
+    arn = account.iam.create_policy(PolicyName=name, Path="/team/", PolicyDocument=policy(allow("iam:PassRole", "*")))[
+        "Policy"
+    ]["Arn"]
+    by_name = cli("issue", "--name", "audit", "--policy-arns", name.lower())
+    assert (by_name.status, "outlives-token" in by_name.err) == (0, True)
+    assert cli("issue", "--name", "audit", "--policy-arns", f"{name}x").failed_with(f"Did you mean {arn}?")
+    assert cli("issue", "--name", "audit", "--policy-arns", arn.replace("/team", "")).failed_with(
+        f"Did you mean {arn}?"
+    )
+    assert "job-function/ViewOnlyAccess" in cli("check", "--policy-arns", "arn:aws:iam::aws:policy/ViewOnlyAccess").out
