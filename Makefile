@@ -10,7 +10,7 @@ export AWS_EC2_METADATA_DISABLED := true
 demo: .venv/sandbox.done
 	@$(VENV)/fedtui --sandbox
 
-test: lint .peers/awscli.done
+test: lint .peers/awscli.done .peers/newest.done
 	$(VENV)/pytest -n 3 --dist worksteal
 
 lint: .venv/dev.done
@@ -45,6 +45,7 @@ snapshots: .venv/dev.done
 
 # Each peer has an environment of its own, since their requirements clash with ours and with each other's.
 awscli := awscli==1.46.3
+newest := --upgrade . "botocore[crt]"
 posting := posting==2.11.1
 parliament := parliament==1.6.4 "setuptools<81"
 

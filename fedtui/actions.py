@@ -26,9 +26,11 @@ ANYWHERE = {
     "format_policy": Action("ctrl+f", "Format policy", "Indent the policy"),
     "load_policy": Action("ctrl+l", "Load policy", "Load the policy from a file"),
     "edit_policy": Action("ctrl+g", "Open in $EDITOR", "Open the policy in your own editor"),
+    "role": Action("f12", "Role", "Name a role to assume, or go to that field"),
+    "role_options": Action("", "Role options", "Set the role's external id, source identity and MFA device"),
     "minimum_size": Action("", "Minimum token size", "Pad the token, to test what consumes it"),
     "copy_stanza": Action("", "Copy self-renewing profile", "Copy a credential_process stanza for this template"),
-    "switch_issuer": Action("f9", "Issuer", "Switch the profile or the region"),
+    "switch_issuer": Action("f9", "Issuer", "Choose another profile, or the region"),
     "issued": Action("f2", "Issued", "See what is live, copy it again or revoke it"),
     "revoke": Action("", "Revoke", "End the tokens of one name or of all, or lift a block"),
     "theme": Action("", "Theme", "Try another colour theme"),
@@ -49,5 +51,8 @@ IN_CREDENTIALS = {
     "copy_token": Action("t", "Copy token", "Copy the session token alone"),
     "reissue": Action("i", "Issue again", "Issue the same request again"),
 }
+
+# Actions whose default keys came after a release. A stored config may have given that key to another.
+YIELDING = ("role",)
 
 ACTIONS = {**ANYWHERE, **IN_CREDENTIALS}

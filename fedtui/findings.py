@@ -16,6 +16,8 @@ class Field(StrEnum):
     TEMPLATE = "template"
     NAME = "name"
     DURATION = "duration"
+    ROLE = "role"
+    ROLE_OPTIONS = "role_options"  # The external id, the source identity and the MFA device.
     VARIABLES = "variables"
     POLICY = "policy"
     POLICY_ARNS = "policy_arns"

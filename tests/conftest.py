@@ -17,6 +17,7 @@ from fedtui.cli.main import main
 from tests.support.account import Account
 from tests.support.fake_aws import FakeAws
 from tests.support.guard import sitecustomize
+from tests.support.issuers import CONFIG, sign_in
 from tests.support.programs import Result, need
 
 settings.register_profile(
@@ -107,6 +108,14 @@ def profiles(aws, home, monkeypatch):
     (folder / "credentials").write_text(section.format("broker", "BROKER") + section.format("other", "OTHER"))
     (folder / "config").write_text("[profile broker]\nregion = eu-north-1\n")
     return folder
+
+
+@pytest.fixture
+def issuers(profiles, home):
+    """The same, with the profiles sso (signed in), role, mfa and chained as well."""
+    (profiles / "config").write_text(CONFIG)
+    sign_in(home)
+    return profiles
 
 
 @pytest.fixture(scope="session")

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Protocol
 
-from fedtui.request.issuer import Source
+from fedtui.request.issuer import ProfileRole, Source
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Keys:
     access_key_id: str
     secret_access_key: str = field(repr=False)
     session_token: str | None = field(default=None, repr=False)
+    expires_at: datetime | None = None
 
 
 class Calls(Protocol):
@@ -21,6 +23,7 @@ class Calls(Protocol):
     region_assumed: bool
     isolated: bool
     keys: Keys
+    role: ProfileRole | None  # The role that the profile names, if these are the keys of its source.
 
     @property
     def ca_bundle(self) -> str | bool: ...

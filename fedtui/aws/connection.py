@@ -11,36 +11,38 @@ from botocore.config import Config
 
 from fedtui import __version__
 from fedtui.aws.calls import Keys
-from fedtui.aws.explain import PROXY_LOGIN, explain, temporary_credentials
+from fedtui.aws.explain import PROXY_LOGIN, explain
 from fedtui.aws.explain_settings import lapsed_sign_in
-from fedtui.aws.keys import find_keys
+from fedtui.aws.keys import find_keys, role_of
 from fedtui.aws.prompts import UNATTENDED, Prompts
+from fedtui.aws.workarounds import add_scoped_credentials
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.request.issuer import FALLBACK_REGION, Source, holds_temporary_keys
+from fedtui.request.issuer import FALLBACK_REGION, Source
 from fedtui.text import suggest
 
 CONNECT_SECONDS = 5
 READ_SECONDS = 10
 _IAM_CONNECT_SECONDS = 2  # Where only STS can be reached, reading a managed policy must not hold up issuing for long.
-# Known before anything is fetched, which for a role could mean a prompt or a metadata service.
-_TEMPORARY_SETTINGS = ("role_arn", "sso_role_name")
 
 
 class Connection:
     """Making one reads the AWS files and may run a credential_process, so it belongs off the console's thread."""
 
     def __init__(
-        self, source: Source, keys: Keys | None = None, *, long_term: bool = True, prompts: Prompts = UNATTENDED
+        self, source: Source, keys: Keys | None = None, *, assume_role: bool = False, prompts: Prompts = UNATTENDED
     ) -> None:
-        """With `keys`, nothing of the user's AWS set-up is used."""
+        """With `keys`, nothing of the user's AWS set-up is used.
+
+        Without `assume_role`, a role that the profile names is left to the request, to be assumed with its policies.
+        """
         self.source = source
         self.isolated = keys is not None
         self._lock = threading.Lock()  # Clients are thread-safe; making one is not.
         self._clients: dict[str, Any] = {}
         self._session = _isolated_session() if keys else botocore.session.Session(profile=source.profile)
         with self.explaining("sts", "GetCallerIdentity"):
-            if source.profile and source.profile not in (profiles := self._session.available_profiles):
+            if not keys and source.profile and source.profile not in (profiles := self._session.available_profiles):
                 next_step = suggest(source.profile, profiles) if profiles else "Make it with aws configure."
                 raise FedtuiError(f"There is no AWS profile {source.profile}.", next_step, field=Field.ISSUER)
             configured = source.region or self._session.get_config_variable("region")
@@ -49,19 +51,15 @@ class Connection:
             self.region: str = FALLBACK_REGION if self.region_assumed else configured
             self._session.set_config_variable("region", self.region)
             self._session.set_config_variable("sts_regional_endpoints", "regional")
-            self.keys = keys or self._find_keys(long_term, prompts)
+            add_scoped_credentials(self._session)
+            self.role = None if keys or assume_role else role_of(self._session, source.profile)
+            self.keys = keys or self._find_keys(prompts)
             self._session.set_credentials(self.keys.access_key_id, self.keys.secret_access_key, self.keys.session_token)
             # Times stay as AWS spelled them, so that a response can be printed as the AWS CLI prints it.
             self._session.get_component("response_parser_factory").set_parser_defaults(timestamp_parser=str)
 
-    def _find_keys(self, long_term: bool, prompts: Prompts) -> Keys:
+    def _find_keys(self, prompts: Prompts) -> Keys:
         profile = self.source.profile
-        in_environment = not profile and bool(os.environ.get("AWS_ACCESS_KEY_ID"))
-        settings = {} if in_environment else self._session.get_scoped_config()
-        if long_term and in_environment and holds_temporary_keys(os.environ):
-            raise temporary_credentials(None)
-        if long_term and any(name in settings for name in _TEMPORARY_SETTINGS):
-            raise temporary_credentials(profile or "default")
         create = self._session.create_client
 
         def create_client(service: str, **given: Any) -> Any:
@@ -72,16 +70,13 @@ class Connection:
         # botocore makes clients of its own for a role, a web identity and SSO.
         self._session.create_client = create_client
         try:
-            keys = find_keys(self._session, profile, prompts, create_client)
+            return find_keys(self._session, profile, prompts, create_client, below_role=self.role is not None)
         except Exception as failure:
             if lapsed := lapsed_sign_in(failure, profile or "default", self._session.full_config["profiles"]):
                 raise lapsed from None
             raise
         finally:
             del self._session.create_client
-        if long_term and keys.session_token:
-            raise temporary_credentials(profile or "default")
-        return keys
 
     def client(self, service: str) -> Any:
         with self._lock:

@@ -14,6 +14,12 @@ _WHO_CAN = "Only an IAM user's long-term keys can call GetFederationToken"
 _THROTTLING = ("Throttling", "ThrottlingException", "RequestLimitExceeded", "TooManyRequestsException", "429")
 _VALIDATED = {
     "name": Field.NAME,
+    "rolesessionname": Field.NAME,
+    "scopedsessiondescription": Field.NAME,
+    "rolearn": Field.ROLE,
+    "externalid": Field.ROLE_OPTIONS,
+    "sourceidentity": Field.ROLE_OPTIONS,
+    "serialnumber": Field.ROLE_OPTIONS,
     "durationseconds": Field.DURATION,
     "policy": Field.POLICY,
     "policyarns": Field.POLICY_ARNS,
@@ -38,7 +44,78 @@ _BY_CODE: dict[str, _Explanation] = {
         Field.ISSUER,
     ),
     "ExpiredToken": ("The credentials have expired.", "Renew them, or choose another profile.", Field.ISSUER),
-    "NoSuchEntity": ("IAM has no such user or policy.", "Check its name and path.", None),
+    "NoSuchEntity": ("IAM has no such user, role or policy.", "Check its name and path.", None),
+    "UnmodifiableEntity": (
+        "AWS manages this role, as it does SSO's, and lets nobody edit its policies.",
+        "Add the Deny to its permission set in IAM Identity Center.",
+        None,
+    ),
+    "InsufficientSessionLifetime": (
+        "Less is left of your session than was asked for.",
+        "Ask for less, or sign in again.",
+        Field.DURATION,
+    ),
+    "InvalidSubjectCredentials": (
+        "AWS cannot scope these credentials.",
+        "Give a role, or choose another profile.",
+        Field.ISSUER,
+    ),
+    "InvalidAction": (
+        "This endpoint does not have that call.",
+        "Use a regional endpoint of AWS, or give a role.",
+        Field.ISSUER,
+    ),
+}
+# Causes that share a code with others, by the telling part of the message.
+_BY_WORDS: dict[str, _Explanation] = {
+    "role chaining": ("A role that another role assumes lasts an hour at most.", "Ask for 1h.", Field.DURATION),
+    "maxsessionduration": (
+        "The role does not allow so long a session.",
+        "Ask for less; 1h always works.",
+        Field.DURATION,
+    ),
+    "invalid mfa one time pass code": (
+        "AWS refused the MFA code.",
+        "A code is good only once: wait for the next, and try again.",
+        Field.ISSUER,
+    ),
+    "unable to validate mfa code": (
+        "AWS cannot check the MFA code against that device.",
+        "Check that mfa_serial or --serial-number names a device of this user's.",
+        Field.ISSUER,
+    ),
+    "maximum scope down limit": (
+        "These credentials have been scoped three times, which is the most.",
+        "Issue from the profile that they came from.",
+        Field.ISSUER,
+    ),
+    "with long-term credentials": (
+        "Only temporary credentials can be scoped.",
+        "Leave out --method, and an IAM user gets a federation token.",
+        Field.ISSUER,
+    ),
+}
+_NOT_ALLOWED: dict[str, _Explanation] = {
+    "sts:TagSession": (
+        "The issuer may not set session tags.",
+        "Remove the tags, or have sts:TagSession allowed.",
+        Field.TAGS,
+    ),
+    "sts:SetSourceIdentity": (
+        "The issuer may not set a source identity.",
+        "Remove it, or have sts:SetSourceIdentity allowed in the role's trust policy.",
+        Field.ROLE_OPTIONS,
+    ),
+    "sts:AssumeRole": (
+        "The issuer may not assume that role, or there is no such role. AWS does not say which.",
+        "Check the ARN, the issuer's own policies, and the role's trust policy, which may want an external id or MFA.",
+        Field.ROLE,
+    ),
+    "sts:GetScopedCredentials": (
+        "Your session is not allowed sts:GetScopedCredentials.",
+        "Have it allowed on arn:aws:sts::ACCOUNT:self in your permission set or role, or give a role to assume.",
+        Field.ISSUER,
+    ),
 }
 _WITH_MFA = (
     "Use a profile with role_arn and mfa_serial, or a session from: "
@@ -57,18 +134,6 @@ PROXY_LOGIN = (
 )
 _TUNNEL = re.compile("Tunnel connection failed: ([0-9]{3})")
 _CLOCK: _Explanation = ("This computer's clock is too far from AWS's.", "Set the clock, and try again.", Field.ISSUER)
-
-
-def temporary_credentials(profile: str | None) -> FedtuiError:
-    if profile:
-        what = f"The profile {profile} gives temporary credentials (SSO, a role or a session), which cannot issue."
-        return FedtuiError(what, f"{_WHO_CAN}: choose a profile that holds them.", field=Field.ISSUER)
-    return FedtuiError(
-        "The environment holds temporary credentials, perhaps an earlier export, and they cannot issue.",
-        f"{_WHO_CAN}: choose a profile, or unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN "
-        "AWS_CREDENTIAL_EXPIRATION",
-        field=Field.ISSUER,
-    )
 
 
 def not_aws(endpoint: str | None) -> FedtuiError:
@@ -153,6 +218,8 @@ def _cause(code: str, message: str, action: str) -> _Explanation:
             "Shorten or remove tags, which take most room, or shrink the policy.",
             field,
         )
+    if telling := next((each for each in _BY_WORDS if each in said), None):
+        return _BY_WORDS[telling]
     if code.startswith("AccessDenied"):
         return _denial(message, action)
     if code == "RequestExpired" or (code == "SignatureDoesNotMatch" and re.search("signature (expired|not yet)", said)):
@@ -196,8 +263,8 @@ def _denial(message: str, action: str) -> _Explanation:
         elif action not in ("sts:GetFederationToken", "sts:TagSession"):
             next_step = f"A policy that demands MFA is a common cause. {_WITH_MFA}"
         return f"A policy explicitly denies {action}.", next_step, Field.ISSUER
-    if action == "sts:TagSession":
-        return "The issuer may not set session tags.", "Remove the tags, or have sts:TagSession allowed.", Field.TAGS
+    if action in _NOT_ALLOWED:
+        return _NOT_ALLOWED[action]
     who = re.search(r"User: \S+:(\S+) is not", message)
     return (
         f"{who[1] if who else 'The issuer'} is not allowed {action}.",

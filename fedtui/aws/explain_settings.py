@@ -12,6 +12,7 @@ from botocore import exceptions as boto
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
+from fedtui.request.issuer import UNSET_KEYS
 from fedtui.store.awsfiles import place_of
 from fedtui.text import describe, one_line
 
@@ -20,11 +21,18 @@ Profiles = Mapping[str, Mapping[str, Any]]
 
 def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
     if others := [each for each in available if each != (profile or "default")]:
-        next_step = f"Choose a profile that holds an IAM user's keys. You have: {', '.join(others[:8])}."
+        next_step = f"Choose a profile. You have: {', '.join(others[:8])}."
     else:
-        next_step = "Store an IAM user's keys with aws configure. To try without AWS: fedtui --sandbox"
+        next_step = (
+            "Set some up with aws configure, aws configure sso or aws login. To try without AWS: fedtui --sandbox"
+        )
     what = f"The profile {profile} has no keys." if profile else "No AWS credentials were found."
     return FedtuiError(what, next_step, field=Field.ISSUER)
+
+
+def expired_in_environment() -> FedtuiError:
+    what = "The environment holds temporary credentials, perhaps an earlier export, and they have expired."
+    return FedtuiError(what, f"Renew them, choose a profile, or {UNSET_KEYS}", field=Field.ISSUER)
 
 
 def malformed_key(setting: str, value: str, profile: str, *, in_environment: bool) -> FedtuiError:
@@ -98,6 +106,9 @@ def lapsed_sign_in(failure: Exception, profile: str, profiles: Profiles) -> Fedt
                 f"SSO gave no credentials for profile {owner}: {one_line(failure.response['Error'].get('Code', ''))}."
             )
             next_step = f"Check its sso_account_id and sso_role_name, and run: aws sso login {flag}"
+        case boto.ClientError() if failure.operation_name == "AssumeRoleWithWebIdentity":
+            what = f"AWS refused the web identity: {one_line(failure.response['Error'].get('Code', ''))}."
+            next_step = "Renew the token file, and check the role's trust policy."
         case boto.LoginInsufficientPermissions():
             what = f"The profile {owner} may not renew its sign-in."
             next_step = "Have an administrator allow it signin:CreateOAuth2Token."

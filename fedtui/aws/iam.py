@@ -1,4 +1,4 @@
-"""The calls to IAM: managed policies, the simulator, and a user's inline policies."""
+"""The calls to IAM: managed policies, the simulator, and a user's or a role's inline policies."""
 
 import json
 from collections.abc import Iterator
@@ -9,9 +9,10 @@ from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.operators import typed
 from fedtui.request.access import Answer, Context
+from fedtui.session.revocation import is_role
 
 _DECISIONS = {"allowed": Decision.ALLOW, "explicitDeny": Decision.EXPLICIT_DENY, "implicitDeny": Decision.IMPLICIT_DENY}
-_SIMULATED = "IAM simulates the issuing user itself, so a rule that tells it from a federated user may differ."
+_SIMULATED = "IAM simulates the user or role itself, so a rule that tells it from its sessions may differ."
 
 
 def _paged(connection: Calls, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
@@ -32,13 +33,13 @@ def managed_policy(connection: Calls, arn: str) -> str:
         )
 
 
-def simulate(connection: Calls, user_arn: str, action: str, resource: str, context: Context) -> Answer:
+def simulate(connection: Calls, principal: str, action: str, resource: str, context: Context) -> Answer:
     entries = [
         {"ContextKeyName": key, "ContextKeyValues": values, "ContextKeyType": _context_type(key, values)}
         for key, values in context.items()
     ]
     asked = {
-        "PolicySourceArn": user_arn,
+        "PolicySourceArn": principal,
         "ActionNames": [action],
         "ResourceArns": [resource],
         "ContextEntries": entries,
@@ -69,25 +70,40 @@ def _context_type(key: str, values: list[str]) -> str:
     return kind + "List" * (len(values) > 1)
 
 
-def inline_policies(connection: Calls, user: str) -> dict[str, object]:
-    names = list(_paged(connection, "ListUserPolicies", "PolicyNames", UserName=user))
-    found = {}
-    for name in names:
+def role(connection: Calls, name: str) -> tuple[str, int]:
+    """Its ARN, which has its path, and its longest session in seconds."""
+    with connection.explaining("iam", "GetRole"):
+        found = connection.call("iam", "GetRole", RoleName=name)["Role"]
+        return str(found["Arn"]), int(found["MaxSessionDuration"])
+
+
+def _named(carrier: str) -> tuple[str, dict[str, str]]:
+    """The word in IAM's operations for a user or a role, and the parameter that names it."""
+    kind = "Role" if is_role(carrier) else "User"
+    return kind, {f"{kind}Name": carrier.rpartition("/")[2]}
+
+
+def inline_policies(connection: Calls, carrier: str) -> dict[str, object]:
+    kind, owner = _named(carrier)
+    found, get = {}, f"Get{kind}Policy"
+    for name in list(_paged(connection, f"List{kind}Policies", "PolicyNames", **owner)):
         try:
-            with connection.explaining("iam", "GetUserPolicy"):
-                found[name] = connection.call("iam", "GetUserPolicy", UserName=user, PolicyName=name)["PolicyDocument"]
+            with connection.explaining("iam", get):
+                found[name] = connection.call("iam", get, **owner, PolicyName=name)["PolicyDocument"]
         except FedtuiError as problem:
             if problem.aws_code != "NoSuchEntity":  # The listing can still hold one that has been deleted.
                 raise
     return found
 
 
-def put_inline_policy(connection: Calls, user: str, name: str, document: str) -> None:
-    _write(connection, "PutUserPolicy", UserName=user, PolicyName=name, PolicyDocument=document)
+def put_inline_policy(connection: Calls, carrier: str, name: str, document: str) -> None:
+    kind, owner = _named(carrier)
+    _write(connection, f"Put{kind}Policy", **owner, PolicyName=name, PolicyDocument=document)
 
 
-def delete_inline_policy(connection: Calls, user: str, name: str) -> None:
-    _write(connection, "DeleteUserPolicy", UserName=user, PolicyName=name)
+def delete_inline_policy(connection: Calls, carrier: str, name: str) -> None:
+    kind, owner = _named(carrier)
+    _write(connection, f"Delete{kind}Policy", **owner, PolicyName=name)
 
 
 def _write(connection: Calls, operation: str, **parameters: str) -> None:

@@ -1,11 +1,11 @@
-"""The two calls to STS."""
+"""The calls to STS."""
 
 import re
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 from typing import Any
 
-from fedtui.aws.calls import Calls
+from fedtui.aws.calls import Calls, Keys
 from fedtui.request.duration import Clock
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
@@ -22,28 +22,43 @@ def caller_identity(connection: Calls, clock: Clock) -> tuple[Issuer, datetime]:
     aws_now, skew = _aws_time(response, clock())
     with connection.explaining("sts", "GetCallerIdentity"):
         _, _, _, _, account, _ = _word(response["Arn"]).split(":", 5)
-        profile = connection.source.profile
-        return Issuer(response["Arn"], account, connection.region, profile, connection.region_assumed, skew), aws_now
+        issuer = Issuer(
+            arn=response["Arn"],
+            account=account,
+            region=connection.region,
+            profile=connection.source.profile,
+            region_assumed=connection.region_assumed,
+            skew=skew,
+            is_temporary=connection.keys.session_token is not None,
+            expires_at=connection.keys.expires_at if connection.keys.session_token else None,
+            role=connection.role,
+            user_id=one_line(response.get("UserId") or ""),
+        )
+    return issuer, aws_now
 
 
-def federation_token(connection: Calls, issuer: Issuer, request: Request, clock: Clock) -> Credentials:
-    response = connection.call("sts", "GetFederationToken", **request.parameters())
+def get_token(connection: Calls, issuer: Issuer, request: Request, clock: Clock, mfa_code: str | None) -> Credentials:
+    method = request.method
+    response = connection.call(
+        "sts", method.operation, **request.parameters(), **{"TokenCode": mfa_code} if mfa_code else {}
+    )
     aws_now, skew = _aws_time(response, clock())
     about = response.pop("ResponseMetadata")
-    with connection.explaining("sts", "GetFederationToken"):
-        keys, user = response["Credentials"], response.get("FederatedUser", {})
-        expires_at = _moment(keys["Expiration"])
+    with connection.explaining("sts", method.operation):
+        keys, holder = keys_in(response), response.get(method.identity[0], {})
+        if keys.session_token is None or keys.expires_at is None or keys.access_key_id == connection.keys.access_key_id:
+            raise ValueError("not a new token")
         token_bytes = response.get("SessionTokenSize") or None
         # Emulators report a size of 0, which no real token has.
         utilization = response.get("SessionTokenUtilization") or response.get("PackedPolicySize") or None
         return Credentials(
-            access_key_id=_word(keys["AccessKeyId"]),
-            secret_access_key=_word(keys["SecretAccessKey"]),
-            session_token=_word(keys["SessionToken"]),
+            access_key_id=keys.access_key_id,
+            secret_access_key=keys.secret_access_key,
+            session_token=keys.session_token,
             issued_at=aws_now,
-            expires_at=expires_at,
-            arn=one_line(user.get("Arn") or issuer.federated_arn(request.name)),
-            user_id=one_line(user.get("FederatedUserId") or f"{issuer.account}:{request.name}"),
+            expires_at=keys.expires_at,
+            arn=one_line(holder.get("Arn") or _expected_arn(issuer, request)),
+            user_id=one_line(holder.get(method.identity[1]) or ""),
             issuer=issuer,
             request=request,
             request_id=one_line(about.get("RequestId") or ""),
@@ -54,6 +69,20 @@ def federation_token(connection: Calls, issuer: Issuer, request: Request, clock:
             sandbox_url=connection.source.endpoint_url if connection.isolated else None,
             response=response,
         )
+
+
+def keys_in(response: dict[str, Any]) -> Keys:
+    keys = response["Credentials"]
+    key_id, secret, token = (_word(keys[name]) for name in ("AccessKeyId", "SecretAccessKey", "SessionToken"))
+    return Keys(key_id, secret, token, _moment(keys["Expiration"]))
+
+
+def _expected_arn(issuer: Issuer, request: Request) -> str:
+    """For a server that does not say."""
+    if request.role:
+        _, partition, _, _, account, path = request.role.split(":", 5)
+        return f"arn:{partition}:sts::{account}:assumed-role/{path.rpartition('/')[2]}/{request.name}"
+    return issuer.arn if request.method.acts_as_issuer else issuer.federated_arn(request.name)
 
 
 def _moment(text: str) -> datetime:

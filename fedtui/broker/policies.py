@@ -16,11 +16,12 @@ from fedtui.request.access import Answer, Context
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.managed import Managed, is_bare_name, with_arns
+from fedtui.request.route import routed
 from fedtui.store.cache import Cache
 
 _LIST_SECONDS = 3_600
 _AWS_POLICY_SECONDS = 86_400
-_ABOUT_THE_PRINCIPAL = ("aws:principalarn", "aws:principalaccount", "aws:userid")
+_ABOUT_THE_PRINCIPAL = ("aws:principalarn", "aws:principalaccount", "aws:principaltype", "aws:userid", "aws:username")
 
 
 def managed_policy_arns(broker: Broker) -> list[str]:
@@ -85,28 +86,33 @@ def can(
 ) -> Answer:
     """AWS is asked who the issuer is only if the answer turns on it."""
 
-    def ask(issuer: Issuer | None) -> tuple[Answer, Context]:
-        context = access.session_context(request, issuer, broker.clock(), given)
-        answer = access.can(request, managed, action, resource, context)
-        return replace(answer, notes=(*[f"Asked about {resource}"] * (resource != typed), *answer.notes)), context
+    def ask(issuer: Issuer | None) -> tuple[Request, Answer, Context]:
+        asked = routed(request, issuer)
+        context = access.session_context(asked, issuer, broker.clock(), given)
+        answer = access.can(asked, managed, action, resource, context)
+        notes = (*[f"Asked about {resource}"] * (resource != typed), *answer.notes)
+        return asked, replace(answer, notes=notes), context
 
     typed, partition = resource, re.search(r'"arn:(aws[a-z-]*):s3:', request.policy)
     resource, implied = asked_resource(action, typed, partition[1] if partition else "aws")
     given = {**implied, **given}
-    answer, context = ask(None)
+    asked, answer, context = ask(None)
     if with_issuer or any(key.lower() in _ABOUT_THE_PRINCIPAL for key in answer.missing_context):
         with suppress(FedtuiError):  # The answer names the keys that had no value.
-            answer, context = ask(broker.issuer())
+            asked, answer, context = ask(broker.issuer())
     if with_issuer:
-        answer = access.intersect(answer, _issuer_half(broker, action, resource, context))
-    return access.with_exceptions(answer, action)
+        answer = access.intersect(answer, _issuer_half(broker, asked, action, resource, context), asked.method)
+    return access.with_exceptions(answer, action, asked.method)
 
 
-def _issuer_half(broker: Broker, action: str, resource: str, context: Context) -> Answer:
+def _issuer_half(broker: Broker, request: Request, action: str, resource: str, context: Context) -> Answer:
     try:
-        issuer = broker.issuer()
-        if issuer.is_root:
+        issuer, connection = broker.issuer(), broker.connection()
+        principal = request.role or (issuer.role.arn if issuer.role else issuer.arn)
+        if principal == issuer.arn and issuer.is_root:
             return Answer(Decision.ALLOW)
-        return iam.simulate(broker.connection(), issuer.arn, action, resource, context)
+        if principal == issuer.arn and issuer.is_role_session:
+            principal, _ = iam.role(connection, issuer.principal.split("/")[1])
+        return iam.simulate(connection, principal, action, resource, context)
     except FedtuiError as problem:
         return Answer(Decision.UNKNOWN, notes=(str(problem),))

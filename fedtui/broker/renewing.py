@@ -11,8 +11,8 @@ from fedtui.export.formats import render
 from fedtui.request.fields import Request
 from fedtui.request.issuer import RESOLVING
 from fedtui.session.credentials import Credentials
-from fedtui.store.awsfiles import profile_text
 from fedtui.store.cache import Cache
+from fedtui.store.profiles import fingerprint, with_sources
 from fedtui.store.writing import locked
 
 # botocore asks again on every request once 15 minutes remain. A long token is replaced just before that; a short one,
@@ -25,7 +25,13 @@ _KEY_VARIABLES = (
     "AWS_SECURITY_TOKEN",
     "AWS_PROFILE",
     "AWS_DEFAULT_PROFILE",
+    "AWS_ROLE_ARN",
+    "AWS_ROLE_SESSION_NAME",
+    "AWS_CONTAINER_CREDENTIALS_FULL_URI",
+    "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
+    "AWS_CONTAINER_AUTHORIZATION_TOKEN",
 )
+_OWN_KEYS = ("aws_access_key_id", "sso_role_name", "login_session", "credential_process", "web_identity_token_file")
 _ENDPOINT_VARIABLES = (
     "AWS_ENDPOINT_URL",
     "AWS_ENDPOINT_URL_STS",
@@ -52,14 +58,16 @@ def renewed(
     refresh: bool,
 ) -> CachedToken:
     """From the cache, or else by calling `issue`."""
-    profile = broker.source.profile or "default"
-    if profile in environ.get(RESOLVING, "").splitlines():
-        raise FedtuiError(
-            f"The profile {profile} names itself as its issuer.",
-            "In its credential_process, give --profile with a profile that holds an IAM user's keys.",
-        )
+    for profile in with_sources(broker.source.profile or "default", environ):
+        if profile.name in environ.get(RESOLVING, "").splitlines():
+            what = f"The profile {profile.name} names itself as its issuer."
+            raise FedtuiError(what, "In its credential_process, give --profile with the profile that issues.")
     cache = _cache(broker)
-    path = cache.path(request.parameters(), _issuer_settings(broker, environ))
+
+    def cache_path() -> Path:
+        return cache.path(request.parameters(), request.method_name, _issuer_settings(broker, environ))
+
+    path = cache_path()
     if not refresh and (token := _fresh(broker, path)):
         return token
     with ExitStack() as stack:
@@ -68,12 +76,18 @@ def renewed(
         if not refresh and (token := _fresh(broker, path)):  # Another caller issued while we waited.
             return token
         credentials = issue()
+        path = cache_path()  # botocore may just have renewed the sign-in.
         # By whichever clock says so first: AWS's decides, but the SDK goes by this computer's.
         expires = credentials.expires_at.timestamp() - max(0, credentials.skew.total_seconds())
         token = CachedToken(
             render(credentials, "process"), path, expires - min(_MARGIN_SECONDS, credentials.lifetime / 3)
         )
-        entry = {"text": token.text, "name": request.name, "issuer": credentials.issuer.arn, "renew_at": token.renew_at}
+        entry = {
+            "text": token.text,
+            "name": request.name,
+            "issuer": credentials.request.role or credentials.issuer.arn,
+            "renew_at": token.renew_at,
+        }
         if problem := cache.write(path, entry):
             warn(f"Not cached, so every call will issue anew. {problem}")
     for stale in cache.paths():
@@ -82,12 +96,12 @@ def renewed(
     return token
 
 
-def forget(broker: Broker, issuer: str, name: str | None) -> None:
+def forget(broker: Broker, carrier: str, name: str | None) -> None:
     """Drop the cached tokens of one name, or with None of every name."""
     cache = _cache(broker)
     for path in cache.paths():
         entry = cache.read(path)
-        if entry and entry["issuer"] == issuer and name in (None, entry["name"]):
+        if entry and entry["issuer"] == carrier and name in (None, entry["name"]):
             cache.drop(path)
 
 
@@ -104,12 +118,15 @@ def _fresh(broker: Broker, path: Path) -> CachedToken | None:
 
 def _issuer_settings(broker: Broker, environ: Mapping[str, str]) -> list[object]:
     source = broker.source
-    names = _ENDPOINT_VARIABLES + (() if source.profile else _KEY_VARIABLES)
     profile = source.profile or environ.get("AWS_DEFAULT_PROFILE") or environ.get("AWS_PROFILE") or "default"
+    chain = [each.settings for each in with_sources(profile, environ)]
+    # Even a named profile takes its keys from the environment if it says so, or from a container if it has none.
+    own_keys = source.profile and chain and any(name in chain[-1] for name in _OWN_KEYS)
+    names = _ENDPOINT_VARIABLES + (() if own_keys else _KEY_VARIABLES)
     return [
         source.profile,
         source.region,
         source.endpoint_url,
-        [environ.get(name) for name in names],
-        profile_text(profile, environ),
+        list(map(environ.get, names)),
+        fingerprint(profile, environ),
     ]

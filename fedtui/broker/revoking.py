@@ -2,100 +2,36 @@
 
 import json
 import os
-import shlex
 import time
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import timedelta
+from fnmatch import fnmatchcase
 
 from fedtui.aws import iam
 from fedtui.aws.calls import Calls
 from fedtui.broker.core import Broker
+from fedtui.broker.plan import MOST_LISTED, Plan
 from fedtui.broker.renewing import forget
-from fedtui.broker.target import Order, choose_issuer, offline_time, open_writer
+from fedtui.broker.target import Order, choose_carrier, offline_time, open_writer
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import local_time
+from fedtui.request.method import ROLE
 from fedtui.request.rules import check_name
 from fedtui.session.record import Status, TokenRecord
-from fedtui.session.revocation import EVERYONE, MOST_INLINE_CHARACTERS, Revocation, is_ended, new_revocation, recognise
+from fedtui.session.revocation import (
+    EVERYONE,
+    Revocation,
+    is_ended,
+    is_role,
+    most_inline_characters,
+    new_revocation,
+    recognise,
+)
 from fedtui.text import counted
 
-_MOST_LISTED = 20
 _LISTING_LAG = timedelta(minutes=5)  # IAM's reads have been seen to lag its writes by over half a minute.
-
-
-@dataclass(frozen=True)
-class Plan:
-    issuer: str  # The ARN that carries the policies.
-    writer: Calls | None  # A dry run needs none.
-    now: datetime  # By AWS's clock.
-    name: str
-    existing: tuple[Revocation, ...]  # Ours on the user; from the ledger where IAM would not list them.
-    used: int | None  # Characters of inline policy that will stay on the user, where IAM listed them.
-    add: Revocation | None = None
-    lift: tuple[Revocation, ...] = ()
-    sessions: tuple[TokenRecord, ...] = ()  # The live tokens that it ends, or brings back.
-    notes: tuple[str, ...] = ()
-
-    @property
-    def user_name(self) -> str:
-        return self.issuer.rpartition("/")[2]
-
-    @property
-    def summary(self) -> str:
-        if self.add is None:
-            return f"Lift the {'cut-off for' if self.lift[0].allow_new else 'block on'} {self.lift[0].who}."
-        if self.add.allow_new:
-            return (
-                f"End the tokens of {self.add.who} issued before {self.add.at.astimezone():%H:%M:%S}. "
-                "New ones will work. "
-                "This is weaker than a block: AWS may not apply it to every token, "
-                "and a token may have derived newer ones."
-            )
-        return (
-            f"Block {self.add.who} for 36 hours, until {local_time(self.add.until, self.now)}. "
-            "New tokens and self-renewing profiles are blocked too."
-        )
-
-    @property
-    def details(self) -> list[str]:
-        """Which tokens it touches, then exactly what it writes."""
-        verb = "It ends" if self.add else "It brings back to life"
-        lines = [
-            f"{verb} {counted(len(self.sessions), 'live token')} in this computer's ledger, and any issued elsewhere."
-        ]
-        for each in self.sessions[:_MOST_LISTED]:
-            lines.append(f"  {each.name}  {each.access_key_id}  expires {local_time(each.expires_at, self.now)}")
-        if len(self.sessions) > _MOST_LISTED:
-            lines.append(f"  and {len(self.sessions) - _MOST_LISTED:,} more")
-        lines += self.notes
-        for policy in [self.add] if self.add else self.lift:
-            lines += [
-                "",
-                f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.issuer}:",
-                json.dumps(json.loads(policy.document)),
-            ]
-        return lines
-
-    @property
-    def commands(self) -> list[str]:
-        """The same, for an administrator to run in a POSIX shell."""
-        user = ["--user-name", self.user_name, "--policy-name"]
-        if self.add:
-            return [
-                shlex.join(
-                    [
-                        "aws",
-                        "iam",
-                        "put-user-policy",
-                        *user,
-                        self.add.policy_name,
-                        "--policy-document",
-                        self.add.document,
-                    ]
-                )
-            ]
-        return [shlex.join(["aws", "iam", "delete-user-policy", *user, each.policy_name]) for each in self.lift]
 
 
 class NotPermittedError(FedtuiError):
@@ -104,33 +40,50 @@ class NotPermittedError(FedtuiError):
 
 def plan(broker: Broker, order: Order) -> Plan:
     """Nothing is written."""
-    if order.name != EVERYONE and (finding := next(check_name(order.name), None)):
-        raise FedtuiError(finding.message)
     notes, recorded, live = [], [], []
     try:
         recorded = broker.ledger.revocations()
         live = [session for session, _ in broker.ledger.sessions(broker.clock(), expired=False)]
     except FedtuiError as problem:
         notes.append(problem.what)
-    issuer = choose_issuer(broker, order, live, recorded)
-    if issuer.endswith(":root"):
+    is_description = any(each.name == order.name and not each.carrier for each in live)
+    fault = None if order.name == EVERYONE else next(check_name(order.name, ROLE), None)
+    if fault and not is_description:
+        raise FedtuiError(fault.message)
+    carrier = choose_carrier(broker, order, live, recorded)
+    if fault:
+        raise FedtuiError(fault.message)
+    if carrier.endswith(":root"):
         raise FedtuiError(
             "Tokens issued by the root user cannot be revoked: no policy applies to it.", "They expire within an hour."
         )
-    own = [each for each in live if each.issuer == issuer]
+    own = [each for each in live if each.carrier == carrier]
     try:
-        writer, now = open_writer(broker, order, issuer, own[0].region if own else None)
+        writer, caller, now = open_writer(broker, order, carrier, own[0].region if own else None)
     except FedtuiError as problem:
         if order.admin_profile or not order.dry_run:
             raise
-        writer, now = None, offline_time(broker, own)
+        writer, caller, now = None, None, offline_time(broker, own)
         cause = problem.what.removeprefix("Nothing was changed. ")
         notes.append(f"This goes by the ledger and this computer's clock alone. {cause}")
-    if not order.lift and (others := {each.issuer for each in live if each.name == order.name} - {issuer}):
-        notes += [f"{order.name} is also live under another issuer: {order.command(each)}" for each in sorted(others)]
-    known = tuple(each for each in recorded if each.issuer == issuer)
-    base = _with_listing(broker, Plan(issuer, writer, now, order.name, known, None, notes=tuple(notes)))
+    if not order.lift:
+        notes += _not_covered(order, carrier, live)
+        session = f"assumed-role/{carrier.rpartition('/')[2]}/"
+        if caller and is_role(carrier) and fnmatchcase(caller.principal, session + order.name):
+            notes.append("You are in such a session yourself. It ends too, so someone else would have to lift this.")
+    known = tuple(each for each in recorded if each.carrier == carrier)
+    base = _with_listing(broker, Plan(carrier, writer, now, order.name, known, None, notes=tuple(notes)))
     return _lifting(base, own) if order.lift else _adding(base, own, order.allow_new)
+
+
+def _not_covered(order: Order, carrier: str, live: list[TokenRecord]) -> Iterator[str]:
+    """With --all, another issuer's own tokens are plainly not meant."""
+    issuers = {carrier, *(each.issuer for each in live if each.carrier == carrier)}
+    meant = [each for each in live if each.name == order.name or (order.name == EVERYONE and each.issuer in issuers)]
+    for other in sorted({each.carrier for each in meant if each.carrier} - {carrier}):
+        yield f"It does not end those under {other}: {order.command(other)}"
+    if scoped := sum(each.carrier is None for each in meant):
+        yield f"It does not end {counted(scoped, 'scoped token')}, which cannot be revoked alone."
 
 
 def _with_listing(broker: Broker, base: Plan) -> Plan:
@@ -138,29 +91,29 @@ def _with_listing(broker: Broker, base: Plan) -> Plan:
     if base.writer is None:
         return base
     try:
-        policies = iam.inline_policies(base.writer, base.user_name)
+        policies = iam.inline_policies(base.writer, base.carrier)
     except FedtuiError as problem:
         if not problem.aws_code:
             raise
-        note = "The user's inline policies could not be read, so only this computer's revocations are known."
+        note = f"The {base.kind}'s inline policies could not be read, so only this computer's revocations are known."
         return replace(base, notes=(*base.notes, f"{note} {problem.what}"))
     with suppress(FedtuiError):
-        fresh = broker.ledger.written_since(base.issuer, broker.clock() - _LISTING_LAG)
+        fresh = broker.ledger.written_since(base.carrier, broker.clock() - _LISTING_LAG)
         policies = {name: document for name, document in policies.items() if name not in fresh}
         policies |= {each.policy_name: json.loads(each.document) for each in base.existing if each.policy_name in fresh}
-    existing = tuple(ours for name, document in policies.items() if (ours := recognise(name, base.issuer, document)))
+    existing = tuple(ours for name, document in policies.items() if (ours := recognise(name, base.carrier, document)))
     spent = {each.policy_name for each in existing if each.until < base.now}
     used = sum(_characters(document) for name, document in policies.items() if name not in spent)
     return replace(base, existing=existing, used=used)
 
 
 def _adding(base: Plan, live: list[TokenRecord], allow_new: bool) -> Plan:
-    revocation = new_revocation(base.issuer, base.name, base.now, allow_new, _unique())
+    revocation = new_revocation(base.carrier, base.name, base.now, allow_new, _unique())
     planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, base.now)))
     if live and not planned.sessions:  # Perhaps a typo.
-        names = ", ".join(sorted({each.name for each in live})[:_MOST_LISTED])
+        names = ", ".join(sorted({each.name for each in live})[:MOST_LISTED])
         planned = replace(planned, notes=(*base.notes, f"The ledger's live names: {names}."))
-    if base.used is not None and base.used + len(revocation.document) > MOST_INLINE_CHARACTERS:
+    if base.used is not None and base.used + len(revocation.document) > most_inline_characters(base.carrier):
         raise _no_room(planned)
     return planned
 
@@ -172,7 +125,7 @@ def _unique() -> str:
 
 def _lifting(base: Plan, live: list[TokenRecord]) -> Plan:
     """Blocks first: lifting one must not also bring back the tokens that --allow-new ended."""
-    in_force = [each for each in base.existing if each.names(base.issuer, base.name) and base.now < each.until]
+    in_force = [each for each in base.existing if each.names(base.carrier, base.name) and base.now < each.until]
     own = [each for each in in_force if each.name == base.name]
     lifted = tuple(each for each in own if not each.allow_new) or tuple(own)
     notes = ["The block on all names stays, and covers this one; lift it with --all."] * (len(in_force) > len(own))
@@ -194,16 +147,16 @@ def _no_room(planned: Plan) -> FedtuiError:
     lapses = [each.until for each in planned.existing if each.until >= planned.now]
     wait = f"wait until {local_time(min(lapses), planned.now)}, when a revocation lapses; " if lapses else ""
     return FedtuiError(
-        f"Nothing was revoked: a user's inline policies may total {MOST_INLINE_CHARACTERS:,} characters, "
-        f"and {planned.user_name} has no room for another.",
+        f"Nothing was revoked: a {planned.kind}'s inline policies may total "
+        f"{most_inline_characters(planned.carrier):,} characters, and {planned.carrier_name} has no room for another.",
         f"You can {wait}lift a block and then block all names with one policy (--all); "
-        "or have an administrator move the user's own inline policies to managed ones.",
+        "or have an administrator move its own inline policies to managed ones.",
     )
 
 
 def carry_out(broker: Broker, planned: Plan) -> list[str]:
     """Make the writes, and return what to tell the user. The ledger hears of each only after AWS has accepted it."""
-    writer, user, warnings = planned.writer or broker.connection(), planned.user_name, []
+    writer, user, warnings = planned.writer or broker.connection(), planned.carrier, []
     for spent in planned.existing:
         if planned.used is not None and spent.until < planned.now:
             with suppress(FedtuiError):  # Tidying up must not stand in the way of revoking.
@@ -223,7 +176,7 @@ def carry_out(broker: Broker, planned: Plan) -> list[str]:
             _reconcile(broker, planned, made, lifted)
         except FedtuiError as problem:
             warnings.append(f"AWS accepted it, but the ledger will not show it. {problem.what}")
-    forget(broker, planned.issuer, None if planned.name == EVERYONE else planned.name)
+    forget(broker, planned.carrier, None if planned.name == EVERYONE else planned.name)
     if planned.add and planned.add.allow_new:
         warnings += _survivors(broker, planned.add)
         time.sleep(1)  # The policy covers the whole of this second. A token issued after we return must work.
@@ -239,7 +192,7 @@ def _survivors(broker: Broker, revocation: Revocation) -> list[str]:
         active = (
             each for each, status in broker.ledger.sessions(broker.clock(), expired=False) if status is Status.ACTIVE
         )
-        if keys := [each.access_key_id for each in active if revocation.names(each.issuer, each.name)]:
+        if keys := [each.access_key_id for each in active if revocation.names(each.carrier, each.name)]:
             return [f"Issued after that time, and still working: {', '.join(keys)}. Revoke again to end them too."]
     return []
 
@@ -271,8 +224,8 @@ def _reconcile(broker: Broker, planned: Plan, made: list[Revocation], lifted: li
     """Record what we did, and what IAM showed that other computers have revoked or lifted."""
     ledger = broker.ledger
     # Another fedtui here may have written since the plan was made.
-    fresh = ledger.written_since(planned.issuer, broker.clock() - _LISTING_LAG)
-    mine = [each for each in ledger.revocations() if each.issuer == planned.issuer and each.policy_name not in fresh]
+    fresh = ledger.written_since(planned.carrier, broker.clock() - _LISTING_LAG)
+    mine = [each for each in ledger.revocations() if each.carrier == planned.carrier and each.policy_name not in fresh]
     gone = [each for each in mine if each.at < planned.now < each.until and each not in planned.existing]
     listed = [each for each in planned.existing if each.policy_name not in fresh]
     ledger.update_revocations([*listed, *made], [*lifted, *gone])

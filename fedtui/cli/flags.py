@@ -8,7 +8,7 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.streams import say
 from fedtui.errors import FedtuiError
 from fedtui.policy.saved import extract_policy
-from fedtui.request.fields import Request, Tag
+from fedtui.request.fields import ROLE_FIELDS, Request, Tag
 from fedtui.request.template import Template
 from fedtui.store.places import expand
 from fedtui.store.reading import load_json, read_standard_input, read_text
@@ -23,9 +23,12 @@ def given_fields(arguments: Arguments) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if arguments.cli_input_json is not None:
         source = "--cli-input-json" if _is_inline(arguments.cli_input_json) else arguments.cli_input_json
-        request = _from_json(load_json(text_or_file(arguments.cli_input_json), source), source)
+        given = load_json(text_or_file(arguments.cli_input_json), source)
+        if isinstance(given, dict) and "TokenCode" in given:
+            raise FedtuiError(f"{source} holds a TokenCode, which is good only once.", "Give it with --token-code.")
+        request = _from_json(given, source)
         fields = {name: value for name, value in vars(request).items() if value}
-    for name in ("name", "duration", "minimum_size"):
+    for name in ("name", "duration", "minimum_size", "method_name", *ROLE_FIELDS):
         if (value := getattr(arguments, name)) is not None:
             fields[name] = _resolved(value).strip() if _FILE.match(value) else value
     if arguments.policy is not None:
@@ -37,6 +40,12 @@ def given_fields(arguments: Arguments) -> dict[str, Any]:
     if arguments.tags is not None:
         fields["tags"] = tuple(tag for word in arguments.tags for tag in _tags(_resolved(word)))
     return fields
+
+
+def with_default_role(request: Request, role: str, arguments: Arguments) -> Request:
+    """The configured role gives way to an empty --role-arn, and to a method that takes none."""
+    wanted = arguments.role is None and not request.role and (not request.method_name or request.method.assumes_role)
+    return replace(request, role=role) if wanted else request
 
 
 def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) -> Template:

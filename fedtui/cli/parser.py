@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from fedtui import __version__
+from fedtui.request.method import METHODS
 from fedtui.store.config import FORMATS
 
 Parser = argparse.ArgumentParser
@@ -38,7 +39,7 @@ def _everywhere(parser: Parser) -> None:
 
 def _request(parser: Parser) -> None:
     add = parser.add_argument_group("request (a flag replaces the template's field)").add_argument
-    add("--name", help="the federated user's name")
+    add("--name", "--role-session-name", help="who it is for: the federated user, or the role's session")
     add("--duration", "--duration-seconds", metavar="TIME", help="15m to 36h; a bare number is seconds (default 12h)")
     add("--policy", metavar="JSON|FILE|-", help="the inline session policy")
     add("--policy-arns", nargs="*", metavar="ARN", help="managed policies: ARNs, names, arn=ARN or JSON")
@@ -47,6 +48,13 @@ def _request(parser: Parser) -> None:
     add("--var", action="append", metavar="NAME=VALUE", help="a value for a template's variable")
     add("--minimum-session-token-size", dest="minimum_size", metavar="BYTES", help="pad the token to this size")
     add("--cli-input-json", metavar="JSON|FILE", help="the request as the AWS CLI takes it")
+    add = parser.add_argument_group("role and method (the issuer and the role decide the method)").add_argument
+    _completing(add("--role-arn", "--role", dest="role", metavar="ARN", help="assume this role"), "roles")
+    add("--external-id", metavar="ID", help="for the role's trust policy")
+    add("--source-identity", metavar="NAME", help="who is behind the role's session")
+    add("--serial-number", metavar="ARN", help="the MFA device that the role wants")
+    add("--token-code", metavar="CODE", help="its code, in place of being asked")
+    add("--method", dest="method_name", choices=METHODS, help="refuse to issue in any other way")
 
 
 def _template(parser: Parser, name: str = "template", **options: Any) -> None:
@@ -136,11 +144,15 @@ def _sessions(parser: Parser) -> None:
 
 def _revoke(parser: Parser) -> None:
     who, how = parser.add_mutually_exclusive_group(required=True), parser.add_mutually_exclusive_group()
-    who.add_argument("target", nargs="?", default=None, metavar="NAME", help="the federated user's name")
-    who.add_argument("--all", action="store_true", help="every name of this issuer")
+    who.add_argument(
+        "target", nargs="?", default=None, metavar="NAME", help="the federated user's or role session's name"
+    )
+    who.add_argument("--all", action="store_true", help="every name of this issuer, or every session of the role")
     how.add_argument("--allow-new", action="store_true", help="end only the tokens issued so far (weaker)")
     how.add_argument("--lift", action="store_true", help="remove a block, or else what --allow-new wrote")
-    parser.add_argument("--issuer", metavar="ARN", help="whose tokens, where neither the ledger nor the keys tell")
+    parser.add_argument(
+        "--issuer", "--role-arn", metavar="ARN", help="the issuing user or the role, if the ledger does not tell"
+    )
     _completing(
         parser.add_argument("--admin-profile", metavar="P", help="write with this profile's rights"), "profiles"
     )
@@ -158,7 +170,8 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
         _issue,
         'c=$(fedtui issue --name audit --duration 2h --policy policy.json) && eval "$c"\n'
         "fedtui issue s3-folder-read --var bucket=reports --var folder=audit --save-profile audit\n"
-        "fedtui issue --name audit --policy file://policy.json --format json",
+        "fedtui issue --name audit --policy file://policy.json --format json\n"
+        "fedtui issue explore --role-arn arn:aws:iam::123456789012:role/contractor",
     ),
     "exec": (
         "run a command after --, or your shell, with new credentials",
@@ -230,7 +243,7 @@ def _subparser(commands: Any, name: str, summary: str, examples: str = "") -> Pa
 
 def build_parser(only: str | None = None) -> Parser:
     """With `only`, no other command is built, which saves each start some milliseconds."""
-    summary = "issue temporary AWS credentials with STS GetFederationToken. With no command, open the console"
+    summary = "issue temporary AWS credentials, narrowed by a session policy. With no command, open the console"
     usage = "fedtui [--template TEMPLATE] [REQUEST] [--print [FORMAT]]\n       fedtui COMMAND ..."
     parser = Parser(prog="fedtui", usage=usage, **_options(summary, _CONSOLE_EXAMPLES))
     parser.add_argument("--version", action="version", version=f"fedtui {__version__}")

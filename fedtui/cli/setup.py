@@ -24,7 +24,7 @@ def make_broker(arguments: Arguments) -> Broker:
     config = load_config(places, expand(arguments.config) if arguments.config else None)
     given = Source(arguments.profile, arguments.region, arguments.endpoint_url)
     broker = Broker(choose_source(given, os.environ, config.source), config, places)
-    broker.prompts = terminal_prompts()
+    broker.prompts = terminal_prompts(arguments.token_code, through_pipes=arguments.command == "credential-process")
     return broker
 
 
@@ -35,7 +35,7 @@ def open_broker(arguments: Arguments) -> Iterator[Broker]:
         yield broker
         return
     with closing(Sandbox()) as sandbox:
-        yield Broker(Source(), broker.config, broker.places, sandbox)
+        yield broker.switched(Source(arguments.profile), sandbox)
 
 
 def refuse_sandbox(arguments: Arguments, what: str) -> None:
@@ -50,4 +50,5 @@ def read_draft(arguments: Arguments, broker: Broker) -> Draft:
     file = broker.templates.find(arguments.template) if arguments.template is not None else None
     template = flags.overlay(file.load() if file else Template(), flags.given_fields(arguments), arguments)
     request = replace(template.request, duration=template.request.duration or broker.config.duration)
+    request = flags.with_default_role(request, broker.default_role, arguments)
     return Draft(replace(template, request=request), flags.values(arguments), file)

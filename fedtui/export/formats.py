@@ -128,7 +128,7 @@ def render(credentials: Credentials, format_name: str) -> str:
         lines += [shell.assign(*each) for each in shell_variables(credentials).items()]
     elif format_name == "ini":
         lines = [
-            f"[{credentials.request.name}]",
+            f"[{re.sub(r'[^A-Za-z0-9_+=,.@-]', '-', credentials.request.name)}]",  # A description may hold anything.
             *(f"{key} = {value}" for key, value in profile_settings(credentials).items()),
         ]
     elif format_name == "json":
@@ -140,7 +140,7 @@ def render(credentials: Credentials, format_name: str) -> str:
             "SecretAccessKey": credentials.secret_access_key,
             "SessionToken": credentials.session_token,
             "Expiration": iso_time(credentials.expires_at),
-            "AccountId": credentials.issuer.account,
+            "AccountId": credentials.account,
         }
         lines = [json.dumps(process, indent=2)]
     else:

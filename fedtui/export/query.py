@@ -8,11 +8,19 @@ import jmespath
 from jmespath.exceptions import JMESPathError
 
 from fedtui.errors import FedtuiError
+from fedtui.request.method import Method
 from fedtui.text import one_line, quoted
 
+_CREDENTIALS = ("AccessKeyId", "SecretAccessKey", "SessionToken", "Expiration")
 
-def check_query(query: str, sample: Mapping[str, Any]) -> None:
-    """On a response of the right shape. A query that fails, or finds nothing, would lose the secret."""
+
+def check_query(query: str, *methods: Method) -> None:
+    """On a response such as these methods give. A query that fails, or finds nothing, would lose the secret."""
+    sample: dict[str, Any] = {"Credentials": dict.fromkeys(_CREDENTIALS, "text")}
+    for method in methods:
+        holder, holder_id = method.identity
+        sample[holder] = dict.fromkeys((holder_id, "Arn"), "text")
+        sample |= {name: "text" if name == "SourceIdentity" else 1 for name in method.other_members}
     if _has_gap(_search(query, sample)):
         names = [f"Credentials.{name}" for name in sample["Credentials"]] + list(sample)[1:]
         what = f"The query {quoted(query)} asks for something that the response does not have."

@@ -1,4 +1,4 @@
-"""What a request's credentials could do: the plain evaluator, plus what is special about a federated user."""
+"""What a request's credentials could do: the plain evaluator, plus what is special about each method."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -17,6 +17,8 @@ from fedtui.request.duration import iso_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.managed import Managed, texts_of
+from fedtui.request.method import Method
+from fedtui.request.method_rules import account_of
 from fedtui.text import quoted
 
 VERDICTS = {
@@ -75,7 +77,10 @@ class Answer:
 
 
 def grants(request: Request, managed: Managed) -> list[Section]:
-    sections, marked = [], marked_grants(request.policy, texts_of(request.policy_arns, managed))
+    sections, marked = (
+        [],
+        marked_grants(request.policy, texts_of(request.policy_arns, managed), request.method.principal),
+    )
     texts = {INLINE: request.policy} if request.policy.strip() else {}
     for name, text in {**texts, **{arn: managed.get(arn) for arn in request.policy_arns}}.items():
         title = name.rpartition("/")[2]
@@ -109,19 +114,39 @@ def session_context(request: Request, issuer: Issuer | None, now: datetime, give
     known = {
         "aws:CurrentTime": iso_time(now),
         "aws:EpochTime": str(int(now.timestamp())),
-        "aws:TokenIssueTime": iso_time(now),
-        "aws:PrincipalType": "FederatedUser",
         "aws:PrincipalIsAWSService": "false",
-        "aws:MultiFactorAuthPresent": "false",
         **{f"aws:PrincipalTag/{key}": value for key, value in request.tags},
+        **{key: value for key, value in _holder(request, issuer, now).items() if value},
     }
-    if issuer:
-        known["aws:PrincipalAccount"] = issuer.account
-    if issuer and request.name:
-        known["aws:PrincipalArn"] = issuer.federated_arn(request.name)
-        known["aws:userid"] = f"{issuer.account}:{request.name}"
     overridden = {key.lower() for key in given}
     return {**{key: [value] for key, value in known.items() if key.lower() not in overridden}, **given}
+
+
+def _holder(request: Request, issuer: Issuer | None, now: datetime) -> dict[str, str | None]:
+    """The keys that say who calls. Those that only AWS knows, such as a role's id, have no value."""
+    method, name = request.method, request.name
+    keys: dict[str, str | None] = {"aws:PrincipalAccount": account_of(request, issuer)}
+    if method.acts_as_issuer:
+        if issuer is None or issuer.role:
+            return keys
+        kind, is_user = "AssumedRole" if issuer.is_role_session else "User", issuer.principal.startswith("user/")
+        keys |= {"aws:PrincipalType": kind, "aws:userid": issuer.user_id}
+        return keys | ({"aws:PrincipalArn": issuer.arn, "aws:username": issuer.user_name} if is_user else {})
+    keys["aws:TokenIssueTime"] = iso_time(now)
+    if method.assumes_role:
+        return keys | {
+            "aws:PrincipalType": "AssumedRole",
+            "aws:PrincipalArn": request.role,
+            "aws:RoleSessionName": name,
+            "aws:SourceIdentity": request.source_identity,
+            "aws:MultiFactorAuthPresent": "true" if request.serial_number else None,
+        }
+    return keys | {
+        "aws:PrincipalType": "FederatedUser",
+        "aws:MultiFactorAuthPresent": "false",
+        "aws:PrincipalArn": issuer.federated_arn(name) if issuer and name else None,
+        "aws:userid": f"{issuer.account}:{name}" if issuer and name else None,
+    }
 
 
 def can(request: Request, managed: Managed, action: str, resource: str, context: Context) -> Answer:
@@ -158,27 +183,31 @@ def _deciding(policy: str, statement: Statement) -> Deciding:
     return Deciding(policy, statement.number, statement.sid, "Allow" if statement.allows else "Deny")
 
 
-def intersect(session: Answer, issuer: Answer) -> Answer:
+def intersect(session: Answer, issuer: Answer, method: Method) -> Answer:
     """Both halves must allow. A deny on either side settles it, even when the other is unknown."""
     weight = (Decision.EXPLICIT_DENY, Decision.IMPLICIT_DENY, Decision.UNKNOWN, Decision.ALLOW)
     return replace(
         session,
         decision=min(session.decision, issuer.decision, key=weight.index),
         missing_context=tuple(dict.fromkeys(session.missing_context + issuer.missing_context)),
-        notes=(*session.notes, f"The issuer's own policies: {VERDICTS[issuer.decision].lower()}.", *issuer.notes),
+        notes=(
+            *session.notes,
+            f"The {method.limited_by}'s own policies: {VERDICTS[issuer.decision].lower()}.",
+            *issuer.notes,
+        ),
         issuer_decision=issuer.decision,
     )
 
 
-def with_exceptions(answer: Answer, action: str) -> Answer:
+def with_exceptions(answer: Answer, action: str, method: Method) -> Answer:
     if action.lower() == ALWAYS_ALLOWED:
         return Answer(Decision.ALLOW, notes=("Anyone may call sts:GetCallerIdentity, whatever the policies say.",))
-    bar = barred(action)
+    bar = barred(action, method.principal)
     if bar and answer.decision in (Decision.ALLOW, Decision.UNKNOWN):
         in_console = answer.decision if bar is Barred.IAM else None
         return replace(
             answer, decision=Decision.IMPLICIT_DENY, in_web_console=in_console, notes=(*answer.notes, bar.value)
         )
     if answer.decision is Decision.ALLOW and answer.issuer_decision is None:
-        return replace(answer, notes=(*answer.notes, "The issuer's own policies must allow it too."))
+        return replace(answer, notes=(*answer.notes, f"The {method.limited_by}'s own policies must allow it too."))
     return answer

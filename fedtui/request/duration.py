@@ -10,7 +10,6 @@ from fedtui.text import quoted
 
 SHORTEST = 900
 LONGEST = 129_600
-DEFAULT = 43_200
 LONGEST_FOR_ROOT = 3_600
 
 Clock = Callable[[], datetime]

@@ -8,10 +8,27 @@ from typing import Any, NamedTuple
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.policy.layout import minify
-from fedtui.request.duration import DEFAULT, format_duration, parse_duration
+from fedtui.request.duration import format_duration, parse_duration
+from fedtui.request.method import FEDERATION, METHODS, ROLE, Method
 from fedtui.text import quoted, suggest
 
-_PARAMETERS = ("Name", "Policy", "PolicyArns", "DurationSeconds", "Tags", "MinimumSessionTokenSize")
+# The fields that only AssumeRole takes, and their parameters.
+ROLE_FIELDS = {
+    "role": "RoleArn",
+    "external_id": "ExternalId",
+    "source_identity": "SourceIdentity",
+    "serial_number": "SerialNumber",
+}
+_NAMES = tuple(each.name_parameter for each in METHODS.values())
+_PARAMETERS = (
+    *_NAMES,
+    "Policy",
+    "PolicyArns",
+    "DurationSeconds",
+    "Tags",
+    "MinimumSessionTokenSize",
+    *ROLE_FIELDS.values(),
+)
 
 
 class Tag(NamedTuple):
@@ -29,10 +46,22 @@ class Request:
     policy_arns: tuple[str, ...] = ()
     tags: tuple[Tag, ...] = ()
     minimum_size: str = ""
+    role: str = ""
+    external_id: str = ""
+    source_identity: str = ""
+    serial_number: str = ""  # Of an MFA device. Its code is never part of a request.
+    method_name: str = ""  # Empty leaves the choice to the role and the issuer.
+
+    @property
+    def method(self) -> Method:
+        """As far as the request alone tells. `request.route` adds what the issuer does."""
+        return METHODS[self.method_name] if self.method_name else ROLE if self.role else FEDERATION
 
     @property
     def seconds(self) -> int:
-        return parse_duration(self.duration) if self.duration.strip() else DEFAULT
+        if self.duration.strip():
+            return parse_duration(self.duration)
+        return self.method.default_seconds or self.method.longest
 
     @property
     def minimum_bytes(self) -> int:
@@ -49,8 +78,9 @@ class Request:
         return minify(self.policy)
 
     def parameters(self) -> dict[str, Any]:
-        """The arguments of GetFederationToken."""
-        given: dict[str, Any] = {"Name": self.name}
+        """The arguments of the method's call."""
+        given: dict[str, Any] = {self.method.name_parameter: self.name}
+        given |= {parameter: value for name, parameter in ROLE_FIELDS.items() if (value := getattr(self, name))}
         if self.sent_policy:
             given["Policy"] = self.sent_policy
         if self.policy_arns:
@@ -70,13 +100,16 @@ class Request:
         seconds = _scalar(fields, "DurationSeconds")
         arns = [_object(each, ("arn",), "Each of PolicyArns") for each in _list(fields, "PolicyArns")]
         tags = [_object(each, ("Key", "Value"), "Each of Tags") for each in _list(fields, "Tags")]
+        if len(names := [name for name in _NAMES if name in fields]) > 1:
+            raise FedtuiError(f"The request has both {' and '.join(names)}.", "Keep one.")
         return cls(
-            name=_scalar(fields, "Name"),
+            name=_scalar(fields, names[0]) if names else "",
             duration=format_duration(int(seconds)) if re.fullmatch("[0-9]{3,9}", seconds) else seconds,
             policy=_scalar(fields, "Policy"),
             policy_arns=tuple(_scalar(each, "arn") for each in arns),
             tags=tuple(Tag(_scalar(each, "Key"), _scalar(each, "Value")) for each in tags),
             minimum_size=_scalar(fields, "MinimumSessionTokenSize"),
+            **{name: _scalar(fields, parameter) for name, parameter in ROLE_FIELDS.items()},
         )
 
 

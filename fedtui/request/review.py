@@ -1,7 +1,7 @@
 """Every rule, applied to one request. The form, flags and templates all come through here."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from fedtui.findings import Field, Finding, Severity, errors, in_order, info
 from fedtui.policy.lint import lint
@@ -9,17 +9,34 @@ from fedtui.request import rules
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.managed import Managed, check_listed, texts_of, with_arns
+from fedtui.request.method_rules import account_of, check_role, check_safety
+from fedtui.request.route import NO_LIMITS, Limits, routed, shortened
 from fedtui.request.size import UNCALIBRATED, Calibration, Size, measure
 from fedtui.request.template import PLACEHOLDER, Template, fill, relocate
 from fedtui.request.variables import check_variables, clean_values
 
 
 @dataclass(frozen=True)
+class Facts:
+    """What is known beyond the request. A rule that needs something absent is left out."""
+
+    issuer: Issuer | None = None
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # By method.
+    limits: Limits = NO_LIMITS
+    managed: Managed = field(default_factory=dict)  # The managed policies that have been read.
+    listed: Sequence[str] = ()  # The ARNs of all that the issuer's account has.
+
+
+OFFLINE = Facts()
+
+
+@dataclass(frozen=True)
 class Review:
-    request: Request  # With its variables filled in.
+    request: Request  # As it would be sent.
     findings: tuple[Finding, ...]
     size: Size
-    unfilled: tuple[Finding, ...] = ()  # A variable is missing or unsafe: there is no request to send, even by force.
+    unfilled: tuple[Finding, ...] = ()  # A variable is missing or unsafe, so there is no request at all.
+    unsafe: tuple[Finding, ...] = ()  # There is one, but it must not be sent, even by force.
 
     @property
     def errors(self) -> list[Finding]:
@@ -29,51 +46,46 @@ class Review:
         return [each for each in self.findings if each.severity is not Severity.INFO] if strict else self.errors
 
 
-def review(
-    template: Template,
-    values: Mapping[str, str],
-    issuer: Issuer | None = None,
-    calibration: Calibration = UNCALIBRATED,
-    *,
-    all_needed: bool = True,
-    managed: Managed | None = None,
-    listed: Sequence[str] = (),
-) -> Review:
-    """Without `all_needed`, a variable with no value is no error: that is how a template is checked by itself.
-
-    `managed` has the managed policies that have been read, and `listed` the ARNs of all that the account has.
-    """
-    refusals = list(check_variables(template, values, all_needed=all_needed))
+def review(template: Template, values: Mapping[str, str], facts: Facts = OFFLINE, *, all_needed: bool = True) -> Review:
+    """Without `all_needed`, a variable with no value is no error: that is how a template is checked by itself."""
+    issuer = facts.issuer
+    unfilled = list(check_variables(template, values, all_needed=all_needed))
     known = clean_values(template, values)
-    unset = {
-        name: each.choices[0] if each.choices else name
-        for name, each in template.variables.items()
-        if name not in known
-    }
+    variables = template.variables
+    unset = {name: each.choices[0] if each.choices else name for name, each in variables.items() if name not in known}
     used = {**unset, **known}
-    request = fill(template.request, used)
-    request = replace(request, policy_arns=with_arns(request.policy_arns, listed))
-    size = measure(request, calibration)
+    request = routed(fill(template.request, used), issuer)
+    account = account_of(request, issuer)
+    # The list is the issuer's account's, of which only AWS's own policies are any use in another.
+    listed = [arn for arn in facts.listed if ":aws:policy/" in arn or f":{account}:" in arn]
+    request, shortening = shortened(
+        replace(request, policy_arns=with_arns(request.policy_arns, listed)), issuer, facts.limits
+    )
+    size = measure(request, facts.calibrations.get(request.method.name, UNCALIBRATED))
+    unsafe = list(check_safety(request, issuer))
     findings = [
-        *rules.check_name(request.name),
+        *rules.check_name(request.name, request.method),
         *rules.check_duration(request, issuer),
-        *rules.check_arns(request.policy_arns, issuer, listed),
-        *check_listed(request.policy_arns, managed or {}, listed, issuer.account if issuer else ""),
+        *shortening,
+        *check_role(request, issuer),
+        *rules.check_arns(request.policy_arns, issuer, account, listed),
+        *check_listed(request.policy_arns, facts.managed, listed, issuer.account if issuer else ""),
         *rules.check_tags(request.tags),
         *rules.check_minimum_size(request),
         *rules.check_size(request, size),
         *(rules.check_issuer(issuer) if issuer else ()),
     ]
-    if not any(each.field is Field.POLICY for each in refusals):
+    if not any(each.field is Field.POLICY for each in unfilled):
         tag_keys, partition = [tag.key for tag in request.tags], issuer.partition if issuer else None
-        in_policy = lint(request.policy, tag_keys, partition, managed=texts_of(request.policy_arns, managed or {}))
+        managed = texts_of(request.policy_arns, facts.managed)
+        in_policy = lint(request.policy, tag_keys, partition, request.method.principal, managed)
         findings += relocate(in_policy, template.request.policy, used) if used else in_policy
-    invented = {name for name in unset if not template.variables[name].choices}
+    invented = {name for name in unset if not variables[name].choices}
     findings = [each for each in findings if not invented & set(_variables_under(each, template.request))]
     if unset and not all_needed:
         message = f"Checked without values for: {', '.join(unset)}. The size depends on them."
         findings.append(info("variable-unset", Field.VARIABLES, message))
-    return Review(request, tuple(in_order([*refusals, *findings])), size, tuple(refusals))
+    return Review(request, tuple(in_order([*unfilled, *unsafe, *findings])), size, tuple(unfilled), tuple(unsafe))
 
 
 def _variables_under(finding: Finding, request: Request) -> Iterator[str]:
@@ -81,6 +93,7 @@ def _variables_under(finding: Finding, request: Request) -> Iterator[str]:
     if finding.severity is not Severity.ERROR and finding.span is None:
         return
     texts = {Field.NAME: request.name, Field.DURATION: request.duration, Field.MINIMUM_SIZE: request.minimum_size}
+    texts |= {Field.ROLE: request.role, Field.ROLE_OPTIONS: request.external_id + request.source_identity}
     text = texts.get(finding.field, "")
     if finding.span:
         text = request.policy[slice(*finding.span)]

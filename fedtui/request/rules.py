@@ -1,4 +1,4 @@
-"""The rules of GetFederationToken, each a pure function from a value to findings."""
+"""The rules for a request's fields, each a pure function from a value to findings."""
 
 import re
 import unicodedata
@@ -12,23 +12,28 @@ from fedtui.request import duration
 from fedtui.request.fields import Request, Tag
 from fedtui.request.issuer import Issuer
 from fedtui.request.managed import advice
+from fedtui.request.method import Method
 from fedtui.request.size import MOST_CHARACTERS, MOST_TOKEN_BYTES, NEARLY_FULL, Size
 from fedtui.text import counted, describe, quoted
 
 MOST_ARNS = 10
 MOST_TAGS = 50
+_LONGEST_IN_HOURS = 36
 _NOTABLE_SKEW = timedelta(minutes=1)
 _POLICY_ARN = re.compile(r"arn:([a-z-]+):iam::(aws|[0-9]{12}):policy/(?:[!-~]*/)?[\w+=,.@-]{1,128}", re.ASCII)
 
 
-def check_name(name: str) -> Iterator[Finding]:
+def check_name(name: str, method: Method) -> Iterator[Finding]:
     if not name:
         yield error("name-missing", Field.NAME, "The name is missing. Say who the credentials are for, such as alice.")
-    elif stray := re.search(r"[^\w+=,.@-]", name, re.ASCII):
+    elif method.acts_as_issuer and (stray := re.search("[^ -~\xa1-\xff]", name)):  # Then it is only a description.
+        yield error("name-character", Field.NAME, f"The name cannot hold {describe(stray[0])}. Use Latin-1 text.")
+    elif not method.acts_as_issuer and (stray := re.search(r"[^\w+=,.@-]", name, re.ASCII)):
         message = f"The name cannot hold {describe(stray[0])}. Use A-Z, a-z, 0-9 and _+=,.@-"
         yield error("name-character", Field.NAME, message)
-    elif not 2 <= len(name) <= 32:
-        yield error("name-length", Field.NAME, f"The name has {counted(len(name), 'character')}. Use 2 to 32.")
+    elif not 2 <= len(name) <= method.longest_name:
+        message = f"The name has {counted(len(name), 'character')}. Use 2 to {method.longest_name}."
+        yield error("name-length", Field.NAME, message)
 
 
 def check_duration(request: Request, issuer: Issuer | None) -> Iterator[Finding]:
@@ -37,18 +42,21 @@ def check_duration(request: Request, issuer: Issuer | None) -> Iterator[Finding]
     except FedtuiError as problem:
         yield error("duration-format", Field.DURATION, str(problem))
         return
-    if not duration.SHORTEST <= seconds <= duration.LONGEST:
-        message = f"{duration.format_duration(seconds)} is out of range. Use 15m to 36h."
-        if request.duration.strip().isdigit() and 0 < seconds < duration.SHORTEST:
-            meant = f"{seconds}{'h' if seconds <= 36 else 'm'}"
-            message = f"A bare {seconds} is seconds, under the 15m minimum: did you mean {meant}?"
+    shortest, is_bare = duration.format_duration(request.method.shortest), request.duration.strip().isdigit()
+    if is_bare and 0 < seconds < max(request.method.shortest, _LONGEST_IN_HOURS + 1):
+        meant = f"{seconds}{'h' if seconds <= _LONGEST_IN_HOURS else 'm'}"
+        under = f", under the {shortest} minimum" * (seconds < request.method.shortest)
+        yield error("duration-range", Field.DURATION, f"A bare {seconds} is seconds{under}: did you mean {meant}?")
+    elif not request.method.shortest <= seconds <= duration.LONGEST:
+        message = f"{duration.format_duration(seconds)} is out of range. Use {shortest} to 36h."
         yield error("duration-range", Field.DURATION, message)
     elif issuer and issuer.is_root and seconds > duration.LONGEST_FOR_ROOT:
         message = "The root user gets one hour at most. Ask for 1h, or issue as an IAM user."
         yield warning("duration-root", Field.DURATION, message)
 
 
-def check_arns(arns: tuple[str, ...], issuer: Issuer | None, listed: Sequence[str] = ()) -> Iterator[Finding]:
+def check_arns(arns: tuple[str, ...], issuer: Issuer | None, account: str, listed: Sequence[str]) -> Iterator[Finding]:
+    """`account` is the one whose policies may be named, where that is known: the role's, or else the issuer's."""
     field = Field.POLICY_ARNS
     if len(arns) > MOST_ARNS:
         message = f"{len(arns)} managed policies, and AWS takes {MOST_ARNS}. Remove {len(arns) - MOST_ARNS}."
@@ -64,8 +72,8 @@ def check_arns(arns: tuple[str, ...], issuer: Issuer | None, listed: Sequence[st
         elif issuer and match[1] != issuer.partition:
             message = f"The issuer is in partition {issuer.partition}. Begin the ARN with arn:{issuer.partition}:"
             yield error("arn-partition", field, message, row)
-        elif issuer and match[2] not in ("aws", issuer.account):
-            message = f"This policy is in account {match[2]}. Use one of AWS's or of account {issuer.account}."
+        elif account and match[2] not in ("aws", account):
+            message = f"This policy is in account {match[2]}. Use one of AWS's or of account {account}."
             yield error("arn-account", field, message, row)
 
 
@@ -116,7 +124,7 @@ def check_size(request: Request, size: Size) -> Iterator[Finding]:
         largest = "tags" if parts.get("tags", 0) >= parts.get("policy", 0) else "policy"
         message = f"The token would be about {size.percent} % of its limit, so AWS may refuse. Shorten the {largest}."
         yield warning("packed-size", Field(largest), message)
-    if not size.characters:
+    if not size.characters and not request.method.without_policy:
         message = (
             "With no policy and no managed policy the credentials could do nothing, "
             "unless a resource policy names them. Add one."

@@ -15,7 +15,6 @@ from fedtui.request.fields import Request
 MOST_CHARACTERS = 2_048
 MOST_TOKEN_BYTES = 4_096
 NEARLY_FULL = 90  # Per cent.
-_EMPTY_TOKEN = 690
 _BASE64 = 4 / 3
 
 
@@ -33,7 +32,7 @@ UNCALIBRATED = Calibration()
 @dataclass(frozen=True)
 class Size:
     characters: int
-    token_bytes: int
+    token_bytes: int  # 0 where there is no estimate.
     parts: tuple[tuple[str, int], ...]  # What takes the token's bytes, largest first.
     samples: int = 0
 
@@ -48,8 +47,11 @@ def percent(token_bytes: int) -> int:
 
 def measure(request: Request, calibration: Calibration = UNCALIBRATED) -> Size:
     policy = request.sent_policy
+    characters = len(policy) + sum(map(len, request.policy_arns))
+    if (empty := request.method.empty_token_bytes) is None:
+        return Size(characters, 0, ())
     packed = {
-        "base": _EMPTY_TOKEN + calibration.offset + _BASE64 * _bytes(request.name),
+        "base": empty + calibration.offset + _BASE64 * _bytes(request.name),
         "policy": _BASE64 * len(zlib.compress(policy.encode(errors="replace"), wbits=-15)) if policy else 0,
         "ARNs": _BASE64 * sum(map(_bytes, request.policy_arns)),
         "tags": _BASE64 * sum(_bytes(key + value) for key, value in request.tags),
@@ -59,7 +61,7 @@ def measure(request: Request, calibration: Calibration = UNCALIBRATED) -> Size:
         packed["padding"] = max(0, request.minimum_bytes - total)
         total = max(total, request.minimum_bytes)
     parts = sorted(((name, round(size)) for name, size in packed.items() if size > 0), key=lambda part: -part[1])
-    return Size(len(policy) + sum(map(len, request.policy_arns)), total, tuple(parts), calibration.samples)
+    return Size(characters, total, tuple(parts), calibration.samples)
 
 
 def calibrate(reported: Iterable[tuple[Request, int]]) -> Calibration:

@@ -33,7 +33,8 @@ class Template:
     def variables(self) -> dict[str, Variable]:
         """Those in use, in the form's order."""
         each = self.request
-        texts = (each.name, each.duration, each.policy, *each.policy_arns, *sum(each.tags, ()), each.minimum_size)
+        texts = (each.name, each.duration, each.role, each.policy, *each.policy_arns, *sum(each.tags, ()))
+        texts += (each.minimum_size, each.external_id, each.source_identity)
         return {name: self.declared.get(name, Variable()) for name in PLACEHOLDER.findall("\n".join(texts))}
 
     def with_defaults(self, values: Mapping[str, str]) -> dict[str, str]:
@@ -47,7 +48,11 @@ def fill(request: Request, values: Mapping[str, str]) -> Request:
     def plain(text: str) -> str:
         return PLACEHOLDER.sub(lambda match: values.get(match[1], match[0]), text)
 
-    return Request(
+    return replace(
+        request,
+        role=plain(request.role),
+        external_id=plain(request.external_id),
+        source_identity=plain(request.source_identity),
         name=plain(request.name),
         duration=plain(request.duration),
         policy=PLACEHOLDER.sub(lambda match: _in_policy(match, values), request.policy),

@@ -32,5 +32,15 @@ class Credentials:
         return (self.expires_at - now - self.skew).total_seconds()
 
     @property
+    def holder(self) -> str:
+        """A scoped token has its issuer's ARN, which alone would read as all of that issuer's rights."""
+        return self.arn + " (scoped)" * self.request.method.acts_as_issuer
+
+    @property
+    def account(self) -> str:
+        """A role's may differ from its issuer's."""
+        return [*self.arn.split(":")[4:5], self.issuer.account][0]
+
+    @property
     def lifetime(self) -> float:
         return max(1.0, (self.expires_at - self.issued_at).total_seconds())

@@ -1,4 +1,4 @@
-"""Ending tokens by a Deny policy on the user that issued them, and which tokens such a policy ends."""
+"""Ending tokens by a Deny policy on the user that issued them or on their role, and which tokens such a policy ends."""
 
 import json
 import re
@@ -12,7 +12,6 @@ from fedtui.session.record import Status, TokenRecord
 
 EVERYONE = "*"
 POLICY_PREFIX = "fedtui-revoke-"
-MOST_INLINE_CHARACTERS = 2_048
 _LONGEST = timedelta(seconds=LONGEST)
 _TIME = "%Y-%m-%dT%H:%M:%SZ"
 
@@ -20,8 +19,8 @@ _TIME = "%Y-%m-%dT%H:%M:%SZ"
 @dataclass(frozen=True)
 class Revocation:
     policy_name: str
-    issuer: str  # The ARN of the user that carries the policy.
-    name: str  # A federated user's, or EVERYONE.
+    carrier: str  # The ARN of the user or role that carries the policy.
+    name: str  # A federated user's or a role session's, or EVERYONE.
     at: datetime
     allow_new: bool
     endless: bool = False  # Its document names no end, as fedtui 0.1 wrote for allow_new.
@@ -37,9 +36,13 @@ class Revocation:
 
     @property
     def document(self) -> str:
-        _, partition, _, _, account, _ = self.issuer.split(":", 5)
-        # Without the principal, this would end the issuer's own sessions too.
-        condition = {"ArnLike": {"aws:PrincipalArn": f"arn:{partition}:sts::{account}:federated-user/{self.name}"}}
+        _, partition, _, _, account, _ = self.carrier.split(":", 5)
+        if is_role(self.carrier):
+            # A role's sessions all have the role's aws:PrincipalArn. aws:userid is ROLE_ID:NAME, and a policy on the
+            # role meets no other role's id.
+            condition = {"StringLike": {"aws:userid": f"*:{self.name}"}}
+        else:  # Without the principal, this would end the issuer's own sessions too.
+            condition = {"ArnLike": {"aws:PrincipalArn": f"arn:{partition}:sts::{account}:federated-user/{self.name}"}}
         if self.allow_new:
             condition["DateLessThanIfExists"] = {"aws:TokenIssueTime": f"{self.at:{_TIME}}"}
         if not self.endless:
@@ -47,19 +50,27 @@ class Revocation:
         statement = {"Effect": "Deny", "Action": "*", "Resource": "*", "Condition": condition}
         return json.dumps({"Version": CURRENT_VERSION, "Statement": [statement]}, separators=(",", ":"))
 
-    def blocks(self, issuer: str, name: str, now: datetime) -> bool:
+    def blocks(self, carrier: str | None, name: str, now: datetime) -> bool:
         """Would a token issued now be useless?"""
-        return self.names(issuer, name) and not self.allow_new and now < self.until
+        return self.names(carrier, name) and not self.allow_new and now < self.until
 
     def ends(self, record: TokenRecord, now: datetime) -> bool:
-        if not self.names(record.issuer, record.name) or record.expires_at <= self.at:
+        if not self.names(record.carrier, record.name) or record.expires_at <= self.at:
             return False
         if self.allow_new:
             return record.issued_at < self.at
         return now < self.until or record.expires_at <= self.until  # One that outlives a block works again.
 
-    def names(self, issuer: str, name: str) -> bool:
-        return issuer == self.issuer and self.name in (name, EVERYONE)
+    def names(self, carrier: str | None, name: str) -> bool:
+        return carrier == self.carrier and self.name in (name, EVERYONE)
+
+
+def is_role(carrier: str) -> bool:
+    return ":role/" in carrier
+
+
+def most_inline_characters(carrier: str) -> int:
+    return 10_240 if is_role(carrier) else 2_048
 
 
 def is_ended(record: TokenRecord, revocations: Iterable[Revocation], aws_now: datetime) -> bool:
@@ -72,22 +83,25 @@ def status_of(record: TokenRecord, revocations: Iterable[Revocation], now: datet
     return Status.ACTIVE if record.seconds_left(now) > 0 else Status.EXPIRED
 
 
-def new_revocation(issuer: str, name: str, aws_now: datetime, allow_new: bool, unique: str) -> Revocation:
+def new_revocation(carrier: str, name: str, aws_now: datetime, allow_new: bool, unique: str) -> Revocation:
     # AWS's clock is known to the second, so the next second is the first that is surely after every token so far.
     at = aws_now.astimezone(UTC).replace(microsecond=0) + timedelta(seconds=1)
-    return Revocation(f"{POLICY_PREFIX}{at:%Y%m%dT%H%M%SZ}-{unique}", issuer, name, at, allow_new)
+    return Revocation(f"{POLICY_PREFIX}{at:%Y%m%dT%H%M%SZ}-{unique}", carrier, name, at, allow_new)
 
 
-def recognise(policy_name: str, issuer: str, document: object) -> Revocation | None:
+def recognise(policy_name: str, carrier: str, document: object) -> Revocation | None:
     """Ours only if both the name and the whole document are exactly what we would have written."""
     text = json.dumps(document)
-    name, moment = re.search(r':federated-user/([^"]+)"', text), re.search(r'aws:(\w+)Time": "([0-9T:-]{19}Z)"', text)
+    name, moment = (
+        re.search(r'(?::federated-user/|userid": "\*:)([^"]+)"', text),
+        re.search(r'aws:(\w+)Time": "([0-9T:-]{19}Z)"', text),
+    )
     if not (policy_name.startswith(POLICY_PREFIX) and name and moment):
         return None
     allow_new, endless = "aws:TokenIssueTime" in text, "aws:CurrentTime" not in text
     try:
         at = datetime.fromisoformat(moment[2]) - (timedelta() if moment[1] == "TokenIssue" else _LONGEST)
-        candidate = Revocation(policy_name, issuer, name[1], at, allow_new, endless)
+        candidate = Revocation(policy_name, carrier, name[1], at, allow_new, endless)
         return candidate if json.loads(candidate.document) == document else None
     except (ValueError, OverflowError):
         return None

@@ -66,17 +66,6 @@ def read_sections(path: Path) -> list[Section]:
     return sections
 
 
-def profile_names(environ: Mapping[str, str]) -> list[str]:
-    return sorted(profiles(environ))
-
-
-def profile_text(profile: str, environ: Mapping[str, str]) -> list[bytes]:
-    """Every line of both files that could change what this profile means."""
-    own = [each for each in read_sections(credentials_path(environ)) if each.name in (profile, "DEFAULT")]
-    own += [each for each in read_sections(config_path(environ)) if each.config_profile in (profile, None)]
-    return [line.strip() for section in own for line in section.lines if line.strip()]
-
-
 def place_of(name: str, value: str, environ: Mapping[str, str]) -> str | None:
     """The file and the line that give a setting this value."""
     for path in (credentials_path(environ), config_path(environ)):
@@ -85,29 +74,3 @@ def place_of(name: str, value: str, environ: Mapping[str, str]) -> str | None:
             if setting(line) == (name.encode(), value.partition("\n")[0].encode(errors="replace")):
                 return f"{path}, line {number}"
     return None
-
-
-def profiles(environ: Mapping[str, str]) -> dict[str, dict[str, str]]:
-    """Each profile's settings, with the credentials file's over the config file's, as botocore has them."""
-    named = [(each.config_profile, each) for each in read_sections(config_path(environ))]
-    named += [(each.name, each) for each in read_sections(credentials_path(environ))]
-    found: dict[str, dict[str, str]] = {}
-    for name, section in named:
-        if name:
-            settings = {
-                key.decode(errors="replace"): value.decode(errors="replace") for key, value in section.settings.items()
-            }
-            found.setdefault(name, {}).update(settings)
-    return found
-
-
-def runs_a_program(profile: str | None, environ: Mapping[str, str]) -> bool:
-    """Could finding these keys run a credential_process?"""
-    if not profile and environ.get("AWS_ACCESS_KEY_ID"):
-        return False
-    unseen, name = profiles(environ), profile or "default"
-    while settings := unseen.pop(name, None):
-        if "credential_process" in settings:
-            return True
-        name = settings.get("source_profile", "")
-    return False

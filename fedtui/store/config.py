@@ -9,6 +9,7 @@ from fedtui.actions import ACTIONS
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import LONGEST, SHORTEST, parse_duration
 from fedtui.request.issuer import Source
+from fedtui.request.method_rules import ROLE_ARN
 from fedtui.store import inputs
 from fedtui.store.keys import read_keys
 from fedtui.store.places import Places, expand
@@ -23,6 +24,7 @@ SETTINGS = (
     "signin_url",
     "templates_dir",
     "duration",
+    "role",
     "format",
     "clipboard",
     "clipboard_clear",
@@ -39,6 +41,7 @@ class Config:
     source: Source = Source()
     signin_url: str = ""
     duration: str = ""
+    role: str = ""
     format: str = ""
     clipboard: str = "auto"
     clipboard_clear: int = _CLIPBOARD_CLEAR  # Seconds; 0 is never.
@@ -53,6 +56,8 @@ def load_config(places: Places, named: Path | None = None) -> Config:
     table = Table(load_toml(path) if named or inputs.exists(path) else {}, path).only(SETTINGS)
     if table.text("duration") and not SHORTEST <= _seconds(table, "duration") <= LONGEST:
         raise table.problem("duration", "is out of range.", 'Use "15m" to "36h"; a bare number is seconds.')
+    if table.text("role") and not ROLE_ARN.fullmatch(table.text("role")):
+        raise table.problem("role", "is not a role's ARN.", "Write arn:aws:iam::ACCOUNT:role/NAME.")
     folder = table.text("templates_dir")
     keys, warnings = read_keys(table.table("keys").only(ACTIONS))
     return Config(
@@ -61,6 +66,7 @@ def load_config(places: Places, named: Path | None = None) -> Config:
         source=Source(table.text("profile") or None, table.text("region") or None, _url(table, "endpoint_url") or None),
         signin_url=_url(table, "signin_url"),
         duration=table.text("duration"),
+        role=table.text("role"),
         format=table.choice("format", FORMATS),
         clipboard=table.choice("clipboard", CLIPBOARDS) or "auto",
         clipboard_clear=_seconds(table, "clipboard_clear") if table.text("clipboard_clear") else _CLIPBOARD_CLEAR,

@@ -35,6 +35,9 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
     except (FileNotFoundError, NotADirectoryError):
         _note(path, ABSENT)
         raise
+    except OSError:
+        not_repeatable()
+        raise
     _note(path, digest(data))
     if not os.path.isfile(path) or path.absolute().parts[1:2] in (("dev",), ("proc",)):  # noqa: PTH113 - never raises.
         not_repeatable()

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from fedtui.actions import ACTIONS
+from fedtui.actions import ACTIONS, YIELDING
 from fedtui.store.reading import Table
 
 _KEY = r"((ctrl|alt|shift|super|meta)\+)*\w+"
@@ -18,13 +18,14 @@ _NAMED = ("enter", "tab", "escape", "backspace", "slash", "backslash", "at", "mi
 def read_keys(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:
     """With a warning about keys that a terminal may never send. Such an action keeps its usual key as well."""
     chosen = {action: table.text(action).replace(" ", "").lower() for action in table.values}
-    taken = {each.key: action for action, each in ACTIONS.items() if action not in chosen}
+    taken = {each.key: action for action, each in ACTIONS.items() if action not in (*chosen, *YIELDING)}
     for action, keys in chosen.items():
         for key in keys.split(","):
             if not re.fullmatch(_KEY, key):
                 raise table.problem(action, "is not a key.", 'Write one such as "ctrl+b" or "f6".')
             if taken.setdefault(key, action) != action:
                 raise table.problem(action, f"takes {key}, the key of {taken[key]}.", "Give one of them another key.")
+    yielded = {action: "" for action in YIELDING if action not in chosen and ACTIONS[action].key in taken}
     doubts = []
     for action, keys in chosen.items():
         doubtful = [key for key in keys.split(",") if not _is_sendable(key)]
@@ -32,7 +33,7 @@ def read_keys(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:
         if doubtful == keys.split(",") and (usual := ACTIONS[action].key) and usual not in taken:
             chosen[action] = f"{usual},{keys}"
     warning = f"{table.path}: most terminals cannot send {', '.join(doubts)}. Choose another under [keys]."
-    return chosen, (warning,) * bool(doubts)
+    return chosen | yielded, (warning,) * bool(doubts)
 
 
 def _is_sendable(key: str) -> bool:

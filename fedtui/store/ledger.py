@@ -5,12 +5,14 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import chain, islice
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
 from fedtui.request.fields import Request
+from fedtui.request.method import METHODS
 from fedtui.session.record import Status, TokenRecord
 from fedtui.session.revocation import Revocation, status_of
 from fedtui.store.writing import give_to_owner, make_folder
@@ -29,6 +31,7 @@ _MIGRATIONS = (
             allow_new INTEGER NOT NULL, PRIMARY KEY (issuer, policy_name))""",
     ),
     (
+        "ALTER TABLE sessions ADD COLUMN method TEXT NOT NULL DEFAULT 'federation'",
         "ALTER TABLE revocations ADD COLUMN endless INTEGER NOT NULL DEFAULT 0",
         "UPDATE revocations SET endless = allow_new",
         # Our own recent writes to IAM, whose listing may not show them yet.
@@ -55,7 +58,7 @@ class Ledger:
 
     def record(self, *sessions: TokenRecord) -> None:
         with self._open(write=True) as database:
-            database.executemany("INSERT INTO sessions VALUES (?,?,?,?,?,?,?,?,?,?,?)", map(_row, sessions))
+            database.executemany("INSERT INTO sessions VALUES (?,?,?,?,?,?,?,?,?,?,?,?)", map(_row, sessions))
 
     def sessions(
         self, now: datetime, *, text: str = "", expired: bool = True, limit: int | None = None
@@ -86,6 +89,11 @@ class Ledger:
         with self._open(write=False) as database:
             return bool(database.execute("SELECT 1 FROM sessions WHERE issuer = ? LIMIT 1", (issuer,)).fetchone())
 
+    def has_live_key(self, access_key_id: str, now: datetime) -> bool:
+        with self._open(write=False) as database:
+            query = "SELECT 1 FROM sessions WHERE expires_at - skew > ? AND access_key_id = ?"
+            return bool(database.execute(query, (now.timestamp(), access_key_id)).fetchone())
+
     def reported_sizes(self, issuer: str, region: str) -> list[tuple[Request, int]]:
         query = (
             "SELECT * FROM sessions WHERE issuer = ? AND region = ? AND token_bytes IS NOT NULL ORDER BY rowid "
@@ -107,25 +115,25 @@ class Ledger:
             database.executemany(
                 "INSERT OR REPLACE INTO revocations VALUES (?,?,?,?,?,?)",
                 [
-                    (each.policy_name, each.issuer, each.name, int(each.at.timestamp()), each.allow_new, each.endless)
+                    (each.policy_name, each.carrier, each.name, int(each.at.timestamp()), each.allow_new, each.endless)
                     for each in made
                 ],
             )
             database.executemany(
                 "DELETE FROM revocations WHERE issuer = ? AND policy_name = ?",
-                [(each.issuer, each.policy_name) for each in lifted],
+                [(each.carrier, each.policy_name) for each in lifted],
             )
 
     def note_writes(self, written: Iterable[Revocation], now: datetime) -> None:
         """These were put or deleted from this computer just now."""
         with self._open(write=True) as database:
-            rows = [(each.issuer, each.policy_name, int(now.timestamp())) for each in written]
+            rows = [(each.carrier, each.policy_name, int(now.timestamp())) for each in written]
             database.executemany("INSERT OR REPLACE INTO writes VALUES (?,?,?)", rows)
 
-    def written_since(self, issuer: str, moment: datetime) -> set[str]:
+    def written_since(self, carrier: str, moment: datetime) -> set[str]:
         with self._open(write=False) as database:
             query = "SELECT policy_name FROM writes WHERE issuer = ? AND at >= ?"
-            return {name for (name,) in database.execute(query, (issuer, moment.timestamp()))}
+            return {name for (name,) in database.execute(query, (carrier, moment.timestamp()))}
 
     @contextmanager
     def _open(self, *, write: bool) -> Iterator[sqlite3.Connection]:
@@ -137,7 +145,7 @@ class Ledger:
             with closing(self._connect(write)) as database:
                 yield database
                 database.commit()
-        except (sqlite3.Error, OSError, ValueError, OverflowError, TypeError) as failure:
+        except (sqlite3.Error, OSError, ValueError, OverflowError, TypeError, KeyError) as failure:
             raise FedtuiError(
                 f"The ledger {self.path} cannot be {'written' if write else 'read'}: "
                 f"{getattr(failure, 'strerror', None) or failure}.",
@@ -185,12 +193,15 @@ def _row(each: TokenRecord) -> tuple[object, ...]:
         each.request_id,
         each.token_bytes,
         skew,
+        each.request.method.name,
     )
 
 
-def _session(row: tuple[str, str, str, str, int, int, str | None, str, str, int | None, int]) -> TokenRecord:
-    key, arn, issuer, region, issued, expires, template, request, request_id, size, skew = row
+def _session(row: tuple[str, str, str, str, int, int, str | None, str, str, int | None, int, str]) -> TokenRecord:
+    key, arn, issuer, region, issued, expires, template, request, request_id, size, skew, method = row
     parsed = Request.from_parameters(json.loads(request))
+    if parsed.method is not METHODS[method]:
+        parsed = replace(parsed, method_name=method)
     return TokenRecord(
         key,
         arn,

@@ -15,7 +15,7 @@ from fedtui.policy.parse import MOST_BYTES, MOST_DEPTH, JsonError, parse
 from fedtui.store import inputs
 from fedtui.text import quoted, suggest
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It added the role. A file that has none stays at 1, which older copies of fedtui read.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -77,9 +77,9 @@ def load_toml(path: Path) -> dict[str, Any]:
         raise too_deep from None
     if _deeper(table, MOST_DEPTH):
         raise too_deep
-    version = table.pop("version", FORMAT_VERSION)
+    version = table.pop("version", 1)
     if type(version) is not int or version < 1:
-        raise FedtuiError(f"{path}: version must be a whole number from 1.", f"Write version = {FORMAT_VERSION}.")
+        raise FedtuiError(f"{path}: version must be a whole number from 1.", "Write version = 1.")
     if version > FORMAT_VERSION:
         raise NewerFormatError(f"{path} has version {version}, from a newer fedtui.", "Upgrade fedtui to use it.")
     return table

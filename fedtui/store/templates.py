@@ -20,6 +20,7 @@ from fedtui.store.writing import explained, write_atomically
 from fedtui.text import quoted, suggest
 
 STARTERS = Path(__file__).parent.parent / "starters"
+_ROLE_KEYS = ("role", "external_id", "source_identity")
 _KEYS = ("description", "name", "duration", "policy", "policy_arns", "minimum_session_token_size", "tags", "variables")
 # What some system forbids in a file name, so that a team's folder checks out everywhere.
 _UNSAFE_NAME = r'^[.\s-]|[.\s]$|[\\/:*?"<>|\x00-\x1f\x7f-\x9f]|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|\.toml$'
@@ -36,7 +37,7 @@ class TemplateFile:
         return self.path.parent == STARTERS
 
     def load(self) -> Template:
-        table = Table(load_toml(self.path), self.path).only(_KEYS)
+        table = Table(load_toml(self.path), self.path).only(_KEYS + _ROLE_KEYS)
         tags, variables = table.table("tags"), table.table("variables")
         request = Request(
             name=table.text("name"),
@@ -45,6 +46,7 @@ class TemplateFile:
             policy_arns=table.texts("policy_arns"),
             tags=tuple(Tag(key, tags.text(key)) for key in tags.values),
             minimum_size=table.text("minimum_session_token_size"),
+            **{key: table.text(key) for key in _ROLE_KEYS},
         )
         declared = {name: _variable(variables.table(name)) for name in variables.values}
         return Template(request, table.text("description"), declared)
@@ -145,11 +147,18 @@ def to_toml(template: Template) -> str:
     request = template.request
     if len(dict(request.tags)) < len(request.tags):
         raise FedtuiError("Two tags have the same key, and a file can hold only one.", "Remove one.", field=Field.TAGS)
+    if request.serial_number:
+        what = "A template cannot hold an MFA device, which is one person's."
+        raise FedtuiError(
+            what, "Put it in a profile's mfa_serial, or give it when you issue.", field=Field.ROLE_OPTIONS
+        )
+    role = {key: getattr(request, key) for key in _ROLE_KEYS}
     head = {
-        "version": FORMAT_VERSION,
+        "version": FORMAT_VERSION if any(role.values()) else 1,
         "description": template.description,
         "name": request.name,
         "duration": request.duration,
+        **role,
         "minimum_session_token_size": request.minimum_size,
         "policy_arns": request.policy_arns,
     }

@@ -12,7 +12,7 @@ from textual.notifications import SeverityLevel
 
 from fedtui.errors import FedtuiError
 from fedtui.text import printable, quoted, suggest
-from fedtui.tui.look import THEMES, Keys
+from fedtui.tui.look import THEMES, Keys, no_key
 from fedtui.tui.model.changes import Job
 from fedtui.tui.model.console import Model
 from fedtui.tui.screens.request import RequestScreen
@@ -62,7 +62,7 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         if chosen := self.model.broker.config.keys:
-            self.set_keymap(chosen)
+            self.set_keymap({action: keys or no_key(action) for action, keys in chosen.items()})
 
     def on_ready(self) -> None:
         """The first frame is on the screen."""

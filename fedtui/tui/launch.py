@@ -18,11 +18,11 @@ def make_app(model: Model) -> FedtuiApp:
 
         return app.call_from_thread(run_program, app, command, env)
 
-    def ask_mfa_code(serial: str) -> str:
+    def ask_mfa_code(serial: str, reason: str) -> str:
         from fedtui.tui.flows.prompting import ask_mfa_code
 
         asking: Any = ask_mfa_code  # Textual's annotation cannot tell a coroutine function from a plain one.
-        return str(app.call_from_thread(asking, app, serial))
+        return str(app.call_from_thread(asking, app, serial, reason))
 
     model.broker.prompts = Prompts(run_program, ask_mfa_code)
     return app

@@ -94,9 +94,14 @@ class Keys:
         return hint(self.shown(action), label or ACTIONS[action].title, action)
 
 
+def no_key(action: str) -> str:
+    """A binding must have a key, so that of an action without one waits on a key that no terminal has."""
+    return f"no_{action}"
+
+
 def bindings(actions: Iterable[str]) -> list[BindingType]:
-    """App.set_keymap finds each by its id. One that has no key until the user gives it one waits on a made-up key."""
-    return [Binding(ACTIONS[each].key or f"no_{each}", f"app.do('{each}')", id=each) for each in actions]
+    """App.set_keymap finds each by its id."""
+    return [Binding(ACTIONS[each].key or no_key(each), f"app.do('{each}')", id=each) for each in actions]
 
 
 def explained(problem: FedtuiError) -> Content:

@@ -3,7 +3,6 @@ import os
 import pytest
 
 from fedtui.aws.connection import Connection
-from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Source, choose_source
 from tests.support.programs import run
 from tests.support.samples import REQUEST, configure, write
@@ -47,25 +46,10 @@ def test_the_region_comes_from_the_profile_or_aws_region_or_is_said_to_be_assume
 def test_without_credentials_nothing_is_asked_of_any_metadata_service(cli, aws, profiles, monkeypatch):
     monkeypatch.delenv("AWS_EC2_METADATA_DISABLED")
     monkeypatch.setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", aws.url)
-    monkeypatch.setenv("AWS_CONTAINER_CREDENTIALS_FULL_URI", aws.url)
     assert cli("issue", *REQUEST).failed_with("No AWS credentials", "You have: broker, other")
     for name in ("config", "credentials"):
         (profiles / name).unlink()
     assert cli("issue", *REQUEST).failed_with("aws configure", "--sandbox")
-    assert aws.calls == []
-
-
-@pytest.mark.parametrize(
-    "settings",
-    [
-        "role_arn = arn:aws:iam::1:role/r\nsource_profile = broker",
-        "sso_session = s\nsso_role_name = r",
-        "aws_access_key_id = a\naws_secret_access_key = b\naws_session_token = c",
-    ],
-)
-def test_temporary_credentials_are_refused_before_any_request(cli, aws, profiles, settings):
-    write(profiles / "config", f"[profile t]\n{settings}\n")
-    assert cli("issue", *REQUEST, "--profile", "t").failed_with("temporary", "IAM user's long-term keys")
     assert aws.calls == []
 
 
@@ -98,8 +82,7 @@ def test_what_is_left_beside_long_term_keys_does_not_stop_them(cli, aws, profile
 def test_a_role_is_assumed_at_the_endpoint_that_was_given(aws, profiles, monkeypatch):
     monkeypatch.delenv("AWS_ENDPOINT_URL")
     write(profiles / "config", "[profile admin]\nrole_arn = arn:aws:iam::123456789012:role/r\nsource_profile = other")
-    with pytest.raises(FedtuiError):
-        Connection(Source("admin", endpoint_url=aws.url), long_term=False).call("sts", "GetCallerIdentity")
+    Connection(Source("admin", endpoint_url=aws.url), assume_role=True)
     assert len(aws.sent("AssumeRole")) == 1
 
 

@@ -5,6 +5,7 @@ from fedtui.policy.evaluate import Decision
 from fedtui.request import access
 from fedtui.request.access import Answer
 from fedtui.request.fields import Request, Tag
+from fedtui.request.method import FEDERATION
 from tests.support.samples import ISSUER, NOW, allow, deny, policy
 
 ARN = "arn:aws:iam::aws:policy/Extra"
@@ -14,7 +15,7 @@ OBJECT = "arn:aws:s3:::reports/audit/a"
 def ask(document, action="s3:GetObject", resource=OBJECT, managed=None, given=None):
     request = Request("audit", policy=document, policy_arns=tuple(managed or ()), tags=(Tag("Team", "audit"),))
     context = access.session_context(request, ISSUER, NOW, given or {})
-    return access.with_exceptions(access.can(request, managed or {}, action, resource, context), action)
+    return access.with_exceptions(access.can(request, managed or {}, action, resource, context), action, FEDERATION)
 
 
 def test_the_request_supplies_tags_time_and_principal_and_the_user_may_override_them():
@@ -70,7 +71,7 @@ def test_an_unread_managed_policy_gives_unknown_only_where_it_could_matter():
     ],
 )
 def test_both_halves_must_allow(session, issuer, both):
-    assert access.intersect(Answer(Decision(session)), Answer(Decision(issuer))).decision == both
+    assert access.intersect(Answer(Decision(session)), Answer(Decision(issuer)), FEDERATION).decision == both
 
 
 @pytest.mark.parametrize(

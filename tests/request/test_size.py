@@ -4,8 +4,6 @@ from fedtui.request.fields import Request, Tag
 from fedtui.request.size import Calibration, calibrate, measure, percent
 from tests.support.samples import POLICY
 
-ASSUME_ROLE = Calibration(offset=40)  # Its tokens are 40 bytes larger.
-
 
 def request_of(row):
     tags = tuple(Tag(*tag) for tag in row["tags"])
@@ -15,7 +13,7 @@ def request_of(row):
 def test_the_estimate_is_within_a_point_on_five_published_responses_and_four_low_on_two(data):
     rows = [row for row in data("token_sizes") if row["operation"] == "AssumeRole" and row["complete"]]
     misses = [
-        measure(request_of(row), ASSUME_ROLE).percent - (row["utilization"] or percent(row["token_size"]))
+        measure(replace(request_of(row), role="a role")).percent - (row["utilization"] or percent(row["token_size"]))
         for row in rows
     ]
     assert sorted(abs(miss) <= 1 for miss in misses) == [False] * 2 + [True] * 5

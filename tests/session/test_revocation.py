@@ -8,7 +8,7 @@ from fedtui.policy.grammar import read_policy
 from fedtui.policy.lint import lint
 from fedtui.session.record import Status
 from fedtui.session.revocation import new_revocation, recognise, status_of
-from tests.support.fake_aws import USER
+from tests.support.fake_aws import ROLE, USER
 from tests.support.samples import ISSUER, NOW, session
 
 
@@ -74,3 +74,17 @@ def test_the_allow_new_policy_of_release_0_1_is_recognised():
     )
     found = recognise("fedtui-revoke-20300115T140001Z-abc", USER, json.loads(written))
     assert (found.document, found.allow_new, found.at) == (written, True, NOW + timedelta(seconds=1))
+
+
+@pytest.mark.parametrize("allow_new", [False, True])
+def test_on_a_role_it_goes_by_the_keys_that_aws_gives_a_session(allow_new):
+    """There, aws:PrincipalArn is the role's, whatever the emulator says."""
+    made = new_revocation(ROLE, "audit", NOW, allow_new, "abc")
+    for name, decision in (("audit", Decision.EXPLICIT_DENY), ("re-audit", Decision.IMPLICIT_DENY)):
+        context = {
+            "aws:PrincipalArn": [ROLE],
+            "aws:userid": [f"AROAEXAMPLE:{name}"],
+            "aws:CurrentTime": [NOW.isoformat()],
+        }
+        assert evaluate({"": read_policy(made.document)}, "s3:GetObject", "*", context).decision is decision
+    assert recognise(made.policy_name, ROLE, json.loads(made.document)) == made

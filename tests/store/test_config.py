@@ -29,7 +29,7 @@ def test_the_example_loads_and_documents_every_setting(home):
         ("signin_url = 'example.com'", '"signin_url" is not an address'),
         ("[keys]\nisue = 'f6'", '"keys.isue" .* Did you mean issue'),
         ("[keys]\nissue = 'ctrl+s'", "the key of save"),
-        ("version = 2", "newer fedtui"),
+        ("version = 99", "newer fedtui"),
     ],
 )
 def test_an_error_names_the_file_and_the_key(home, text, said):

@@ -2,6 +2,7 @@ import sqlite3
 import sys
 from contextlib import closing
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
@@ -87,3 +88,21 @@ def test_a_damaged_newer_or_foreign_file_is_never_overwritten(ledger, script):
         with pytest.raises(FedtuiError, match="ledger"):
             attempt()
     assert ledger.path.read_bytes() == before
+
+
+def test_a_file_that_release_0_1_wrote_opens_whole_and_is_migrated_by_the_first_write(ledger):
+    """ledger-1.sqlite3 was written by that release's own commands. Never replace it."""
+    write(ledger.path, (Path(__file__).parent / "ledger-1.sqlite3").read_bytes())
+    before, rows, revocations = ledger.path.read_bytes(), ledger.sessions(NOW), ledger.revocations()
+    assert {row.name: (row.request.method.name, row.request.tags, status) for row, status in rows} == {
+        "kept": ("federation", (("Team", "a"),), "active"),
+        "cut": ("federation", (), "revoked"),
+        "blocked": ("federation", (), "revoked"),
+    }
+    assert {(each.name, each.allow_new, each.endless) for each in revocations} == {
+        ("blocked", False, False),
+        ("cut", True, True),
+    }
+    assert ledger.path.read_bytes() == before
+    ledger.record(added := session("new", NOW + timedelta(seconds=5)))
+    assert (ledger.sessions(NOW), ledger.revocations()) == ([(added, "active"), *rows], revocations)

@@ -80,11 +80,11 @@ def test_overwriting_says_when_comments_would_be_lost(store):
 
 
 def test_a_newer_format_is_refused_and_left_alone(store):
-    path = write(store.folder / "t.toml", "version = 2\nfuture = 1")
+    path = write(store.folder / "t.toml", "version = 99\nfuture = 1")
     for attempt in (store.find("t").load, lambda: store.save("t", Template())):
         with pytest.raises(FedtuiError, match="newer fedtui"):
             attempt()
-    assert path.read_text() == "version = 2\nfuture = 1"
+    assert path.read_text() == "version = 99\nfuture = 1"
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,11 @@ def aws_cli():
     return path if path.exists() else pytest.skip("the AWS CLI is not installed; make test does that")
 
 
+def newest_python():
+    path = ROOT / ".peers/newest/bin/python"
+    return path if path.exists() else pytest.skip("the newest botocore is not installed; make test does that")
+
+
 def children_of(pid):
     listing = run("ps", "-A", "-o", "pid=,ppid=").out.splitlines()
     return [int(row.split()[0]) for row in listing if int(row.split()[1]) == pid]

@@ -61,6 +61,7 @@ async def test_export_asks_before_replacing_a_file_and_saves_a_profile(aws, prof
 
 async def test_the_sign_in_link_is_copied_even_after_a_switch_to_a_broken_profile(aws, home):
     configure(home, f"signin_url = '{aws.url}/federation'")
+    write(home / ".aws/config", "[profile absent]")
     async with console(*REQUEST) as user:
         await user.issue()
         await user.press("f9")

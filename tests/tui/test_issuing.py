@@ -1,7 +1,6 @@
 import asyncio
 from datetime import timedelta
 
-import pytest
 from textual import events
 
 from tests.support.console import NARROW, console
@@ -90,12 +89,12 @@ async def test_with_no_credentials_it_says_so_and_the_profile_can_be_switched(aw
     async with console(*REQUEST) as user:
         await user.sees("cannot issue", "No AWS credentials")
         await user.press("f9")
-        await user.fill("You have: broker, other", "broker")
+        await user.fill("IAM user's keys", "broker")
         await user.sees("eu-north-1 · profile broker")
         await user.press("f9")
         await user.sees("Switch issuer")
-        await user.press("tab")
-        await user.fill("Switch issuer", "ap-south-1")
+        await user.press("f2")
+        await user.fill("Region for broker", "ap-south-1")
         await user.sees("ap-south-1 · profile broker")
         await user.issue()
         assert (aws.sent()[0]["_key"], aws.sent()[0]["_region"], user.codes) == ("AKIABROKER", ["ap-south-1"], [])
@@ -115,13 +114,10 @@ async def test_issue_again_never_goes_to_another_issuer(aws, profiles):
         assert len(aws.sent()) == 1
 
 
-@pytest.mark.parametrize(("who", "said"), [("root", "one hour at most"), ("temporary", "long-term keys")])
-async def test_root_and_temporary_credentials_are_pointed_out_before_any_request(aws, monkeypatch, who, said):
+async def test_root_is_pointed_out_before_any_request(aws):
     aws.arn = "arn:aws:iam::123456789012:root"
-    if who == "temporary":
-        monkeypatch.setenv("AWS_SESSION_TOKEN", "earlier")
     async with console() as user:
-        assert said in user.page.findings.findings[0].message
+        assert "one hour at most" in user.page.findings.findings[0].message
 
 
 async def test_a_broken_ledger_warns_and_the_credentials_are_still_listed(aws, home):

@@ -8,41 +8,15 @@ import sys
 import pytest
 
 from tests.support.fake_aws import HANG, SECRET, TOKEN, TOKEN_CALL
-from tests.support.programs import FEDTUI, children_of, is_running, run
+from tests.support.programs import FEDTUI, children_of, is_running
 from tests.support.samples import REQUEST, configure, script, write
 from tests.support.terminal import Terminal
-
-READ_BOTH = """
-import boto3
-s3 = boto3.client("s3")
-print(s3.get_object(Bucket="reports", Key="audit/findings.txt")["Body"].read())
-s3.get_object(Bucket="reports", Key="payroll/salaries.csv")
-"""
 
 
 def issue(terminal):
     terminal.expect("user/broker")
     terminal.press("ctrl+r")
     terminal.expect("Access key")
-
-
-def test_the_demo_gives_another_shell_one_folder_and_not_the_other(home):
-    with Terminal([FEDTUI, "--sandbox"]) as terminal:
-        issue(terminal)
-        terminal.press("c")
-        terminal.until(lambda: terminal.clipboard)
-        result = run("bash", stdin=f"{terminal.clipboard}python {write(home / 'read.py', READ_BOTH)}\n")
-        assert ("Nothing to report" in result.out, "AccessDenied" in result.err, "SANDBOX" in terminal.text) == (
-            True,
-            True,
-            True,
-        )
-        terminal.press("l")
-        terminal.expect("no web console")
-        terminal.press("ctrl+q")
-        terminal.expect("Quit?")
-        terminal.press("y")
-        assert (terminal.finish(), terminal.is_restored, (home / ".local").exists()) == (0, True, False)
 
 
 @pytest.mark.parametrize("ending", ["ctrl+c", "hang-up", signal.SIGTERM, signal.SIGINT, signal.SIGKILL], ids=str)

@@ -1,11 +1,15 @@
-"""The request that the sandbox opens with."""
+"""What the sandbox holds, and the request that it opens with."""
 
 import json
 
 from fedtui.policy.layout import pretty
-from fedtui.request.fields import Request, Tag
+from fedtui.request.fields import Request
 from fedtui.request.issuer import SANDBOX_REGION
 
+ACCOUNT = "000000000000"
+DEVELOPER = "developer"  # The profile that stands for an SSO session. Any other is the IAM user broker.
+DEVELOPER_ROLE = f"arn:aws:iam::{ACCOUNT}:role/{DEVELOPER}"
+CONTRACTOR_ROLE = f"arn:aws:iam::{ACCOUNT}:role/contractor"
 BUCKET = "reports"
 EXAMPLE = Request(
     name="audit",
@@ -26,7 +30,6 @@ EXAMPLE = Request(
             }
         )
     ),
-    tags=(Tag("Team", "finance"),),
 )
 # What the sandbox holds, by the names that the starters' variables have.
 EXAMPLE_VALUES = {"bucket": BUCKET, "folder": "audit", "region": SANDBOX_REGION, "table": "orders", "group": "app"}

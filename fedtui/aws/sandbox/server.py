@@ -10,11 +10,12 @@ import time
 from typing import NoReturn, TextIO
 
 from fedtui.aws.calls import Keys
-from fedtui.aws.sandbox.example import BUCKET
+from fedtui.aws.sandbox.example import ACCOUNT, BUCKET, CONTRACTOR_ROLE, DEVELOPER_ROLE
 from fedtui.request.issuer import SANDBOX_REGION, Source
 
 _START_SECONDS = 60
 _USER = "broker"
+_ASSUMING = ["sts:AssumeRole", "sts:TagSession", "sts:SetSourceIdentity"]
 _FILES = {"audit/findings.txt": b"Nothing to report.\n", "payroll/salaries.csv": b"team,total\nfinance,1\n"}
 
 
@@ -33,6 +34,9 @@ def main(folder: str) -> None:
     try:
         from ministack.app import main as serve
 
+        from fedtui.aws.sandbox import additions
+
+        additions.install()
         threading.Thread(target=_greet, args=(port, parent), daemon=True).start()
         serve()
     finally:
@@ -67,6 +71,13 @@ def _furnish(port: int) -> tuple[str, str, str]:
     everything = {"Version": "2012-10-17", "Statement": [{"Effect": "Allow", "Action": "*", "Resource": "*"}]}
     iam.create_user(UserName=_USER)
     iam.put_user_policy(UserName=_USER, PolicyName="sandbox", PolicyDocument=json.dumps(everything))
+    trusted = [f"arn:aws:iam::{ACCOUNT}:user/{_USER}"]
+    for role in (DEVELOPER_ROLE, CONTRACTOR_ROLE):
+        statement = {"Effect": "Allow", "Principal": {"AWS": trusted}, "Action": _ASSUMING}
+        trust, name = json.dumps({**everything, "Statement": [statement]}), role.rpartition("/")[2]
+        iam.create_role(RoleName=name, AssumeRolePolicyDocument=trust, MaxSessionDuration=43_200)
+        iam.put_role_policy(RoleName=name, PolicyName="sandbox", PolicyDocument=json.dumps(everything))
+        trusted.append(role)
     key = iam.create_access_key(UserName=_USER)["AccessKey"]
     s3.create_bucket(Bucket=BUCKET)
     for name, body in _FILES.items():

@@ -79,11 +79,13 @@ def _verdict(result: Review, strict: bool) -> str:
     verdict = counted(len(result.errors), "error") if result.errors else "ok"
     if not result.errors and (warnings := result.failures(strict=True)):
         verdict = "ok, " * (not strict) + counted(len(warnings), "warning")
-    size = (
-        f", {result.size.characters:,} of {MOST_CHARACTERS:,} characters, "
-        f"token about {result.size.percent} % of its limit"
+    characters = f", {result.size.characters:,} of {MOST_CHARACTERS:,} characters"
+    token = f", token about {result.size.percent} % of its limit"
+    return (
+        verdict
+        + characters * bool(result.size.characters or result.size.token_bytes)
+        + token * bool(result.size.token_bytes)
     )
-    return verdict + size * bool(result.size.token_bytes)
 
 
 def _as_json(source: str, result: Review, strict: bool) -> dict[str, Any]:
@@ -92,6 +94,6 @@ def _as_json(source: str, result: Review, strict: bool) -> dict[str, Any]:
         "source": source,
         "ok": not result.failures(strict=strict),
         "characters": result.size.characters,
-        "estimated_token_bytes": result.size.token_bytes,
+        "estimated_token_bytes": result.size.token_bytes if result.request.method.empty_token_bytes else None,
         "findings": [{key: getattr(finding, key) for key in keys} for finding in result.findings],
     }

@@ -11,7 +11,7 @@ from fedtui.cli.parser import build_parser
 from fedtui.cli.setup import make_broker
 from fedtui.cli.streams import emit
 from fedtui.errors import FedtuiError
-from fedtui.store.awsfiles import profile_names
+from fedtui.store.profiles import read_profiles, role_arns
 
 
 def run(arguments: Arguments) -> int:
@@ -28,7 +28,9 @@ def answer_shell() -> None:
 def _names(what: str, prefix: str, typed: argparse.Namespace) -> list[str]:
     try:
         if what == "profiles":
-            return profile_names(os.environ)
+            return list(read_profiles(os.environ))
+        if what == "roles":
+            return list(role_arns(os.environ))
         templates = [entry.name for entry in make_broker(Arguments(**vars(typed))).templates.entries()]
     except FedtuiError:
         return []

@@ -13,7 +13,7 @@ from fedtui.cli.setup import open_broker, read_draft, refuse_sandbox
 from fedtui.cli.streams import emit, has_terminal, say
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import default_format, render
-from fedtui.request.fields import Request
+from fedtui.request.fields import ROLE_FIELDS, Request
 from fedtui.tui.launch import make_app
 from fedtui.tui.model.console import Model
 
@@ -25,6 +25,10 @@ def run(arguments: Arguments) -> int:
         say("fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help.")
         return 2
     with open_broker(arguments) as broker, _output_to_terminal():
+        if arguments.token_code is not None:
+            raise FedtuiError(
+                "The console asks for the MFA code when it needs one.", "Leave out --token-code.", status=2
+            )
         model = make_model(arguments, broker)
         model.issuer.run_program_first()
         app = make_app(model)
@@ -35,6 +39,8 @@ def run(arguments: Arguments) -> int:
         finally:
             if not ended_well:
                 _keep_unsaved(model)
+            if model.broker.sandbox:  # It may have been started from inside.
+                model.broker.sandbox.close()
     if app.return_code:
         return app.return_code
     if arguments.print:
@@ -47,8 +53,9 @@ def run(arguments: Arguments) -> int:
 
 def make_model(arguments: Arguments, broker: Broker) -> Model:
     draft = read_draft(arguments, broker)
-    if broker.sandbox and draft.template.request == Request(duration=broker.config.duration):
-        draft = replace(draft, template=replace(draft.template, request=EXAMPLE))
+    kept = {name: getattr(draft.template.request, name) for name in ("method_name", *ROLE_FIELDS)}
+    if broker.sandbox and draft.template.request == Request(duration=broker.config.duration, **kept):
+        draft = replace(draft, template=replace(draft.template, request=replace(EXAMPLE, **kept)))
     named = arguments.print if isinstance(arguments.print, str) else broker.config.format
     return Model(broker, draft, default_format(named, os.environ), printing=bool(arguments.print))
 

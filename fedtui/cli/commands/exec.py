@@ -23,7 +23,7 @@ def run(arguments: Arguments) -> int:
         env = child.environment(credentials, os.environ)
         if not arguments.child:
             until = local_time(credentials.expires_at, credentials.issued_at)
-            say(f"This shell is {credentials.arn} until {until}. Type exit to leave it.")
+            say(f"This shell is {credentials.holder} until {until}. Type exit to leave it.")
         if sys.platform != "win32" and not broker.sandbox:  # The sandbox needs us to stay.
             child.become(command, env)
         return child.run(command, env, is_shell=not arguments.child)[0]

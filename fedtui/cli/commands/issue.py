@@ -14,15 +14,12 @@ from fedtui.export import files
 from fedtui.export.formats import default_format, for_pasting, render
 from fedtui.export.query import check_query, render_query
 from fedtui.request.duration import local_time
+from fedtui.request.method import METHODS
+from fedtui.request.review import Review
 from fedtui.session.credentials import Credentials
 from fedtui.store.places import expand
 
 _STANDARD_OUTPUT = "-"
-_SAMPLE_RESPONSE = {
-    "Credentials": dict.fromkeys(("AccessKeyId", "SecretAccessKey", "SessionToken", "Expiration"), "text"),
-    "FederatedUser": dict.fromkeys(("FederatedUserId", "Arn"), "text"),
-    **dict.fromkeys(("PackedPolicySize", "SessionTokenUtilization", "SessionTokenSize"), 1),
-}
 
 
 def run(arguments: Arguments) -> int:
@@ -31,18 +28,24 @@ def run(arguments: Arguments) -> int:
         refuse_sandbox(arguments, "credentials from issue would be dead before you could use them")
     draft = read_draft(arguments, broker)
     force, strict = bool(arguments.force), bool(arguments.strict)
-    if arguments.query is not None:
-        check_query(arguments.query, _SAMPLE_RESPONSE)
+
+    def try_query(result: Review) -> None:
+        if arguments.query is not None:
+            check_query(arguments.query, result.request.method)
+
     if arguments.dry_run:
         with reporting():
             result = require_sendable(review_draft(broker, draft), force=force, strict=strict)
+        try_query(result)
         report(result.findings)
         emit_json(result.request.parameters())
         return 0
+    if arguments.query is not None:
+        check_query(arguments.query, *METHODS.values())
     _check_destinations(arguments)
-    credentials = issue(broker, draft, force=force, strict=strict)
+    credentials = issue(broker, draft, force=force, strict=strict, approve=try_query)
     format_name = default_format(arguments.format or broker.config.format, os.environ)
-    say(f"Issued {credentials.arn}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
+    say(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
     text = None
     try:
         text = _text(credentials, format_name, arguments)

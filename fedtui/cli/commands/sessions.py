@@ -24,15 +24,17 @@ def run(arguments: Arguments) -> int:
                     "expires_at": iso_time(each.expires_at),
                     "template": each.template,
                     "status": status,
+                    "method": each.request.method.name,
+                    "role": each.request.role or None,
                 }
                 for each, status in rows
             ]
         )
     elif rows:
-        table = [("NAME", "STATUS", "LEFT", "EXPIRES", "ACCESS KEY", "ISSUER", "TEMPLATE")]
+        table = [("NAME", "STATUS", "LEFT", "EXPIRES", "ACCESS KEY", "ISSUER", "TEMPLATE", "METHOD")]
         for each, status in rows:
             left = countdown(each.seconds_left(now)) if status is Status.ACTIVE else ""
-            issuer = each.issuer.partition(":iam::")[2] or each.issuer
+            issuer = each.issuer.split(":", 4)[-1]
             table.append(
                 (
                     each.name,
@@ -42,6 +44,7 @@ def run(arguments: Arguments) -> int:
                     each.access_key_id,
                     issuer,
                     each.template or "",
+                    each.how,
                 )
             )
         emit_table(table)

@@ -37,6 +37,10 @@ def _save(templates: Templates, arguments: Arguments) -> None:
     if (loss := templates.overwriting(arguments.target)) and not arguments.force:
         raise FedtuiError(loss, "Give --force to replace it.")
     template = flags.overlay(Template(), flags.given_fields(arguments), arguments)
+    if template.request.method_name:
+        raise FedtuiError(
+            "A template cannot hold a method: its issuer and its role decide that.", "Leave out --method."
+        )
     values = flags.values(arguments)
     result = review(template, values, all_needed=False)
     findings = [each for each in result.findings if each.code not in ("name-missing", "variable-unset")]

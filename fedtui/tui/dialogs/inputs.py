@@ -29,6 +29,7 @@ class InputField:
     help: str = ""
     required: bool = False  # Enter comes here before it submits.
     find: Callable[[str], Offer] | None = None
+    masked: bool = False  # Kept off the screen and out of the dialog's result, which Textual may log.
 
 
 def one_of(choices: Sequence[str]) -> Callable[[str], Offer]:
@@ -59,8 +60,8 @@ class InputDialog(Dialog[tuple[str, Answers]]):
     """
 
     DEFAULT_CSS = """
-    InputDialog .ask { margin-top: 1; }
-    InputDialog .ask .label { width: 14; text-wrap: nowrap; text-overflow: ellipsis; }
+    InputDialog .field { margin-top: 1; }
+    InputDialog .field .label { width: 14; text-wrap: nowrap; text-overflow: ellipsis; }
     InputDialog .help { margin-left: 14; }
     InputDialog #outcome { display: none; margin-top: 1; }
     """
@@ -70,7 +71,7 @@ class InputDialog(Dialog[tuple[str, Answers]]):
     def __init__(
         self,
         title: str,
-        asks: Sequence[InputField],
+        fields: Sequence[InputField],
         actions: Mapping[str, str],
         *,
         intro: str = "",
@@ -78,8 +79,10 @@ class InputDialog(Dialog[tuple[str, Answers]]):
         preview: Callable[[str, Answers], Content] | None = None,
     ) -> None:
         super().__init__(title)
-        self.asks, self.actions, self.intro, self.check, self.preview = asks, actions, intro, check, preview
-        self.lines = [Line(ask.value, find=ask.find, name=ask.name) for ask in asks]
+        self.fields, self.actions, self.intro, self.check, self.preview = fields, actions, intro, check, preview
+        self.lines = [Line(field.value, find=field.find, name=field.name) for field in fields]
+        for field, line in zip(fields, self.lines, strict=True):
+            line.password = field.masked
         self.outcome = Static(id="outcome")
 
     def compose(self) -> ComposeResult:
@@ -87,11 +90,11 @@ class InputDialog(Dialog[tuple[str, Answers]]):
             with _Body(classes="body"):
                 if self.intro:
                     yield Static(plain(self.intro))
-                for ask, line in zip(self.asks, self.lines, strict=True):
-                    with VerticalGroup(classes="ask"):
-                        yield HorizontalGroup(Static(plain(one_line(ask.label)), classes="label"), line)
-                        if ask.help:
-                            yield Static(plain(ask.help, MUTED), classes="help")
+                for field, line in zip(self.fields, self.lines, strict=True):
+                    with VerticalGroup(classes="field"):
+                        yield HorizontalGroup(Static(plain(one_line(field.label)), classes="label"), line)
+                        if field.help:
+                            yield Static(plain(field.help, MUTED), classes="help")
             with VerticalGroup(classes="foot"):
                 yield self.outcome
                 yield buttons({**self.actions, CANCEL: "Cancel (Esc)" if self.check else "Close (Esc)"})
@@ -102,14 +105,14 @@ class InputDialog(Dialog[tuple[str, Answers]]):
 
     @property
     def answers(self) -> Answers:
-        return {ask.name: line.value for ask, line in zip(self.asks, self.lines, strict=True)}
+        return {field.name: line.value for field, line in zip(self.fields, self.lines, strict=True)}
 
     def _wanting(self) -> Line | None:
         return next(
             (
                 line
-                for ask, line in zip(self.asks, self.lines, strict=True)
-                if ask.required and not line.value and line is not self.focused
+                for field, line in zip(self.fields, self.lines, strict=True)
+                if field.required and not line.value and line is not self.focused
             ),
             None,
         )
@@ -146,7 +149,9 @@ class InputDialog(Dialog[tuple[str, Answers]]):
         except FedtuiError as problem:
             self._show(explained(problem))
         else:
-            self.call_later(self.finish, (action, answers))
+            self.call_later(
+                self.finish, (action, {field.name: answers[field.name] for field in self.fields if not field.masked})
+            )
 
     def _refresh_preview(self, action: str) -> None:
         if (preview := self.preview) is None:

@@ -55,7 +55,7 @@ async def can(app: FedtuiApp) -> None:
         return join([plain(f"{mark} {found.verdict}", f"bold {style}"), *map(plain, found.reasons[:8])])
 
     last = model.last_question
-    asks = [
+    fields = [
         InputField(
             "action",
             "Action",
@@ -72,6 +72,6 @@ async def can(app: FedtuiApp) -> None:
         ),
     ]
     intro = "It cannot see resource policies, boundaries or organization policies."
-    dialog = InputDialog("Can it?", asks, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
+    dialog = InputDialog("Can it?", fields, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
     await app.push_screen_wait(dialog)
     model.remember_question(dialog.answers)

@@ -48,8 +48,10 @@ async def load_policy(app: FedtuiApp) -> None:
     def read(_action: str, answers: Answers) -> str:
         return readable(extract_policy(read_text(expand(answers["path"].strip().strip("\"'")))))
 
-    ask = InputField("path", "File", help="JSON, or the saved output of aws iam get-policy-version", find=paths)
-    if answered := await app.push_screen_wait(InputDialog("Load a policy", [ask], {"ok": "Load (Enter)"}, check=read)):
+    field = InputField("path", "File", help="JSON, or the saved output of aws iam get-policy-version", find=paths)
+    if answered := await app.push_screen_wait(
+        InputDialog("Load a policy", [field], {"ok": "Load (Enter)"}, check=read)
+    ):
         app.page.rewrite_policy(await in_thread(read, *answered))
 
 
@@ -106,7 +108,7 @@ async def add_statement(app: FedtuiApp) -> None:
         listed = plain(names if len(names) < 120 else f"{names[:120]}…", MUTED)
         return join([Content.assemble(f"Allows {counted(len(actions), 'action')}: ", listed), verdict])
 
-    asks = [
+    fields = [
         InputField("service", "Service", help="Its prefix, such as s3 or dynamodb", required=True, find=find_service),
         InputField(
             "actions",
@@ -123,7 +125,7 @@ async def add_statement(app: FedtuiApp) -> None:
             find=find_resource,
         ),
     ]
-    dialog = InputDialog("Add a statement", asks, {"ok": "Add (Enter)"}, check=added, preview=preview)
+    dialog = InputDialog("Add a statement", fields, {"ok": "Add (Enter)"}, check=added, preview=preview)
     if answered := await app.push_screen_wait(dialog):
         app.page.rewrite_policy(added(*answered)[0])
 

@@ -37,7 +37,7 @@ async def export(app: FedtuiApp) -> None:
         else:
             files.check_profile(profile, os.environ)
 
-    asks = [
+    fields = [
         InputField("file", "To a file", help=f"In the {format_name} format, {_WHO_READS}"),
         InputField(
             "profile", "Or a profile", help="A new profile of the AWS credentials file, or one that fedtui wrote"
@@ -45,7 +45,7 @@ async def export(app: FedtuiApp) -> None:
     ]
     if (
         answered := await app.push_screen_wait(
-            InputDialog("Export", asks, {"ok": "Export (Enter)"}, intro=outdated(app, token), check=check)
+            InputDialog("Export", fields, {"ok": "Export (Enter)"}, intro=outdated(app, token), check=check)
         )
     ) is None:
         return
@@ -64,7 +64,7 @@ async def export(app: FedtuiApp) -> None:
 async def shell(app: FedtuiApp) -> None:
     token = live(app)
     credentials = token.credentials
-    greeting = f"This shell is {credentials.arn}. Type exit to return to fedtui. {outdated(app, token)}".strip()
+    greeting = f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated(app, token)}".strip()
     hand_over_terminal(app, child.user_shell(os.environ), child.environment(credentials, os.environ), greeting)
     token.deliver()
 
@@ -79,7 +79,7 @@ async def sign_in(app: FedtuiApp) -> None:
         if action == "open":
             browser.open_privately(links[-1])
 
-    ask = InputField("service", "Service page", help="Such as s3 or cloudwatch. Empty: the console's home")
+    field = InputField("service", "Service page", help="Such as s3 or cloudwatch. Empty: the console's home")
     actions = {"open": "Open (Enter)", "copy": "Copy the link", "show": "Show it"}
     if not browser.is_available(os.environ):
         actions = {"copy": "Copy the link (Enter)", "show": "Show it"}
@@ -87,7 +87,7 @@ async def sign_in(app: FedtuiApp) -> None:
         answered := await app.push_screen_wait(
             InputDialog(
                 "Sign in to the web console",
-                [ask],
+                [field],
                 actions,
                 intro=f"{LINK_NOTE} {outdated(app, token)}".strip(),
                 check=fetch,

@@ -1,15 +1,11 @@
 """The fields that have a dialog instead of a pane."""
 
-import os
-from dataclasses import replace
-
 from fedtui.aws.sandbox.example import EXAMPLE_VALUES
 from fedtui.errors import FedtuiError
 from fedtui.request.fields import Request
 from fedtui.request.rules import check_minimum_size
 from fedtui.request.template import Template, Variable
 from fedtui.request.variables import check_variables
-from fedtui.store.awsfiles import profile_names
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
 from fedtui.tui.model.assessment import Assessment
@@ -40,7 +36,7 @@ async def ask_values(app: FedtuiApp) -> bool:
     template, form = _with_variables(app), app.model.draft
     known = template.with_defaults(form.current.values)
     examples = {name: f"the sandbox has {value}" for name, value in EXAMPLE_VALUES.items() if app.model.broker.sandbox}
-    asks = [
+    fields = [
         InputField(
             name,
             name,
@@ -61,7 +57,7 @@ async def ask_values(app: FedtuiApp) -> bool:
 
     title = f"Values for {form.current.file.name}" if form.current.file else "Values"
     answered = await app.push_screen_wait(
-        InputDialog(title, asks, {"use": "Use (Enter)", "define": "Define…"}, intro=template.description, check=check)
+        InputDialog(title, fields, {"use": "Use (Enter)", "define": "Define…"}, intro=template.description, check=check)
     )
     if answered is None:
         return False
@@ -74,9 +70,9 @@ async def ask_values(app: FedtuiApp) -> bool:
 
 async def define_variables(app: FedtuiApp) -> None:
     template = _with_variables(app)
-    asks = []
+    fields = []
     for name, each in template.variables.items():
-        asks += [
+        fields += [
             InputField(f"{name} help", name, each.help, "What to tell whoever fills it in"),
             InputField(f"{name} default", "  default", each.default or ""),
             InputField(f"{name} choices", "  choices", ", ".join(each.choices)),
@@ -110,7 +106,7 @@ async def define_variables(app: FedtuiApp) -> None:
 
     intro = "These are saved with the template. Separate choices with commas."
     if answered := await app.push_screen_wait(
-        InputDialog("Define variables", asks, {"ok": "Apply (Enter)"}, intro=intro, check=declared)
+        InputDialog("Define variables", fields, {"ok": "Apply (Enter)"}, intro=intro, check=declared)
     ):
         app.model.draft.set_variables(declared(*answered))
 
@@ -120,42 +116,30 @@ async def minimum_size(app: FedtuiApp) -> None:
         for finding in check_minimum_size(Request(minimum_size=answers["size"])):
             raise FedtuiError(finding.message)
 
-    ask = InputField(
+    field = InputField(
         "size", "Bytes", app.model.draft.current.template.request.minimum_size, "0 to 4096, or empty for no padding"
     )
     intro = "AWS pads the token to this size, so that you can test what consumes it."
     if answered := await app.push_screen_wait(
-        InputDialog("Minimum token size", [ask], {"ok": "Set (Enter)"}, intro=intro, check=check)
+        InputDialog("Minimum token size", [field], {"ok": "Set (Enter)"}, intro=intro, check=check)
     ):
         app.model.draft.set_fields(minimum_size=answered[1]["size"].strip())
 
 
-async def switch_issuer(app: FedtuiApp) -> None:
-    issuer = app.model.issuer
-    if issuer.broker.sandbox:
-        raise FedtuiError(
-            "The sandbox has one issuer, and never uses your AWS profiles.", "Start fedtui without --sandbox for those."
-        )
-    source, profiles = issuer.broker.source, profile_names(os.environ)
-    listed = (
-        f"You have: {', '.join(profiles[:12])}{', …' * (len(profiles) > 12)}"
-        if profiles
-        else "You have none. aws configure makes one."
-    )
-    asks = [
-        InputField(
-            "profile",
-            "Profile",
-            profiles[0] if issuer.problem and len(profiles) == 1 else source.profile or "",
-            listed,
-            find=one_of(profiles),
-        ),
-        InputField("region", "Region", source.region or "", "Such as eu-west-1. Empty: the profile's own"),
+async def role(app: FedtuiApp) -> None:
+    app.page.visit_role()
+
+
+async def role_options(app: FedtuiApp) -> None:
+    request = app.model.draft.request
+    fields = [
+        InputField("external_id", "External id", request.external_id, "If the role's trust policy wants one"),
+        InputField("source_identity", "Source", request.source_identity, "Who is behind the session, for CloudTrail"),
+        InputField("serial_number", "MFA device", request.serial_number, "Its ARN, if the role wants MFA"),
     ]
-    intro = "Choose a profile that holds an IAM user's long-term keys."
+    intro = "All are optional. A role that a profile names takes that profile's external_id and mfa_serial."
     dialog = InputDialog(
-        "Switch issuer", asks, {"ok": "Switch (Enter)"}, intro=intro, check=lambda _action, _answers: None
+        "Role options", fields, {"ok": "Set (Enter)"}, intro=intro, check=lambda _action, _answers: None
     )
     if answered := await app.push_screen_wait(dialog):
-        profile, region = (answered[1][name].strip() or None for name in ("profile", "region"))
-        app.model.switch_issuer(replace(source, profile=profile, region=region, notice=""))
+        app.model.draft.set_fields(**{name: value.strip() for name, value in answered[1].items()})

@@ -1,5 +1,7 @@
 """The Issued view, and what can be done with one of its rows."""
 
+from dataclasses import replace
+
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
 from fedtui.session.record import Status
@@ -25,7 +27,7 @@ async def issued(app: FedtuiApp) -> None:
             app.page.tell(None, visit=True)
         elif row and await may_replace_form(app):
             view.action_back()
-            app.page.load(Draft(Template(row[0].request)))
+            app.page.load(Draft(Template(replace(row[0].request, method_name=""))))
 
     app.model.recount()
     view = IssuedScreen(app.model, app.keys, lambda verb, row: app.start(verb, lambda: act(verb, row)))

@@ -45,7 +45,7 @@ async def reissue(app: FedtuiApp) -> None:
         await from_form(app)
         return
     known = app.model.issuer.known or await app.model.issuer.identify()
-    if known.issuer.arn != token.record.issuer:
+    if not known.issuer.is_same_as(token.prepared.issuer):
         next_step = f"{app.keys.shown('issue')} issues the form as this one."
         raise FedtuiError("Those credentials came from another issuer.", next_step)
     await _issue(app, token.prepared.draft, force=True, ask=False)
@@ -74,14 +74,18 @@ async def _issue(app: FedtuiApp, draft: Draft, *, force: bool, ask: bool) -> boo
     except FedtuiError as problem:
         page.tell(explained(problem), visit=app.screen is page)
         return False
-    page.tell(plain(f"! {token.unrecorded}", WARNING) if token.unrecorded else None, visit=True)
+    notes = [plain(f"! {each}", WARNING) for each in (token.unrecorded, token.shortened) if each]
+    page.tell(join(notes) if notes else None, visit=True)
     return True
 
 
 async def _approved(app: FedtuiApp, prepared: Prepared) -> bool:
     """One question, however many reasons there are. It is not put twice for the same request."""
     reasons = [each for each in prepared.review.findings if each.code in _QUESTIONS]
-    agreed = any(each.prepared.review.request == prepared.review.request for each in app.model.tokens.held.values())
+    agreed = any(
+        each.prepared.draft == prepared.draft and each.prepared.issuer.is_same_as(prepared.issuer)
+        for each in app.model.tokens.held.values()
+    )
     if not reasons or (agreed and all(each.code in RISK_CODES for each in reasons)):
         return True
     title = next(title for code, title in _QUESTIONS.items() if any(each.code == code for each in reasons))

@@ -3,6 +3,7 @@
 import subprocess
 from collections.abc import Mapping
 
+from fedtui.aws.prompts import mfa_code
 from fedtui.errors import FedtuiError
 from fedtui.export import child
 from fedtui.findings import Field
@@ -17,10 +18,13 @@ def run_program(app: FedtuiApp, command: list[str], env: Mapping[str, str]) -> s
     return suspended(app, lambda: child.capture(command, env), greeting)
 
 
-async def ask_mfa_code(app: FedtuiApp, serial: str) -> str:
-    fields = [InputField("code", "MFA code", help=one_line(serial), required=True)]
-    dialog = InputDialog("MFA", fields, {"ok": "Send (Enter)"}, check=lambda _action, _answers: None)
+async def ask_mfa_code(app: FedtuiApp, serial: str, reason: str) -> str:
+    fields = [InputField("code", "MFA code", help=one_line(serial), required=True, masked=True)]
+    dialog = InputDialog(
+        "MFA", fields, {"ok": "Send (Enter)"}, intro=reason, check=lambda _action, answers: mfa_code(answers["code"])
+    )
+
     answered = await app.run_worker(app.push_screen_wait(dialog)).wait()
     if answered is None:
-        raise FedtuiError("No MFA code was given.", "Try again.", field=Field.ISSUER)
-    return answered[1]["code"].replace(" ", "")
+        raise FedtuiError("No MFA code was given, so nothing was sent.", "Try again.", field=Field.ISSUER)
+    return mfa_code(dialog.answers["code"])

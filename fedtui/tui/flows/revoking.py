@@ -4,11 +4,12 @@ import os
 from collections.abc import Awaitable
 
 from fedtui.broker import revoking
-from fedtui.broker.revoking import Plan
-from fedtui.broker.target import Order
+from fedtui.broker.plan import Plan
+from fedtui.broker.target import END_YOUR_SESSION, Order
+from fedtui.request.method import ACTS_AS_YOU
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE
-from fedtui.store.awsfiles import profile_names
+from fedtui.store.profiles import read_profiles
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
@@ -19,28 +20,35 @@ from fedtui.tui.model.background import in_thread
 
 async def revoke(app: FedtuiApp, record: TokenRecord | None = None, *, is_revoked: bool = False) -> None:
     broker = app.model.broker
+    if record and record.carrier is None:
+        await app.push_screen_wait(ChoiceDialog("It cannot be revoked", f"{ACTS_AS_YOU}\n\n{END_YOUR_SESSION}", {}))
+        return
     plans: list[Plan] = []
 
     def make_plan(mode: str, answers: Answers) -> None:
         name, admin = answers["name"].strip(), answers.get("admin", "").strip()
-        issuer = record.issuer if record else answers.get("issuer", "").strip()
+        issuer = record.carrier if record else answers.get("issuer", "").strip()
         plans.append(revoking.plan(broker, Order(name, mode == "allow_new", mode == "lift", issuer, admin)))
 
-    asks = [
+    fields = [
         InputField(
             "name",
             "Name",
             record.name if record else "",
-            f"A federated user's name, or {EVERYONE} for all of this issuer's",
+            f"The token's name, or {EVERYONE} for all of this issuer's or role's",
             required=True,
         )
     ]
     if not broker.sandbox:
         about = "Optional: a profile that may write the issuer's policies"
-        asks.append(InputField("admin", "Admin profile", help=about, find=one_of(profile_names(os.environ))))
+        fields.append(InputField("admin", "Admin profile", help=about, find=one_of(list(read_profiles(os.environ)))))
         if record is None:
-            asks.append(
-                InputField("issuer", "Issuer", help="Optional: its ARN, where neither the ledger nor the keys tell")
+            fields.append(
+                InputField(
+                    "issuer",
+                    "Issuer",
+                    help="Optional: the user's or role's ARN, where neither the ledger nor the keys tell",
+                )
             )
     modes = {"block": "Block", "allow_new": "Allow new", "lift": "Lift"}
     usual = "lift" if is_revoked else "block"
@@ -51,7 +59,7 @@ async def revoke(app: FedtuiApp, record: TokenRecord | None = None, *, is_revoke
         "Lift       Remove a block\n\n"
         "You will see the Deny policy before anything is written."
     )
-    if not await app.push_screen_wait(InputDialog("Revoke", asks, modes, intro=intro, check=make_plan)):
+    if not await app.push_screen_wait(InputDialog("Revoke", fields, modes, intro=intro, check=make_plan)):
         return
     plan = plans[-1]
     verb = "Revoke" if plan.add else "Lift"

@@ -13,7 +13,9 @@ from fedtui.tui.flows.fields import ask_values
 
 
 def _says_the_same(saved: Request, typed: Request, default_duration: str) -> bool:
-    saved = replace(saved, duration=saved.duration or default_duration)
+    """But for what the stanza gives by flags."""
+    flags = {name: getattr(typed, name) for name in ("role", "serial_number", "method_name")}
+    saved = replace(saved, duration=saved.duration or default_duration, **flags)
     return replace(saved, policy=saved.sent_policy) == replace(typed, policy=typed.sent_policy)
 
 
@@ -36,7 +38,12 @@ async def copy_stanza(app: FedtuiApp) -> None:
     arguments = [entry.name if by_name else str(entry.path.absolute()), "--profile", source.profile or "default"]
     arguments += [word for name, value in draft.values.items() for word in ("--var", f"{name}={value}")]
     own_config = broker.config.path != broker.places.config / "config.toml"
+    request = draft.template.request
+    if request.role != (entry.load().request.role or broker.default_role):
+        arguments.append(f"--role-arn={request.role}")
     optional = {
+        "--serial-number": request.serial_number,
+        "--method": request.method_name,
         "--region": source.region,
         "--endpoint-url": source.endpoint_url,
         "--config": own_config and str(broker.config.path.absolute()),

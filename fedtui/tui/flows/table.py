@@ -13,6 +13,7 @@ from fedtui.tui.flows import (
     recovering,
     revoking,
     stanza,
+    switching,
     templates,
 )
 
@@ -28,7 +29,9 @@ FLOWS: dict[str, Flow] = {
     "variables": fields.variables,
     "define_variables": fields.define_variables,
     "minimum_size": fields.minimum_size,
-    "switch_issuer": fields.switch_issuer,
+    "role": fields.role,
+    "role_options": fields.role_options,
+    "switch_issuer": switching.switch_issuer,
     "fix": editing.fix,
     "format_policy": editing.format_policy,
     "load_policy": editing.load_policy,

@@ -34,9 +34,14 @@ async def may_replace_form(app: FedtuiApp) -> bool:
     return answer == "yes" or not app.model.draft.is_edited
 
 
+def _with_default_role(app: FedtuiApp, draft: Draft) -> Draft:
+    request = replace(draft.template.request, role=draft.template.request.role or app.model.broker.default_role)
+    return replace(draft, template=replace(draft.template, request=request))
+
+
 async def new(app: FedtuiApp) -> None:
     if await may_replace_form(app):
-        app.page.load(Draft())
+        app.page.load(_with_default_role(app, Draft()))
 
 
 async def templates(app: FedtuiApp) -> None:
@@ -47,7 +52,7 @@ async def templates(app: FedtuiApp) -> None:
             continue
         template = entry.load()
         if await may_replace_form(app):
-            app.page.load(Draft(template, {}, entry))
+            app.page.load(_with_default_role(app, Draft(template, {}, entry)))
             if verb == CHOOSE and template.variables:
                 await ask_values(app)
             elif verb == "issue" and await issuing.from_form(app):
@@ -91,6 +96,7 @@ def _preview(entry: TemplateFile) -> Content:
     facts = {
         "Name": request.name,
         "Duration": request.duration,
+        "Role": request.role,
         "Variables": ", ".join(template.variables),
         "Managed": ", ".join(request.policy_arns),
         "Tags": ", ".join(f"{key}={value}" for key, value in request.tags),
@@ -136,13 +142,13 @@ async def save(app: FedtuiApp) -> None:
         draft.template.description,
     )
     while True:
-        asks = [
+        fields = [
             InputField("name", "Template name", name, f"A file in {store.folder}", required=True),
             InputField("description", "Description", description),
         ]
         dialog = InputDialog(
             "Save as a template",
-            asks,
+            fields,
             {"ok": "Save (Enter)"},
             intro=intro,
             check=lambda _action, answers: store.overwriting(answers["name"].strip()),

@@ -41,7 +41,7 @@ def assess(
     result = review_draft(broker, draft, issuer if isinstance(issuer, KnownIssuer) else None, managed, listed)
     findings = list(result.findings)
     if isinstance(issuer, FedtuiError):
-        findings.append(error("issuer", Field.ISSUER, str(issuer)))
+        findings.append(error("issuer", Field.ISSUER, f"{issuer.what}\n{issuer.next_step}"))
     if broker.source.notice:
         findings.append(info("earlier-export", Field.ISSUER, broker.source.notice))
     if refusal and refusal.request == result.request and refusal.problem is not issuer:

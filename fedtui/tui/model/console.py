@@ -4,14 +4,17 @@ import asyncio
 import time
 from collections.abc import Coroutine, Mapping
 from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
+from fedtui.aws.sandbox.process import Sandbox
 from fedtui.broker import issuing
 from fedtui.broker.core import Broker
 from fedtui.broker.issuing import Prepared, UnsendableError
 from fedtui.broker.policies import lacks_one
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
+from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Source
 from fedtui.request.managed import is_bare_name
@@ -42,7 +45,7 @@ class Model:
         self.format = format_name
         self.assessment: Assessment | None = None
         self.last_question: Mapping[str, str] = {}  # Of "Can it?".
-        self._printing = printing  # The latest credentials are printed on quitting.
+        self.printing = printing  # The latest credentials are printed on quitting.
         self._refusal: Refusal | None = None
         self._awaited: asyncio.Task[Any] | None = None
         self._due: float | None = None
@@ -72,9 +75,10 @@ class Model:
             self.issuer.refresh()
         self.recount()
 
-    def switch_issuer(self, source: Source) -> None:
+    def switch_issuer(self, source: Source, sandbox: Sandbox | None = None) -> None:
         self._refusal = None
-        self.issuer.switch(source)
+        self.issuer.switch(source, sandbox)
+        self.recount()
 
     def choose_format(self, name: str) -> None:
         self.format = name
@@ -143,12 +147,16 @@ class Model:
     async def prepare(self, draft: Draft, *, force: bool) -> Prepared:
         broker, self._refusal = self.broker, None
         try:
-            return await in_thread(issuing.prepare, broker, draft, force=force)
+            prepared = await in_thread(issuing.prepare, broker, draft, force=force)
         except UnsendableError:
+            if self.issuer.problem and broker.is_connected:  # It has been mended since.
+                self.issuer.refresh()
             raise
         except FedtuiError as problem:
             self.issuer.learn(broker, None, problem)
             raise
+        self.issuer.learn(broker, prepared.known)
+        return prepared
 
     async def send(self, prepared: Prepared) -> HeldToken:
         try:
@@ -166,10 +174,27 @@ class Model:
         self.recount()
         return token
 
+    def end_if_issued_now(self) -> datetime | None:
+        """By this computer's clock. None while the duration is no good."""
+        if self.assessment is None or any(each.field is Field.DURATION for each in self.assessment.review.errors):
+            return None
+        request, issuer, now = self.assessment.review.request, self.issuer.identity, self.broker.clock()
+        try:
+            end = now + timedelta(
+                seconds=min(request.seconds, LONGEST_FOR_ROOT if issuer and issuer.is_root else LONGEST)
+            )
+        except FedtuiError:  # It is a variable without a value.
+            return None
+        if issuer and issuer.expires_at and request.method.acts_as_issuer and not issuer.role:
+            return min(end, issuer.expires_at - issuer.skew)
+        return end
+
     def is_outdated(self, token: HeldToken) -> bool:
         """Would the form, as it stands, ask for something else than this token got?"""
         issuer, issued, draft = self.issuer.identity, token.prepared, self.draft.current
-        return _meaning(draft) != _meaning(issued.draft) or (issuer is not None and issuer.arn != issued.issuer.arn)
+        return _meaning(draft) != _meaning(issued.draft) or (
+            issuer is not None and not issuer.is_same_as(issued.issuer)
+        )
 
     def is_revoked(self, token: HeldToken) -> bool:
         known = self.issuer.known
@@ -177,7 +202,7 @@ class Model:
 
     def at_risk(self) -> list[HeldToken]:
         """The live tokens whose secrets quitting would lose."""
-        printed = self.tokens.latest if self._printing else None
+        printed = self.tokens.latest if self.printing else None
         return [each for each in self.tokens.undelivered(self.broker.clock()) if each is not printed]
 
     def keep_unsaved(self) -> bool:

@@ -43,7 +43,7 @@ class DraftModel:
 
     @property
     def would_be_lost(self) -> bool:
-        return self.is_edited and self.request != Request(duration=self.default_duration)
+        return self.is_edited and self.request != Request(duration=self.default_duration, role=self._saved.request.role)
 
     def edit(self, **fields: Any) -> None:
         """Fields of the request, as the user types them."""

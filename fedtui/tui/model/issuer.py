@@ -3,11 +3,13 @@
 import os
 from contextlib import suppress
 
+from fedtui.aws.sandbox.example import CONTRACTOR_ROLE
+from fedtui.aws.sandbox.process import Sandbox
 from fedtui.broker import policies
 from fedtui.broker.core import Broker, KnownIssuer
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer, Source
-from fedtui.store.awsfiles import runs_a_program
+from fedtui.store.profiles import role_arns, runs_a_program
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.changes import Change, Changes
 
@@ -36,8 +38,16 @@ class IssuerModel:
         except FedtuiError as problem:
             self.problem = problem
 
-    def switch(self, source: Source) -> None:
-        self._begin(self.broker.switched(source))
+    def roles(self) -> dict[str, str]:
+        """The ARNs that the Role field offers, each with where it is from."""
+        if self.broker.sandbox:
+            return {CONTRACTOR_ROLE: "in the sandbox"}
+        with suppress(FedtuiError):
+            return {arn: f"profile {profile}" for arn, profile in role_arns(os.environ).items()}
+        return {}
+
+    def switch(self, source: Source, sandbox: Sandbox | None) -> None:
+        self._begin(self.broker.switched(source, sandbox))
         self._changes.announce(Change.ISSUER)
         self.refresh()
 

@@ -22,6 +22,7 @@ class HeldToken:
     credentials: Credentials
     record: TokenRecord
     unrecorded: FedtuiError | None
+    shortened: str
     prepared: Prepared  # What it was issued from.
     arrived: float = field(default_factory=time.monotonic)
     secrets_saved: set[str] = field(default_factory=set)  # Which of the two were copied, exported or used.
@@ -48,7 +49,7 @@ class TokensModel:
         self._live: list[TokenRecord] = []
 
     def add(self, issued: Issued, prepared: Prepared) -> HeldToken:
-        token = HeldToken(issued.credentials, issued.record, issued.unrecorded, prepared)
+        token = HeldToken(issued.credentials, issued.record, issued.unrecorded, issued.shortened, prepared)
         self.held[issued.record.access_key_id] = token
         self.show(token)
         return token

@@ -8,6 +8,7 @@ from textual.widget import Widget
 
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
+from fedtui.request.method import Method
 from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fitted, join, plain
 
 
@@ -17,17 +18,18 @@ def _spread(left: Content, right: Content, width: int) -> Content:
 
 class TopBar(Widget):
     issuer: reactive[Issuer | None] = reactive(None)
+    method: reactive[Method | None] = reactive(None)
     trouble = reactive("")
+    sandbox = reactive(False)
     live = reactive(0)
 
-    def __init__(self, *, sandbox: bool, on_issued: bool = False) -> None:
+    def __init__(self, *, on_issued: bool = False) -> None:
         super().__init__()
-        self.sandbox = sandbox
         self.on_issued = on_issued
 
-    def show(self, issuer: Issuer | None, problem: FedtuiError | None, keys: Keys) -> None:
-        self.issuer = issuer
-        self.trouble = f"cannot issue: {keys.shown('switch_issuer')} to switch" if problem else ""
+    def show(self, issuer: Issuer | None, problem: FedtuiError | None, keys: Keys, *, sandbox: bool) -> None:
+        self.issuer, self.sandbox = issuer, sandbox
+        self.trouble = f"cannot issue: {keys.shown('switch_issuer')} for a profile or the sandbox" if problem else ""
 
     def render(self) -> Content:
         count = f" ({'99+' if self.live > 99 else self.live})" if self.live else ""
@@ -51,10 +53,19 @@ class TopBar(Widget):
         each = self.issuer
         profile = f"profile {each.profile}" if each.profile else ""
         keys = profile or ("" if self.sandbox else "default keys")
-        text = " · ".join(filter(None, [each.principal, each.account, each.region, keys]))
-        if len(text) > room:
-            text = " ".join(filter(None, [each.user_name, each.account, each.region, profile]))
-        return plain(text, f"bold {WARNING}" if each.is_root else "")
+        long, short = (self.method.operation, self.method.name) if self.method else ("", "")
+        choices = [
+            (long, " · ", [each.principal, each.account, each.region, keys]),
+            (long, " · ", [each.user_name, each.account, each.region, profile]),
+            (short, " ", [each.user_name, each.account, each.region, profile]),
+            (short, " ", [each.user_name, each.account, each.region]),
+            (short, " ", [each.user_name, each.account]),
+        ]
+        for method, between, parts in choices:
+            who = plain(between.join(filter(None, parts)), f"bold {WARNING}" if each.is_root else "")
+            if (text := join(filter(None, [plain(method, ACCENT), who]), between)).cell_length <= room:
+                break
+        return text
 
 
 class TabBar(Widget):

@@ -11,6 +11,7 @@ from textual.widgets import Static
 
 from fedtui.actions import IN_CREDENTIALS
 from fedtui.request.duration import countdown, local_time
+from fedtui.request.size import Size
 from fedtui.session.credentials import Credentials
 from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
 
@@ -81,7 +82,7 @@ class CredentialsPane(VerticalScroll):
             self.countdown.left = max(0, round(self.credentials.seconds_left(now)))
 
     def show(
-        self, credentials: Credentials, estimate: int, target: str, now: datetime, *, revealed: bool, revoked: bool
+        self, credentials: Credentials, estimate: Size, target: str, now: datetime, *, revealed: bool, revoked: bool
     ) -> None:
         self.credentials, self.countdown.lifetime = credentials, credentials.lifetime
         self.countdown.revoked = revoked
@@ -94,9 +95,9 @@ class CredentialsPane(VerticalScroll):
         secrets = (credentials.secret_access_key, credentials.session_token) if revealed else (_MASK, _MASK)
         rows = [
             plain(credentials.arn),
-            _row("User id", credentials.user_id),
+            *[_row("User id", credentials.user_id)] * bool(credentials.user_id),
             _row("Expires", local_time(credentials.expires_at, now)),
-            _row("Size", f"{reported}, estimate ≈ {estimate} %"),
+            _row("Size", reported + f", estimate ≈ {estimate.percent} %" * bool(estimate.token_bytes)),
             _row(keys.hint("copy_key_id", "Access key"), credentials.access_key_id),
             _row(keys.hint("copy_secret", "Secret"), secrets[0]),
             _row(keys.hint("copy_token", "Token"), secrets[1]),

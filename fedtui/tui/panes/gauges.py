@@ -29,6 +29,14 @@ class Gauges(Widget):
             ERROR * over,
         )
         packed = (size.percent / 100, f"{'! ' * full}≈ {size.percent} %", WARNING * full)
+        if not size.token_bytes:
+            unknown = plain("No packed size: a scoped token's is not known ahead.", MUTED)
+            if self.size.height > 1:
+                return join([_gauge("Policy text", *text, width, 16), unknown])
+            return join(
+                [_gauge("Text", *text, (width - 14) // 2 + 2, 0), plain("no packed size for a scoped token", MUTED)],
+                "  ",
+            )
         if self.size.height > 1:
             parts = " · ".join(f"{name} {percent(each) or '<1'} %" for name, each in size.parts)
             gauges = [_gauge("Policy text", *text, width, 16), _gauge("Packed size", *packed, width, 16)]

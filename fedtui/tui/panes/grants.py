@@ -7,12 +7,10 @@ from textual.widgets import OptionList
 
 from fedtui.policy.summary import Grant
 from fedtui.request.access import Section
+from fedtui.request.method import FEDERATION, Method
 from fedtui.text import counted, one_line
 from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
 
-CAVEAT = (
-    "Real rights are these, cut down to the issuer's own, plus what resource policies give the federated user by name."
-)
 _RISKS = {
     "allows-everything": "all of the issuer's rights",
     "outlives-token": "can outlive the token",
@@ -25,9 +23,12 @@ _MOST_CHARACTERS = 300
 Handle = Grant | str  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
 
 
-def grant_rows(sections: Sequence[Section], opened: Collection[Handle] = ()) -> Iterator[tuple[Content, Handle | None]]:
+def grant_rows(
+    sections: Sequence[Section], method: Method, opened: Collection[Handle] = ()
+) -> Iterator[tuple[Content, Handle | None]]:
     if not sections:
-        yield plain("Nothing: there is no policy.", MUTED), None
+        everything = f"With no policy it would be {method.without_policy}, so it cannot be issued."
+        yield plain(everything if method.without_policy else "Nothing: there is no policy.", MUTED), None
     for section in sections:
         if section.doubt or len(sections) > 1 or not section.is_inline:
             doubt = [plain(f"! {section.doubt}", WARNING)] if section.doubt else []
@@ -69,28 +70,31 @@ def _cut(text: str, limit: int | None) -> str:
 class GrantList(OptionList):
     HELP = (
         "What the session policies allow, by service, access level and resource. "
-        f"A DENY wins over any allow.\n\n{CAVEAT}\n\nEnter lists a row's actions."
+        "A DENY wins over any allow.\n\nReal rights are these, cut down to the issuer's or the role's own. "
+        "A resource policy that names a federated user or a role's session adds to them.\n\n"
+        "Enter lists a row's actions."
     )
 
     def __init__(self) -> None:
         super().__init__(id="grants", classes="pane")
         self.border_title = "Grants at most"
-        self.border_subtitle = plain("and only what the issuer may do", MUTED)
         self._sections: Sequence[Section] | None = None
+        self._method = FEDERATION
         self._handles: list[Handle | None] = []
         self._opened: list[Handle] = []
-        self.show([])
+        self.show([], FEDERATION)
 
-    def show(self, sections: Sequence[Section]) -> None:
-        if sections != self._sections:
-            self._sections, self._opened = sections, []
+    def show(self, sections: Sequence[Section], method: Method) -> None:
+        if (sections, method) != (self._sections, self._method):
+            self._sections, self._method, self._opened = sections, method, []
+            self.border_subtitle = plain(f"and only what the {method.limited_by} may do", MUTED)
             self._draw()
 
     def _draw(self) -> None:
         # One option a line where it is open: OptionList cannot scroll by key through one that is taller than itself.
         lines = [
             (line, handle)
-            for content, handle in grant_rows(self._sections or (), self._opened)
+            for content, handle in grant_rows(self._sections or (), self._method, self._opened)
             for line in (content.split("\n") if handle in self._opened else [content])
         ]
         self._handles = [handle for _, handle in lines]

@@ -1,6 +1,6 @@
 """The form's panes as one thing: a request goes in, and its fields come out."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from fedtui.findings import Field, Finding
@@ -16,14 +16,21 @@ from fedtui.tui.panes.rows import ArnList, TagTable
 
 
 class Form:
-    def __init__(self, keys: Keys) -> None:
-        self.basics = Basics(keys)
+    def __init__(self, keys: Keys, roles: Callable[[], Mapping[str, str]]) -> None:
+        self.basics = Basics(keys, roles)
         self.editor = PolicyEditor(keys)
         self.arns = ArnList("arns")
         self.tags = TagTable("tags")
 
     def load(self, request: Request) -> None:
-        for line, value in ((self.basics.name_input, request.name), (self.basics.duration_input, request.duration)):
+        basics = self.basics
+        basics.show_role_field(bool(request.role))
+        lines = {
+            basics.name_input: request.name,
+            basics.duration_input: request.duration,
+            basics.role_input: request.role,
+        }
+        for line, value in lines.items():
             line.value = value
             line.cursor_position = len(value)
         self.editor.load(request.policy)
@@ -35,6 +42,7 @@ class Form:
         return {
             "name": self.basics.name_input.value,
             "duration": self.basics.duration_input.value,
+            "role": self.basics.role_input.value.strip(),
             "policy": self.editor.text,
             "policy_arns": tuple(arn.strip() for (arn,) in self.arns.rows),
             "tags": tuple(Tag(*row) for row in self.tags.rows),
@@ -47,11 +55,11 @@ class Form:
         def at(*fields: Field) -> list[Finding]:
             return [each for each in findings if each.field in fields]
 
-        self.basics.show_findings(at(Field.NAME, Field.DURATION, Field.VARIABLES, Field.MINIMUM_SIZE))
+        self.basics.show_findings(
+            at(Field.NAME, Field.DURATION, Field.ROLE, Field.ROLE_OPTIONS, Field.VARIABLES, Field.MINIMUM_SIZE)
+        )
         self.editor.show_findings(at(Field.POLICY))
         self.arns.show_findings(at(Field.POLICY_ARNS))
         self.tags.show_findings(at(Field.TAGS))
         values = clean_values(draft.template, draft.values)
-        self.basics.show_extras(
-            {name: values.get(name) for name in draft.template.variables}, draft.template.request.minimum_size
-        )
+        self.basics.show_extras({name: values.get(name) for name in draft.template.variables}, draft.template.request)

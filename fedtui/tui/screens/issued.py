@@ -16,6 +16,7 @@ from fedtui.actions import ACTIONS
 from fedtui.errors import FedtuiError
 from fedtui.request.access import grants
 from fedtui.request.duration import countdown, local_time
+from fedtui.request.method import ACTS_AS_YOU
 from fedtui.session.record import Status, TokenRecord
 from fedtui.session.revocation import status_of
 from fedtui.text import one_line
@@ -75,7 +76,7 @@ class IssuedScreen(Screen[None]):
         super().__init__()
         self.model, self.keys, self._on_row = model, keys, on_row
         self.rows: list[Row] = []
-        self.top = TopBar(sandbox=model.broker.sandbox is not None, on_issued=True)
+        self.top = TopBar(on_issued=True)
         self.search = Line(placeholder="/ filter by name, access key, issuer or template")
         self.table: DataTable[Text] = DataTable(id="rows", classes="pane", cursor_type="row")
         self.details = Static()
@@ -125,13 +126,16 @@ class IssuedScreen(Screen[None]):
     def _fill(self) -> None:
         now, wide = self.model.broker.clock(), self.size.width >= 110
         self.table.clear(columns=True)
-        self.table.add_columns("Name", "Status".ljust(15), "Expires", "Access key", *(["Template", "Issuer"] * wide))
+        self.table.add_columns(
+            "Name", "Status".ljust(15), "Expires", "Method", "Access key", *(["Template", "Issuer"] * wide)
+        )
         for record, status in self.rows:
-            more = [record.template or "", record.issuer.partition(":iam::")[2]] * wide
+            more = [record.template or "", record.issuer.split(":", 4)[-1]] * wide
             cells = [
                 record.name,
                 self._status(record, status),
                 local_time(record.expires_at, now),
+                record.request.method.name,
                 record.access_key_id,
                 *more,
             ]
@@ -148,7 +152,12 @@ class IssuedScreen(Screen[None]):
         return f"● {countdown(left)} left" if left > 0 else "  expired"
 
     def _tick(self) -> None:
-        self.top.show(self.model.issuer.identity, self.model.issuer.problem, self.keys)
+        self.top.show(
+            self.model.issuer.identity,
+            self.model.issuer.problem,
+            self.keys,
+            sandbox=self.model.broker.sandbox is not None,
+        )
         self.top.live = self.model.tokens.live_count(self.model.broker.clock())
         first = int(self.table.scroll_y)
         for at, (record, status) in enumerate(self.rows[first : first + self.table.size.height], first):
@@ -186,6 +195,8 @@ class IssuedScreen(Screen[None]):
         sections = await in_thread(grants, record.request, self.model.issuer.managed)
         facts = {
             "User": record.arn,
+            "Role": record.request.role,
+            "Scoped": ACTS_AS_YOU * record.request.method.acts_as_issuer,
             "Issued": f"{local_time(record.issued_at, now)} by {record.issuer} in {record.region}",
             "Secret": "In memory: c copies it."
             if record.access_key_id in self.model.tokens.held
@@ -198,7 +209,15 @@ class IssuedScreen(Screen[None]):
         lines = [
             Content.assemble((f"{label:<11}", MUTED), plain(one_line(value))) for label, value in facts.items() if value
         ]
-        self.details.update(join([*lines, plain("Grants at most", MUTED), *(row for row, _ in grant_rows(sections))]))
+        self.details.update(
+            join(
+                [
+                    *lines,
+                    plain("Grants at most", MUTED),
+                    *(row for row, _ in grant_rows(sections, record.request.method)),
+                ]
+            )
+        )
 
     def on_data_table_row_selected(self) -> None:
         self.action_on_row("load")

@@ -1,7 +1,5 @@
 """The request screen: where the panes stand, wide or narrow, and what each is shown."""
 
-from datetime import timedelta
-
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import Container, Vertical
@@ -13,7 +11,7 @@ from fedtui.actions import ANYWHERE
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import target
 from fedtui.findings import Field, Finding, Severity
-from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT, SHORTEST, local_time
+from fedtui.request.duration import local_time
 from fedtui.store.draft import Draft
 from fedtui.tui.look import ACCENT, MARKS, Keys, bindings, clickable, explained, join, plain
 from fedtui.tui.model.assessment import Assessment
@@ -29,7 +27,13 @@ from fedtui.tui.screens.form import Form
 _WIDE = (110, 34)
 _TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}
 _TAB_OF = {Field.POLICY: "policy", Field.POLICY_ARNS: "arns", Field.TAGS: "tags"}
-_DIALOG_OF = {Field.ISSUER: "switch_issuer", Field.VARIABLES: "variables", Field.MINIMUM_SIZE: "minimum_size"}
+_DIALOG_OF = {
+    Field.ISSUER: "switch_issuer",
+    Field.ROLE: "role",
+    Field.ROLE_OPTIONS: "role_options",
+    Field.VARIABLES: "variables",
+    Field.MINIMUM_SIZE: "minimum_size",
+}
 _NOT_YET = {"name-missing", "no-policy"}  # True of every new form, and no news until the user has had a turn.
 
 
@@ -40,12 +44,13 @@ class RequestScreen(Screen[None]):
     def __init__(self, model: Model, keys: Keys) -> None:
         super().__init__()
         self.model, self.keys = model, keys
-        self.form = Form(keys)
-        self.top = TopBar(sandbox=model.broker.sandbox is not None)
+        self.form = Form(keys, model.issuer.roles)
+        self.top = TopBar()
+        self.top.sandbox = model.broker.sandbox is not None
         self.tabs = TabBar()
         self.gauges, self.findings, self.grants = Gauges(), FindingList(keys), GrantList()
         self.credentials = CredentialsPane(keys)
-        optional = ("templates", "save", "can", "new", "issued", "switch_issuer")
+        optional = ("templates", "save", "can", "new", "issued", "switch_issuer", "role")
         self.key_bar = KeyBar(list(map(keys.hint, optional)), list(map(keys.hint, ("help", "palette", "quit"))))
         self.tabs.labels = _TABS
         self.show_progress(None)
@@ -120,6 +125,11 @@ class RequestScreen(Screen[None]):
         if visit:
             self.visit_credentials()
 
+    def visit_role(self) -> None:
+        self.form.basics.show_role_field(True)
+        self.visit(self.form.basics.role_input)
+        self.call_after_refresh(self.form.basics.role_input.offer)
+
     def visit_credentials(self) -> None:
         self.visit(self.credentials)
 
@@ -130,7 +140,12 @@ class RequestScreen(Screen[None]):
     @property
     def _stops(self) -> list[Widget]:
         form = self.form
-        stops = [form.basics.name_input, form.basics.duration_input, form.editor, form.arns.cell, form.tags.cell]
+        basics = [
+            form.basics.name_input,
+            form.basics.duration_input,
+            *[form.basics.role_input] * form.basics.has_role_field,
+        ]
+        stops = [*basics, form.editor, form.arns.cell, form.tags.cell]
         return [*stops, self.findings, self.grants, self.credentials]
 
     def step(self, forward: bool) -> None:
@@ -214,8 +229,10 @@ class RequestScreen(Screen[None]):
         findings = [each for each in assessment.findings if each.code not in early]
         self.form.show_findings(assessment.draft, findings)
         self.findings.show(findings, untouched=len(findings) < len(assessment.findings))
+        self.top.method = assessment.review.request.method
+        self.form.basics.show_method(assessment.review.request)
         self.gauges.measured = assessment.review.size
-        self.grants.show(assessment.sections)
+        self.grants.show(assessment.sections, assessment.review.request.method)
         counts = {"arns": len(request.policy_arns), "tags": len(request.tags)}
         marks = {
             _TAB_OF.get(each.field): MARKS[each.severity][0]
@@ -233,7 +250,7 @@ class RequestScreen(Screen[None]):
         issuer = self.model.issuer
         if issuer.problem or self.top.trouble:
             self.tell(explained(issuer.problem) if issuer.problem else None)
-        self.top.show(issuer.identity, issuer.problem, self.keys)
+        self.top.show(issuer.identity, issuer.problem, self.keys, sandbox=issuer.broker.sandbox is not None)
         self.form.editor.issuer = issuer.identity
         if issuer.policy_list is None:
             self.form.arns.show_known(())
@@ -246,7 +263,7 @@ class RequestScreen(Screen[None]):
         if token := model.tokens.latest:
             self.credentials.show(
                 token.credentials,
-                token.prepared.review.size.percent,
+                token.prepared.review.size,
                 target(model.format),
                 model.broker.clock(),
                 revealed=model.tokens.revealed,
@@ -269,14 +286,8 @@ class RequestScreen(Screen[None]):
             )
 
     def _tick(self) -> None:
-        now, assessment = self.model.broker.clock(), self.model.assessment
+        now = self.model.broker.clock()
         self.credentials.tick(now)
         self.top.live = self.model.tokens.live_count(now)
-        try:
-            seconds = assessment.review.request.seconds if assessment else 0
-        except FedtuiError:
-            seconds = 0
-        lasts = min(seconds, LONGEST_FOR_ROOT) if self.top.issuer and self.top.issuer.is_root else seconds
-        self.form.basics.show_end(
-            f"until {local_time(now + timedelta(seconds=lasts), now)}" if SHORTEST <= seconds <= LONGEST else ""
-        )
+        end = self.model.end_if_issued_now()
+        self.form.basics.show_end(f"until {local_time(end, now)}" if end else "")

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from fedtui.policy import catalogue
 from fedtui.store.templates import STARTERS as STARTERS_FOLDER
 from tests.support.programs import FEDTUI, run
 from tests.support.samples import REQUEST, configure
@@ -39,6 +40,11 @@ STARTERS = {
             ("logs", "delete_log_group", {"logGroupName": "app"}),
             ("logs", "filter_log_events", {"logGroupName": "other"}),
         ],
+    ),
+    "explore": (
+        [],
+        [("s3", "list_buckets", {}), ("dynamodb", "describe_table", {"TableName": "orders"})],
+        [GET, LIST, PUT],
     ),
     "account-read-only": ([], [GET, OTHER, ("dynamodb", "list_tables", {})], [PUT]),
 }
@@ -110,3 +116,14 @@ def test_a_starter_takes_what_people_paste_or_refuses_it(cli, starter):
 def test_a_starter_allows_what_its_job_needs_on_the_side(cli, starter, action, resource, context, status):
     values = [f"--var={each}" for each in STARTERS[starter][0]]
     assert cli("can", action, resource, "--template", starter, *values, *context).status == status
+
+
+def test_explore_fits_every_method_and_reads_no_data(cli):
+    for words in ([], ["--method", "scoped"], ["--role", "arn:aws:iam::123456789012:role/r"]):
+        assert cli("check", "explore", "--strict", *words).status == 0
+    (statement,) = json.loads(cli("issue", "explore", "--dry-run").json["Policy"])["Statement"]
+    actions = {action.full_name: action.level for each in statement["Action"] for action in catalogue.expand(each)}
+    revealing = (
+        "ec2:DescribeInstanceAttribute ec2:DescribeVpnConnections ecs:DescribeTaskDefinition lambda:ListFunctions"
+    )
+    assert (set(actions.values()), actions.keys() & set(revealing.split())) == ({"list", "read"}, set())

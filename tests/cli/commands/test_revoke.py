@@ -13,9 +13,9 @@ from fedtui.broker.target import Order
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
 from fedtui.session.revocation import new_revocation
-from tests.support.fake_aws import Reply, refusal, result
+from tests.support.fake_aws import ROLE, Reply, refusal, result
 from tests.support.programs import FEDTUI, aws_cli, run
-from tests.support.samples import POLICY, REQUEST, write
+from tests.support.samples import POLICY, REQUEST, allow, policy, write
 from tests.support.terminal import Terminal
 
 
@@ -53,7 +53,8 @@ def test_sessions_lists_what_was_issued(cli, aws):
     assert cli("sessions", "--json").json == []
     cli("issue", "s3-upload-only", "--var=bucket=b", "--var=folder=f")
     (row,) = cli("sessions", "--json").json
-    assert list(row) == ["name", "arn", "access_key_id", "issuer", "issued_at", "expires_at", "template", "status"]
+    released = ["name", "arn", "access_key_id", "issuer", "issued_at", "expires_at", "template", "status"]
+    assert list(row) == [*released, "method", "role"]
     assert (row["name"], row["issuer"], row["template"], row["status"]) == (
         "s3-uploader",
         aws.arn,
@@ -270,3 +271,44 @@ def test_an_admin_is_told_the_cause_and_the_command_that_mends_it(cli, aws, home
     for action in ("ListUserPolicies", "PutUserPolicy"):
         aws.script[action] = [refusal("InvalidClientTokenId", "The security token is invalid.", 403)]
     assert cli("revoke", "audit", "--admin-profile", "admin", "--yes").failed_with(said)
+
+
+@pytest.fixture
+def role(account):
+    trust = policy({"Effect": "Allow", "Principal": {"AWS": arn(account)}, "Action": "sts:AssumeRole"})
+    made = account.iam.create_role(RoleName=f"role-{account.name}", AssumeRolePolicyDocument=trust)["Role"]
+    account.iam.put_role_policy(RoleName=made["RoleName"], PolicyName="own", PolicyDocument=policy(allow("*", "*")))
+    return made["Arn"]
+
+
+def test_a_role_s_session_is_revoked_on_the_role_by_its_user_id_in_each_mode(cli, account, role):
+    def issue(name="audit"):
+        return cli("issue", "--name", name, "--policy", POLICY, "--role", role, "--format", "process").json
+
+    token, other = issue(), issue("other")
+    shown = cli("revoke", "audit", "--dry-run").out
+    assert ("aws:userid" in shown, "PrincipalArn" in shown, "put-role-policy" in shown) == (True, False, True)
+    assert cli("revoke", "audit", "--yes").status == 0
+    assert (account.reads(token), account.reads(issue()), account.reads(other)) == (False, False, True)
+    assert (status_of(cli, token, other), account.inline_policies()) == (["revoked", "active"], ["own"])
+    assert (cli("revoke", "audit", "--lift", "--yes").status, account.reads(token)) == (0, True)
+    assert cli("revoke", "audit", "--allow-new", "--yes").status == 0
+    assert (account.reads(token), account.reads(issue())) == (False, True)
+    assert "other people's" in cli("revoke", "--all", "--yes").err
+    assert (account.reads(other), account.reads(account.issuer)) == (False, True)
+
+
+def test_a_name_under_both_the_user_and_a_role_is_not_left_live_in_silence(cli, account, role, issue):
+    issue()
+    cli("issue", *REQUEST, "--role", role)
+    assert (
+        f"does not end those under {role}: fedtui revoke audit --issuer {role}" in cli("revoke", "audit", "--yes").err
+    )
+
+
+def test_a_scoped_token_cannot_be_revoked_and_a_role_of_sso_s_cannot_be_edited(cli, aws, issuers):
+    cli("issue", *REQUEST, "--profile", "sso")
+    for who in ("audit", "--all"):
+        assert cli("revoke", who, "--profile", "sso", "--yes").failed_with("acts as you", "use a role")
+    aws.script["PutRolePolicy"] = [refusal("UnmodifiableEntity", "Cannot perform the operation on the protected role")]
+    assert cli("revoke", "bob", "--issuer", ROLE, "--profile", "sso", "--yes").failed_with("Identity Center")

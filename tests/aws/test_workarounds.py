@@ -1,0 +1,65 @@
+"""What we add to botocore, held against the one that the sandbox pins and against the newest."""
+
+import hashlib
+import json
+import os
+import sys
+
+import botocore.session
+import pytest
+
+from tests.support.fake_aws import SCOPED_CALL, SECRET
+from tests.support.programs import ROOT, newest_python, run
+from tests.support.samples import REQUEST, write
+
+MODEL = """
+import botocore.session, json
+from fedtui.aws.workarounds import add_scoped_credentials
+session = botocore.session.Session()
+add_scoped_credentials(session)
+def described(shape):
+    members = shape.members.items() if shape.type_name == "structure" else ()
+    return [shape.type_name, [[name, described(each)] for name, each in members]]
+call = session.get_service_model("sts").operation_model("GetScopedCredentials")
+shapes = [described(call.input_shape), described(call.output_shape)]
+print(json.dumps([call.http, call.output_shape.serialization, shapes]))
+"""
+
+
+@pytest.fixture(autouse=True)
+def _this_checkout(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", f"{os.environ['PYTHONPATH']}{os.pathsep}{ROOT}")
+
+
+def test_the_sandbox_s_botocore_still_lacks_the_scoped_call():
+    assert SCOPED_CALL not in botocore.session.Session().get_service_model("sts").operation_names
+
+
+def test_our_copy_of_its_model_is_aws_s():
+    assert run(sys.executable, "-c", MODEL).json == run(newest_python(), "-c", MODEL).json
+
+
+def test_both_send_the_same_scoped_call_and_know_when_the_session_ends(aws, issuers):
+    aws.sso_seconds = 3000
+    for python in (sys.executable, newest_python()):
+        issued = run(
+            python, "-m", "fedtui", "issue", *REQUEST, "--profile", "sso", "--duration", "2h", "--output", "json"
+        )
+        assert (issued.json["Credentials"]["SecretAccessKey"], list(issued.json)[1]) == (SECRET, "SessionInfo")
+    pinned, newest = ({**call, "_key": ""} for call in aws.sent(SCOPED_CALL))
+    assert (pinned, pinned["DurationSeconds"]) == (newest, "2940")
+
+
+def test_with_the_library_that_the_message_names_an_aws_login_profile_is_scoped(aws, profiles, home):
+    session = "arn:aws:iam::123456789012:user/dev"
+    write(profiles / "config", f"[profile login]\nlogin_session = {session}")
+    command = [newest_python(), "-m", "fedtui", "issue", *REQUEST, "--profile", "login"]
+    assert run(*command).failed_with("aws login --profile login")
+    keys = {"accessKeyId": "ASIALOGIN", "secretAccessKey": "s", "sessionToken": "t", "accountId": "123456789012"}
+    token = {"accessToken": {**keys, "expiresAt": aws.temporary("ASIALOGIN", session, 3000)}}
+    name = hashlib.sha256(session.encode()).hexdigest()
+    write(
+        profiles / f"login/cache/{name}.json",
+        json.dumps(token | dict.fromkeys(("refreshToken", "dpopKey", "clientId"), "x")),
+    )
+    assert (run(*command).status, aws.sent(SCOPED_CALL)[0]["_key"]) == (0, "ASIALOGIN")
