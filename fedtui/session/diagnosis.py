@@ -1,0 +1,196 @@
+"""Whose policy a denial is due to, and the narrowest statement that would allow the call, where that is the mend."""
+
+import json
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fedtui.errors import FedtuiError
+from fedtui.findings import Finding
+from fedtui.policy import arn, catalogue
+from fedtui.policy.document import CURRENT_VERSION, Policy
+from fedtui.policy.evaluate import Decision, Evaluation, evaluate
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.lint import INLINE, RISK_CODES, lint
+from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, Principal, barred
+from fedtui.request.access import Context
+from fedtui.request.fields import Request
+from fedtui.request.managed import Managed
+from fedtui.session.denial import Denial, Kind
+from fedtui.session.record import Status
+
+_TOO_LITTLE = {
+    Kind.EXPIRED: "The token has expired. Issue it again; for a long job, use fedtui exec --renew.",
+    Kind.UNKNOWN_KEY: (
+        "AWS did not accept the key, so no policy was asked. IAM answers so to any federated token. "
+        "Otherwise check the region, and that the session token is set."
+    ),
+    Kind.NOT_ABOUT_POLICY: "This is not a policy's denial: AWS refused the kind of credentials, or the MFA code.",
+    Kind.ENCODED: (
+        "The text says too little: its details are encoded. "
+        "Someone allowed sts:DecodeAuthorizationMessage can read them with aws sts decode-authorization-message."
+    ),
+    Kind.BARE: (
+        "The text says too little: it names no action and no policy. "
+        "The call's CloudTrail record may say more, and fedtui can tests a guess."
+    ),
+}
+_ELSEWHERE = {
+    "resource-based": "the resource's own policy",
+    "role trust": "the role's trust policy",
+    "permissions boundary": "the permissions boundary of the user or role",
+    "service control": "a service control policy of the organization",
+    "resource control": "a resource control policy of the organization",
+    "VPC endpoint": "the policy of the VPC endpoint that the call went through",
+}
+_READS_OF_ONE_KEY = ("GetObject", "HeadObject", "CopyObject")
+_NO_WAY_ROUND = "That is there on purpose, so no statement is offered."
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """The request whose token was denied."""
+
+    request: Request
+    managed: Managed
+    context: Context
+    status: Status | None = None  # Where it comes from the ledger.
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    denial: Denial
+    lines: tuple[str, ...]  # The verdict first.
+    statement: dict[str, Any] | None = None
+    findings: tuple[Finding, ...] = ()  # The statement's risks.
+
+
+def diagnose(denial: Denial, suspect: Suspect | None) -> Diagnosis:
+    if denial.action is None:
+        return Diagnosis(denial, (_TOO_LITTLE[denial.kind], *_about_the_token(suspect)))
+    is_federated = ":federated-user/" in (denial.principal or "")
+    principal = FEDERATED_USER if is_federated else suspect.request.method.principal if suspect else ROLE_SESSION
+    if (is_federated or not denial.principal) and (bar := barred(denial.action, principal)):
+        return Diagnosis(denial, (f"This API is closed to this kind of token. {bar.value}", "A role's session can."))
+    if denial.cause == "session":
+        return _in_session_policy(denial, suspect, principal)
+    if (
+        denial.effect == "explicit"
+        and denial.cause in (None, "identity-based")
+        and suspect
+        and suspect.status is Status.REVOKED
+    ):
+        return Diagnosis(denial, ("The token was revoked.", "fedtui revoke NAME --lift takes that back."))
+    return Diagnosis(denial, (*_elsewhere(denial, suspect), *_also_lacking(denial, suspect)))
+
+
+def _about_the_token(suspect: Suspect | None) -> list[str]:
+    ended = suspect and suspect.status in (Status.REVOKED, Status.EXPIRED) and suspect.status
+    return [f"The ledger has that token as {ended}."] if ended else []
+
+
+def _elsewhere(denial: Denial, suspect: Suspect | None) -> list[str]:
+    owner = "role" if ":assumed-role/" in (denial.principal or "") else "issuer"
+    where = _ELSEWHERE.get(denial.cause or "", f"the {owner}'s own policies")
+    if denial.cause is None:
+        what = "An explicit Deny stops it, but the text" if denial.effect else "The text"
+        return [f"{what} does not say which policy is the cause.", *_about_the_token(suspect)]
+    if denial.effect == "implicit":
+        return [
+            f"The cause is {where}, where nothing allows it.",
+            "A session policy can only take away, so it cannot mend that.",
+        ]
+    revocation = ["A revocation reads the same, and this computer knows of none."] * (denial.cause == "identity-based")
+    return [f"The cause is a Deny in {where}.", "No session policy gets round that.", *revocation]
+
+
+def _also_lacking(denial: Denial, suspect: Suspect | None) -> list[str]:
+    resource = _resource(denial)
+    if (
+        suspect
+        and resource
+        and (result := _evaluated(denial, resource, suspect))
+        and result.decision is not Decision.ALLOW
+    ):
+        return ["As far as fedtui can tell, the session policy does not allow it either."]
+    return []
+
+
+def _in_session_policy(denial: Denial, suspect: Suspect | None, principal: Principal) -> Diagnosis:
+    def said(*lines: str) -> Diagnosis:
+        return Diagnosis(denial, lines)
+
+    resource = _resource(denial)
+    result = _evaluated(denial, resource, suspect) if suspect and resource else None
+    if denial.effect == "explicit" or (result and result.decision is Decision.EXPLICIT_DENY and not result.missing):
+        denying = result.statements if result and result.decision is Decision.EXPLICIT_DENY else ()
+        named = (
+            f"It is statement {each.number}{f' ({each.sid})' * bool(each.sid)} of {name}." for name, each in denying
+        )
+        return said("The cause is a Deny in the session policy.", *named, _NO_WAY_ROUND)
+    verdict = "The cause is the session policy, where nothing allows it."
+    if denial.action and denial.action.lower() == "s3:listbucket" and denial.operation in _READS_OF_ONE_KEY:
+        return said(
+            "The object most likely does not exist.", "S3 reports that as s3:ListBucket to a caller who may not list."
+        )
+    if resource is None:
+        return said(verdict, "The text names no resource to allow, so no statement is offered.")
+    allows = _evaluated(denial, resource, suspect, allows_only=True) if suspect else None
+    if allows and allows.nearest and allows.nearest.condition_failed:
+        reasons = (
+            each.replace("the key had no value", "the text does not give its value") for each in allows.nearest.reasons
+        )
+        return said("The cause is a condition of the session policy.", *reasons, _NO_WAY_ROUND)
+    if allows and allows.decision is Decision.ALLOW:
+        conditional = any(each.conditions for _, each in allows.statements)
+        why = (
+            "a condition failed on the real call" if conditional else "the token is from an earlier or another request"
+        )
+        return said("AWS blames the session policy, but this request allows it.", f"Most likely {why}.")
+    statement = {"Effect": "Allow", "Action": _spelled(denial.action or ""), "Resource": resource}
+    document = json.dumps({"Version": CURRENT_VERSION, "Statement": statement})
+    risks = tuple(
+        replace(each, span=None, line=None, column=None)
+        for each in lint(document, principal=principal)
+        if each.code in RISK_CODES
+    )
+    notes = [] if allows else ["A failed condition reads the same, and without the whole request that cannot be told."]
+    if statement["Action"] == "s3:ListBucket":
+        notes.append(
+            "This lists the whole bucket; a condition on s3:prefix holds it to a folder. "
+            "AWS also denies this for an object that does not exist."
+        )
+    return Diagnosis(denial, (verdict, *notes), statement, risks)
+
+
+def _spelled(action: str) -> str:
+    """AWS's messages vary in case."""
+    return next((each.full_name for each in catalogue.expand(action)), action)
+
+
+def _resource(denial: Denial) -> str | None:
+    """As a policy must name it. A list call is reported on a made-up resource, and takes only "*"."""
+    known = catalogue.expand(denial.action or "")
+    if known and not known[0].forms and (denial.resource is None or known[0].level in ("list", "read")):
+        return "*"
+    if denial.resource is None or arn.refusal(denial.resource):
+        return None
+    if (
+        re.fullmatch(r"(.*[:/])?\*", denial.resource) and ":s3:::" not in denial.resource
+    ):  # AWS itself checked a wildcard.
+        return denial.resource
+    return re.sub(r"[*?]|\$(?=\{)", lambda match: f"${{{match[0]}}}", denial.resource)
+
+
+def _evaluated(denial: Denial, resource: str, suspect: Suspect, *, allows_only: bool = False) -> Evaluation | None:
+    """None if a policy of the request cannot be read."""
+    request = suspect.request
+    texts = {INLINE: request.policy, **{each: suspect.managed.get(each) for each in request.policy_arns}}
+    policies: dict[str, Policy] = {}
+    for name, text in texts.items():
+        if text is None or isinstance(text, FedtuiError) or (policy := read_policy(text)).errors:
+            return None
+        policies[name] = replace(
+            policy, statements=tuple(each for each in policy.statements if each.allows or not allows_only)
+        )
+    return evaluate(policies, denial.action or "", denial.resource or resource, suspect.context)
