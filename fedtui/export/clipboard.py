@@ -21,7 +21,11 @@ class Copied(Enum):
 
 def uses_desktop(setting: str, environ: Mapping[str, str]) -> bool:
     remote = environ.get("SSH_CONNECTION") or environ.get("SSH_TTY")
-    return setting == "system" or (setting == "auto" and not remote)
+    # Without a display, Linux has a clipboard only in WSL. Knowing that saves starting a process to find out.
+    has_one = sys.platform != "linux" or any(
+        environ.get(each) for each in ("DISPLAY", "WAYLAND_DISPLAY", "WSL_DISTRO_NAME")
+    )
+    return setting == "system" or (setting == "auto" and has_one and not remote)
 
 
 def copy(text: str, setting: str, environ: Mapping[str, str]) -> Copied:

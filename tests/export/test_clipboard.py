@@ -65,7 +65,8 @@ def test_a_blocked_wl_copy_does_not_outlive_us(home, monkeypatch, ending):
     monkeypatch.setenv("PATH", f"{home / 'bin'}:{os.environ['PATH']}")
     monkeypatch.setenv("WAYLAND_DISPLAY", "absent")
     wait = 2 if ending == "time-out" else 60
-    code = f"from fedtui.export import clipboard as c; c._WAIT_SECONDS = {wait}; c.copy('x', 'auto', {{}}); input()"
+    code = f"from fedtui.export import clipboard as c; c._WAIT_SECONDS = {wait}\n"
+    code += "c.copy('x', 'auto', c.os.environ); input()"
     with Terminal([sys.executable, "-c", code]) as terminal:
         terminal.until((home / "pid").exists)
         if ending == "quit":
