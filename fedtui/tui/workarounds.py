@@ -7,6 +7,7 @@ from typing import IO, Any, Generic, TypeVar
 
 from rich.console import RenderableType
 from rich.text import Text
+from textual import constants
 from textual.app import App
 from textual.driver import Driver
 from textual.geometry import Offset
@@ -21,6 +22,10 @@ _HANG_UP = 129  # The status after a SIGHUP.
 
 class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
     """It reports any crash without its values, and outlasts whatever the terminal sends or fails to."""
+
+    def __init__(self) -> None:
+        vars(constants)["LOG_FILE"] = None  # TEXTUAL_LOG would record every key, also those of an MFA code.
+        super().__init__()
 
     def crash(self, cause: BaseException) -> None:
         """From any thread."""
