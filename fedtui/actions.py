@@ -17,7 +17,7 @@ ANYWHERE = {
     "templates": Action("ctrl+o", "Templates", "Load, rename or delete a template"),
     "save": Action("ctrl+s", "Save", "Save the request as a template"),
     "new": Action("ctrl+n", "New", "Start an empty request"),
-    "can": Action("ctrl+t", "Can it?", "Test an action and a resource against the request"),
+    "can": Action("ctrl+t", "Can it?", "Test an action and a resource, or explain a pasted AccessDenied"),
     "add_statement": Action("f3", "Add statement", "Build a statement from a service, actions and a resource"),
     "variables": Action("f4", "Variables", "Give values to the request's {{variables}}"),
     "define_variables": Action("", "Define variables", "Set each variable's help, default and choices"),

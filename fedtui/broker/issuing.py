@@ -85,6 +85,14 @@ def require_sendable(result: Review, *, force: bool = False, strict: bool = Fals
     return result
 
 
+def filled_request(broker: Broker, draft: Draft) -> Request:
+    """For asking about a request, which needs its variables' values and no more."""
+    result = review_draft(broker, draft)
+    if result.unfilled:
+        raise UnsendableError(replace(result, findings=result.unfilled), list(result.unfilled))
+    return result.request
+
+
 def review_offline(broker: Broker, draft: Draft, *, force: bool = False) -> Review:
     """Raises for the errors that no issuer could mend, by its method, its profile's role or its list of policies."""
     result = review_draft(broker, draft)

@@ -15,9 +15,6 @@ from fedtui.store.cache import Cache
 from fedtui.store.profiles import fingerprint, with_sources
 from fedtui.store.writing import locked
 
-# botocore asks again on every request once 15 minutes remain. A long token is replaced just before that; a short one,
-# which is always that close, when a third of it remains.
-_MARGIN_SECONDS = 16 * 60
 _KEY_VARIABLES = (
     "AWS_ACCESS_KEY_ID",
     "AWS_SECRET_ACCESS_KEY",
@@ -77,11 +74,7 @@ def renewed(
             return token
         credentials = issue()
         path = cache_path()  # botocore may just have renewed the sign-in.
-        # By whichever clock says so first: AWS's decides, but the SDK goes by this computer's.
-        expires = credentials.expires_at.timestamp() - max(0, credentials.skew.total_seconds())
-        token = CachedToken(
-            render(credentials, "process"), path, expires - min(_MARGIN_SECONDS, credentials.lifetime / 3)
-        )
+        token = CachedToken(render(credentials, "process"), path, credentials.renew_at.timestamp())
         entry = {
             "text": token.text,
             "name": request.name,

@@ -25,6 +25,7 @@ def parse_arguments(words: list[str]) -> Arguments:
         extra = [word for word in extra if word.startswith("--")]
     if extra:
         hint = "Put -- before the command to run." if arguments.command == "exec" else ""
+        hint = "Put the error in quotes, or pipe it in." if arguments.command == "why" else hint
         see = f"See fedtui {arguments.command} --help." if arguments.command else "See fedtui --help."
         parser.exit(2, f"fedtui: unknown arguments: {one_line(' '.join(extra))}\n{hint or see}\n")
     if (arguments.query is not None or arguments.output == "text") and arguments.format not in (None, "json"):

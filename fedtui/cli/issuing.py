@@ -1,31 +1,30 @@
 """Issuing, with the findings on standard error."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fedtui.broker import issuing
 from fedtui.broker.core import Broker
+from fedtui.broker.issuing import Prepared
 from fedtui.cli.streams import report, say
-from fedtui.request.review import Review
 from fedtui.session.credentials import Credentials
 from fedtui.store.draft import Draft
 
 
-def issue(
-    broker: Broker,
-    draft: Draft,
-    *,
-    force: bool = False,
-    strict: bool = False,
-    approve: Callable[[Review], None] | None = None,
-) -> Credentials:
+def issue(broker: Broker, draft: Draft) -> Credentials:
+    return send(prepare(broker, draft))
+
+
+def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> Prepared:
     if broker.source.notice:
         say(f"note: {broker.source.notice}")
     with reporting():
         prepared = issuing.prepare(broker, draft, force=force, strict=strict)
     report(prepared.review.findings)
-    if approve:
-        approve(prepared.review)
+    return prepared
+
+
+def send(prepared: Prepared) -> Credentials:
     issued = issuing.send(prepared)
     if issued.shortened:
         say(f"info: {issued.shortened} [duration-shortened]")

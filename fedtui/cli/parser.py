@@ -1,13 +1,15 @@
 """The command line's grammar and help."""
 
 import argparse
+import re
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 from fedtui import __version__
 from fedtui.request.method import METHODS
 from fedtui.store.config import FORMATS
+from fedtui.text import quoted, suggest
 
 Parser = argparse.ArgumentParser
 
@@ -120,6 +122,20 @@ def _can(parser: Parser) -> None:
     _json(parser)
 
 
+def _why(parser: Parser) -> None:
+    parser.add_argument(
+        "message", nargs="?", metavar="MESSAGE|FILE|-", help="the error, or a log (default: standard input)"
+    )
+    _template(parser, "--template")
+    _request(parser)
+    _json(parser)
+
+
+def _exec(parser: Parser) -> None:
+    _template_and_request(parser)
+    parser.add_argument("--renew", action="store_true", help="keep giving the command new tokens while it runs")
+
+
 def _shrink(parser: Parser) -> None:
     parser.add_argument("file", metavar="FILE", help="a policy, or - for standard input")
 
@@ -175,8 +191,10 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
     ),
     "exec": (
         "run a command after --, or your shell, with new credentials",
-        _template_and_request,
-        "fedtui exec --name audit --policy policy.json -- aws s3 ls s3://reports/audit/\nfedtui exec account-read-only",
+        _exec,
+        "fedtui exec --name audit --policy policy.json -- aws s3 ls s3://reports/audit/\n"
+        "fedtui exec account-read-only\n"
+        "fedtui exec explore --renew -- ./long-job.sh",
     ),
     "credential-process": (
         "give an AWS SDK credentials that renew themselves",
@@ -199,6 +217,11 @@ COMMANDS: dict[str, tuple[str, Callable[[Parser], None], str]] = {
         _can,
         "fedtui can s3:GetObject arn:aws:s3:::reports/audit/a.csv --policy policy.json\n"
         "fedtui can s3:ListBucket arn:aws:s3:::reports --policy policy.json --context s3:prefix=audit/",
+    ),
+    "why": (
+        "explain an AccessDenied, and offer the statement that it lacks",
+        _why,
+        "aws s3 ls s3://reports/ 2>&1 | fedtui why\nfedtui why terraform.log --template audit --json",
     ),
     "shrink": ("print a shorter policy that decides the same", _shrink, "fedtui shrink policy.json > shorter.json"),
     "templates": (
@@ -241,11 +264,20 @@ def _subparser(commands: Any, name: str, summary: str, examples: str = "") -> Pa
     return parser
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """A mistyped command or choice gets the nearest one, in place of the whole list."""
+        if choice := re.search(r"invalid choice: '(.*?)' \(choose from (.*)\)", message):
+            known = [each.strip("'") for each in choice[2].split(", ")]
+            self.exit(2, f"{self.prog}: {quoted(choice[1])} is not known here. {suggest(choice[1], known)}\n")
+        super().error(message)
+
+
 def build_parser(only: str | None = None) -> Parser:
     """With `only`, no other command is built, which saves each start some milliseconds."""
     summary = "issue temporary AWS credentials, narrowed by a session policy. With no command, open the console"
     usage = "fedtui [--template TEMPLATE] [REQUEST] [--print [FORMAT]]\n       fedtui COMMAND ..."
-    parser = Parser(prog="fedtui", usage=usage, **_options(summary, _CONSOLE_EXAMPLES))
+    parser = _Parser(prog="fedtui", usage=usage, **_options(summary, _CONSOLE_EXAMPLES))
     parser.add_argument("--version", action="version", version=f"fedtui {__version__}")
     _template(parser, "--template")
     about = "on quitting, print the last credentials"

@@ -38,6 +38,7 @@ _ALSO_UNSET = (
     "EC2_SECURITY_TOKEN",
     RESOLVING,
 )
+_KEYS = ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_CREDENTIAL_EXPIRATION")
 _UNSET_FAMILIES = ("AWS_BEARER_TOKEN_", "AWS_CONTAINER_")
 _PASSED_ON = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2")
 _SH = "/bin/sh"  # As for env, it runs a script that has no #! line.
@@ -51,6 +52,27 @@ def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[st
         if name not in UNSET + _ALSO_UNSET and not name.startswith(families)
     }
     return kept | shell_variables(credentials)
+
+
+def renewing_environment(
+    credentials: Credentials, environ: Mapping[str, str], endpoint: Mapping[str, str]
+) -> dict[str, str]:
+    """Keys in a variable or in a default profile would beat the endpoint, and the profile's are often the issuer's.
+
+    So the command gets no AWS files at all. Should the endpoint fail, it does not go on to an instance's role either.
+    """
+    found = {name: value for name, value in environment(credentials, environ).items() if name not in _KEYS}
+    found |= dict.fromkeys(
+        ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "AWS_CREDENTIAL_PROFILES_FILE", "BOTO_CONFIG"), os.devnull
+    )
+    if isinstance(credentials.ca_bundle, str) and credentials.ca_bundle != environ.get("REQUESTS_CA_BUNDLE"):
+        found["AWS_CA_BUNDLE"] = credentials.ca_bundle  # The profile's, which the command cannot read.
+    if {"http_proxy", "all_proxy"} & set(map(str.lower, found)):  # A proxy must never see the endpoint's token.
+        skipped = found.get("no_proxy") or found.get("NO_PROXY")
+        found |= dict.fromkeys(
+            ("no_proxy", "NO_PROXY"), "*" if skipped == "*" else ",".join(filter(None, (skipped, "127.0.0.1")))
+        )
+    return {**found, "AWS_EC2_METADATA_DISABLED": "true", **endpoint}
 
 
 def user_shell(environ: Mapping[str, str]) -> list[str]:

@@ -116,9 +116,9 @@ def split_list(text: str) -> list[str]:
 
 
 def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
-    """The policy with one more Allow statement at its end."""
+    """The policy with one more Allow statement at its end. A {{ in a resource is written so that it is no variable."""
     _require_resources(resources)
-    return _with_statements(text, [_allow(actions, resources)])
+    return _with_statements(text, [_allow(actions, resources).replace("{{", "{\\u007b")])
 
 
 def _require_resources(resources: list[str]) -> None:

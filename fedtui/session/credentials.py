@@ -8,6 +8,10 @@ from typing import Any
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 
+# botocore asks again on every request once 15 minutes remain. A long token is replaced just before that; a short one,
+# which is always that close, when a third of it remains.
+_MARGIN_SECONDS = 16 * 60
+
 
 @dataclass(frozen=True)
 class Credentials:
@@ -40,6 +44,12 @@ class Credentials:
     def account(self) -> str:
         """A role's may differ from its issuer's."""
         return [*self.arn.split(":")[4:5], self.issuer.account][0]
+
+    @property
+    def renew_at(self) -> datetime:
+        """By this computer's clock, which an SDK goes by, or by AWS's if that says so first."""
+        margin = min(_MARGIN_SECONDS, self.lifetime / 3)
+        return self.expires_at - max(self.skew, timedelta()) - timedelta(seconds=margin)
 
     @property
     def lifetime(self) -> float:

@@ -16,6 +16,7 @@ from fedtui.store import inputs
 from fedtui.text import quoted, suggest
 
 FORMAT_VERSION = 2  # It added the role. A file that has none stays at 1, which older copies of fedtui read.
+_MOST_LOG_BYTES = 64 * 1024 * 1024
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -39,13 +40,28 @@ def read_standard_input() -> str:
     return _decode(sys.stdin.buffer.read(MOST_BYTES + 1) if sys.stdin else b"", "Standard input")
 
 
+def read_log(path: Path | None) -> str:
+    """A file, or standard input. A log may be long, and hold stray bytes."""
+    try:
+        data = inputs.read_bytes(path, _MOST_LOG_BYTES + 1) if path else sys.stdin.buffer.read(_MOST_LOG_BYTES + 1)
+    except OSError as failure:
+        raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check the path and its permissions.") from None
+    if len(data) > _MOST_LOG_BYTES:
+        raise FedtuiError("The log is over the limit of 64 MiB.", "Give the part of it that has the error.")
+    if data.startswith(b"\x1f\x8b"):
+        raise FedtuiError("The log is compressed.", "Pipe it through gunzip.")
+    return data.decode(_marked_encoding(data) or "utf-8", errors="replace").lstrip("\ufeff")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    by_zeros = None if b"\0" not in data[:2] else "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), by_zeros)
+
+
 def _decode(data: bytes, source: str) -> str:
     if len(data) > MOST_BYTES:
         raise FedtuiError(f"{source} is over the limit of 1 MiB.", "Check that it is the right file.")
-    encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ("utf-8", "cp1252"):
+    for encoding in [marked] if (marked := _marked_encoding(data)) else ("utf-8", "cp1252"):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:

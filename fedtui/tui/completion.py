@@ -129,6 +129,7 @@ class Line(Input):
         super().__init__(value, one_line(placeholder), highlighter=_Harmless(), compact=True, name=name)
         self.cursor_blink = False
         self.find = find
+        self.take_paste: Callable[[str], bool] | None = None
         self.completer = Completer(self, self._complete)
 
     def on_key(self, event: events.Key) -> None:
@@ -136,6 +137,12 @@ class Line(Input):
             event.is_printable or event.key in ("backspace", "ctrl+at", "ctrl+space")
         ):
             self.call_after_refresh(self.offer)
+
+    def on_paste(self, event: events.Paste) -> None:
+        """An input keeps only the first line of a paste, so whoever wants it whole gets it first."""
+        if self.take_paste and self.take_paste(event.text):
+            event.stop()
+            event.prevent_default()
 
     def offer(self) -> None:
         if (find := self.find) and self.has_focus:

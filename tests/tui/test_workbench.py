@@ -142,3 +142,22 @@ async def test_a_managed_policy_s_bare_name_stands_for_its_arn(account):
         assert user.app.model.tokens.latest.record.request.policy_arns == (
             "arn:aws:iam::aws:policy/AmazonS3ReadOnlyAccess",
         )
+
+
+async def test_a_pasted_error_is_explained_and_one_key_adds_its_statement_which_undo_takes_back(aws):
+    other = "arn:aws:s3:::reports/payroll/{{a}}.csv"
+    error = f'User: x is not authorized to\nperform: s3:GetObject on resource: "{other}"\n'
+    error += "because no session policy allows it"
+    async with console(*REQUEST, size=NARROW) as user:
+        await user.press("ctrl+t")
+        await user.sees("paste an AccessDenied")
+        await user.paste(error)
+        await user.sees("The cause is the session policy", "F3 Add: allow s3:GetObject")
+        assert [line.value for line in user.app.screen.lines[:2]] == ["s3:GetObject", other]
+        await user.press("f3")
+        await user.is_told("Added s3:GetObject")
+        await user.issue()
+        assert json.loads(aws.sent()[0]["Policy"])["Statement"] == [allow(), allow(resource=other)]
+        await user.click(" Policy ")
+        await user.press("ctrl+z")
+        assert json.loads(user.request.policy) == json.loads(POLICY)

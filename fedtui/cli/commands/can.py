@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 
 from fedtui.broker import policies
-from fedtui.broker.issuing import require_sendable, review_draft
+from fedtui.broker.issuing import filled_request
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import reporting
 from fedtui.cli.setup import open_broker, read_draft
@@ -18,9 +18,8 @@ _STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY:
 def run(arguments: Arguments) -> int:
     with open_broker(arguments) as broker:
         draft, given = read_draft(arguments, broker), parse_context(arguments.context or ())
-        result = review_draft(broker, draft)
         with reporting():
-            request = require_sendable(replace(result, findings=tuple(result.errors)), force=True).request
+            request = filled_request(broker, draft)
         managed, listed = policies.look_up(broker, request.policy_arns)
         request = replace(request, policy_arns=with_arns(request.policy_arns, listed))
         answer = policies.can(

@@ -1,16 +1,22 @@
 """fedtui exec"""
 
+import gc
 import os
 import sys
+from contextlib import closing
 
+from fedtui.broker.issuing import Prepared
+from fedtui.broker.supply import Supply
 from fedtui.cli.arguments import Arguments
-from fedtui.cli.issuing import issue
+from fedtui.cli.issuing import prepare, send
 from fedtui.cli.setup import open_broker, read_draft
 from fedtui.cli.streams import has_terminal, say
 from fedtui.errors import FedtuiError
 from fedtui.export import child
+from fedtui.export.endpoint import serving
 from fedtui.export.program import find_program
 from fedtui.request.duration import local_time
+from fedtui.session.credentials import Credentials
 
 
 def run(arguments: Arguments) -> int:
@@ -19,11 +25,25 @@ def run(arguments: Arguments) -> int:
     command = arguments.child or child.user_shell(os.environ)
     find_program(command)
     with open_broker(arguments) as broker:
-        credentials = issue(broker, read_draft(arguments, broker))
-        env = child.environment(credentials, os.environ)
-        if not arguments.child:
-            until = local_time(credentials.expires_at, credentials.issued_at)
+        prepared = prepare(broker, read_draft(arguments, broker))
+        credentials, is_shell = send(prepared), not arguments.child
+        if is_shell:
+            until = "you leave" if arguments.renew else local_time(credentials.expires_at, credentials.issued_at)
             say(f"This shell is {credentials.holder} until {until}. Type exit to leave it.")
+        if arguments.renew:
+            return _run_renewing(command, prepared, credentials, is_shell)
+        env = child.environment(credentials, os.environ)
         if sys.platform != "win32" and not broker.sandbox:  # The sandbox needs us to stay.
             child.become(command, env)
-        return child.run(command, env, is_shell=not arguments.child)[0]
+        return child.run(command, env, is_shell=is_shell)[0]
+
+
+def _run_renewing(command: list[str], prepared: Prepared, first: Credentials, is_shell: bool) -> int:
+    if prepared.review.request.serial_number:
+        say("warning: Each token of this role needs an MFA code, and nothing is asked behind a running command.")
+    gc.enable()  # This may run for days.
+    with (
+        closing(Supply(prepared, first, lambda text: say(f"fedtui: {text}"))) as supply,
+        serving(supply.current) as endpoint,
+    ):
+        return child.run(command, child.renewing_environment(first, os.environ, endpoint), is_shell=is_shell)[0]

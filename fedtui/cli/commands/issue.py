@@ -6,7 +6,7 @@ from fedtui.broker.core import Broker
 from fedtui.broker.issuing import require_sendable, review_draft
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.copying import copy
-from fedtui.cli.issuing import issue, reporting
+from fedtui.cli.issuing import prepare, reporting, send
 from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
 from fedtui.cli.streams import emit, emit_json, report, say
 from fedtui.errors import FedtuiError
@@ -14,8 +14,7 @@ from fedtui.export import files
 from fedtui.export.formats import default_format, for_pasting, render
 from fedtui.export.query import check_query, render_query
 from fedtui.request.duration import local_time
-from fedtui.request.method import METHODS
-from fedtui.request.review import Review
+from fedtui.request.method import METHODS, Method
 from fedtui.session.credentials import Credentials
 from fedtui.store.places import expand
 
@@ -29,21 +28,22 @@ def run(arguments: Arguments) -> int:
     draft = read_draft(arguments, broker)
     force, strict = bool(arguments.force), bool(arguments.strict)
 
-    def try_query(result: Review) -> None:
+    def try_query(*methods: Method) -> None:
         if arguments.query is not None:
-            check_query(arguments.query, result.request.method)
+            check_query(arguments.query, *methods)
 
     if arguments.dry_run:
         with reporting():
             result = require_sendable(review_draft(broker, draft), force=force, strict=strict)
-        try_query(result)
+        try_query(result.request.method)
         report(result.findings)
         emit_json(result.request.parameters())
         return 0
-    if arguments.query is not None:
-        check_query(arguments.query, *METHODS.values())
+    try_query(*METHODS.values())
     _check_destinations(arguments)
-    credentials = issue(broker, draft, force=force, strict=strict, approve=try_query)
+    prepared = prepare(broker, draft, force=force, strict=strict)
+    try_query(prepared.review.request.method)
+    credentials = send(prepared)
     format_name = default_format(arguments.format or broker.config.format, os.environ)
     say(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
     text = None

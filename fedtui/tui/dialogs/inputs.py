@@ -101,7 +101,7 @@ class InputDialog(Dialog[tuple[str, Answers]]):
 
     def on_mount(self) -> None:
         self.set_focus(self._wanting() or self.lines[0])
-        self._refresh_preview("")
+        self.refresh_preview("")
 
     @property
     def answers(self) -> Answers:
@@ -119,7 +119,7 @@ class InputDialog(Dialog[tuple[str, Answers]]):
 
     def on_input_changed(self, event: Input.Changed) -> None:
         event.stop()
-        self._refresh_preview("")
+        self.refresh_preview("")
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
@@ -140,7 +140,7 @@ class InputDialog(Dialog[tuple[str, Answers]]):
             if not any(each.group == "check" and each.node is self and not each.is_finished for each in self.workers):
                 self.run_worker(self._checked(self.check, action, self.answers), group="check")
         else:
-            self._refresh_preview(action)
+            self.refresh_preview(action)
 
     async def _checked(self, check: Callable[[str, Answers], object], action: str, answers: Answers) -> None:
         self.workers.cancel_group(self, "preview")
@@ -153,7 +153,7 @@ class InputDialog(Dialog[tuple[str, Answers]]):
                 self.finish, (action, {field.name: answers[field.name] for field in self.fields if not field.masked})
             )
 
-    def _refresh_preview(self, action: str) -> None:
+    def refresh_preview(self, action: str) -> None:
         if (preview := self.preview) is None:
             self._show(Content())
             return

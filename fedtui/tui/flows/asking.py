@@ -1,20 +1,26 @@
-"""Can it?"""
+"""Can it?, and why it could not."""
 
 import shlex
 
 from textual.content import Content
 
 from fedtui.broker import policies
+from fedtui.broker.explaining import explain_denials
 from fedtui.errors import FedtuiError
+from fedtui.policy.build import add_statement
 from fedtui.policy.complete import Completion, complete_action, narrowed, resource_forms
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.grammar import read_policy
 from fedtui.request.access import parse_context
+from fedtui.session.diagnosis import Diagnosis
+from fedtui.text import counted
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.completion import Offer
-from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
+from fedtui.tui.dialogs.can_it import ADD, CanItDialog
+from fedtui.tui.dialogs.inputs import Answers, InputField
 from fedtui.tui.flows.fields import assess_with_values
-from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, join, plain
+from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, join, marked, plain
+from fedtui.tui.model.background import in_thread
 
 _LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
 
@@ -35,6 +41,8 @@ async def can(app: FedtuiApp) -> None:
         )
 
     def answer(button: str, given: Answers) -> Content:
+        if (error := dialog.error_for(given)) and button != "issuer":
+            return _explanation(app, explain_denials(broker, error, request))
         if not (given["action"].strip() and given["resource"].strip()):
             return plain("Give an action and a resource.", MUTED)
         try:
@@ -71,7 +79,24 @@ async def can(app: FedtuiApp) -> None:
             "Such as s3:prefix=audit/. Tags and the time are filled in",
         ),
     ]
-    intro = "It cannot see resource policies, boundaries or organization policies."
-    dialog = InputDialog("Can it?", fields, {"issuer": "Include the issuer's policies"}, intro=intro, preview=answer)
-    await app.push_screen_wait(dialog)
+    dialog = CanItDialog(fields, app.keys.bound["add_statement"], answer)
+    answered = await app.push_screen_wait(dialog)
     model.remember_question(dialog.answers)
+    if answered and answered[0] == ADD and (error := dialog.error_for(answered[1])):
+        found, *_ = await in_thread(explain_denials, broker, error, request)
+        if found.statement is None:
+            raise FedtuiError("No statement would mend that.", found.lines[0])
+        action, resource = found.statement["Action"], found.statement["Resource"]
+        app.page.rewrite_policy(add_statement(model.draft.request.policy, [action], [resource]))
+        app.notify(f"Added {action}. {app.keys.shown('issue')} issues it, and ^Z takes it back.")
+
+
+def _explanation(app: FedtuiApp, diagnoses: list[Diagnosis]) -> Content:
+    found, *others = diagnoses
+    lines = [plain(f"✗ {found.lines[0]}", f"bold {ERROR}"), *map(plain, found.lines[1:]), *map(marked, found.findings)]
+    if found.statement:
+        offer = f"Add: allow {found.statement['Action']} on {found.statement['Resource']}"
+        lines.append(app.keys.hint("add_statement", offer))
+    if others:
+        lines.append(plain(f"The text has {counted(len(others), 'more denial')}; fedtui why explains each.", MUTED))
+    return join(lines)

@@ -27,6 +27,7 @@ class Cell(Line):
     def __init__(self, table: "RowTable") -> None:
         super().__init__()
         self.table = table
+        self.take_paste = self._add_rows
         self.select_on_focus = False  # Or the first key after Tab would replace a row, with no undo.
 
     def on_key(self, event: events.Key) -> None:
@@ -50,11 +51,10 @@ class Cell(Line):
         event.stop()
         event.prevent_default()
 
-    def on_paste(self, event: events.Paste) -> None:
-        if rows := self.table.rows_in(event.text):
-            event.stop()
-            event.prevent_default()
+    def _add_rows(self, pasted: str) -> bool:
+        if rows := self.table.rows_in(pasted):
             self.table.add(rows)
+        return bool(rows)
 
 
 class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):

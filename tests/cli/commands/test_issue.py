@@ -196,7 +196,7 @@ def test_a_closed_pipe_ends_it_quietly(aws):
 
 def test_wrong_usage_is_2_and_without_a_terminal_it_points_to_issue(cli):
     assert run(FEDTUI).failed_with("fedtui issue", status=2)
-    assert cli("isue").failed_with("issue", status=2)
+    assert cli("isue").failed_with("Did you mean issue?", status=2)
     assert cli("exec", "t", "ls").failed_with("Put -- before", status=2)
     assert cli("issue", "--query", "Credentials", "--format", "env").failed_with("--format env", status=2)
 

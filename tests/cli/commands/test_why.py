@@ -1,0 +1,110 @@
+import json
+
+import pytest
+
+from tests.support.fake_aws import ACCOUNT, result
+from tests.support.programs import FEDTUI, aws_cli, run
+from tests.support.samples import POLICY, REQUEST, allow, deny, policy, write
+
+WHO = f"arn:aws:sts::{ACCOUNT}:federated-user/audit"
+OBJECT = "arn:aws:s3:::reports/payroll/a.csv"
+SESSION = "because no session policy allows it"
+
+
+def error(action="s3:GetObject", resource=OBJECT, reason=SESSION, who=WHO):
+    return f"User: {who} is not authorized to perform: {action}{f' on resource: {resource}' * bool(resource)} {reason}"
+
+
+def test_from_a_real_denial_to_a_token_that_works(cli, account):
+    def fetch(document):
+        return run(
+            FEDTUI, "exec", "--name", "audit", "--policy", document, "--", aws_cli(), "s3api", "get-object", *where
+        )
+
+    where = ["--bucket", "reports", "--key", "payroll/salaries.csv", "out.csv"]
+    (found,) = run(FEDTUI, "why", "--json", stdin=fetch(POLICY).err).json
+    assert (found["cause"], found["statement"]) == (
+        "session",
+        allow(resource="arn:aws:s3:::reports/payroll/salaries.csv"),
+    )
+    assert "This goes by the token" in found["explanation"][-1]
+    assert fetch(policy(allow(), found["statement"])).status == 0
+
+
+@pytest.mark.parametrize(
+    ("action", "resource", "offered"),
+    [
+        ("sqs:listqueues", f"arn:aws:sqs:us-east-2:{ACCOUNT}:", ("sqs:ListQueues", "*")),
+        ("dynamodb:ListTables", f"arn:aws:dynamodb:us-east-2:{ACCOUNT}:table/*", ("dynamodb:ListTables", "*")),
+        ("ec2:DescribeVpcs", None, ("ec2:DescribeVpcs", "*")),
+        ("SNS:Publish", f"arn:aws:sns:us-east-2:{ACCOUNT}:t", ("sns:Publish", f"arn:aws:sns:us-east-2:{ACCOUNT}:t")),
+        ("s3:PutObject", '"arn:aws:s3:::b/my ${x} *"', ("s3:PutObject", "arn:aws:s3:::b/my ${$}{x} ${*}")),
+        ("ec2:TerminateInstances", None, None),
+        ("states:ListExecutions", "yyy", None),
+    ],
+)
+def test_the_statement_is_the_narrowest_that_aws_takes_or_there_is_none(cli, action, resource, offered):
+    (found,) = cli("why", error(action, resource), *REQUEST, "--json").json
+    assert found["statement"] == (offered and allow(*offered))
+
+
+def test_the_statement_comes_with_its_risks(cli):
+    shown = cli("why", error("iam:PassRole", f"arn:aws:iam::{ACCOUNT}:role/admin")).out
+    assert ('"Action": "iam:PassRole"' in shown, "outlives-token" in shown) == (True, True)
+
+
+TLS = {"Bool": {"aws:SecureTransport": "true"}}
+
+
+@pytest.mark.parametrize(
+    ("text", "document", "said"),
+    [
+        (error(), policy(allow(resource=OBJECT, Condition=TLS)), "a condition of the session policy"),
+        (
+            error(reason="with an explicit deny in a session policy"),
+            policy(deny(resource="*", Sid="No")),
+            "statement 1 (No)",
+        ),
+        (error(), policy(allow(), deny(resource=OBJECT)), "a Deny in the session policy"),
+        (error(), policy(allow(resource=OBJECT)), "this request allows it"),
+        (error(reason="because no identity-based policy allows it"), POLICY, "the issuer's own policies"),
+        (
+            error(reason="because no identity-based policy allows it", who="arn:aws:sts::1:assumed-role/r/s"),
+            POLICY,
+            "the role's own",
+        ),
+        (error(reason="with an explicit deny in a resource-based policy"), POLICY, "the resource's own policy"),
+        (error(reason="with an explicit deny in a service control policy: arn:x"), POLICY, "the organization"),
+        (error("iam:ListUsers", None), POLICY, "closed to this kind of token"),
+        (error(reason=""), POLICY, "does not say which policy"),
+        (
+            "when calling the GetObject operation: " + error("s3:ListBucket", "arn:aws:s3:::reports"),
+            POLICY,
+            "does not exist",
+        ),
+        ("An error occurred (ExpiredToken) when calling the GetObject operation", POLICY, "has expired"),
+        ("An error occurred (403) when calling the HeadObject operation: Forbidden", POLICY, "says too little"),
+    ],
+)
+def test_any_other_cause_is_named_and_no_way_round_is_offered(cli, text, document, said):
+    (found,) = cli("why", text, "--policy", document, "--json").json
+    assert (said in " ".join(found["explanation"]), found["statement"]) == (True, None)
+
+
+def test_the_ledger_tells_the_request_and_a_revocation(cli, aws, home):
+    aws.script["PutUserPolicy"] = [result("PutUserPolicy")]
+    cli("issue", "s3-folder-read", "--name", "audit", "--var=bucket=reports", "--var=folder=audit")
+    log = write(home / "job.log", error("s3:ListBucket", "arn:aws:s3:::reports").encode("utf-16"))
+    assert [word in cli("why", log).out for word in ("s3:prefix", "template s3-folder-read", "Effect")] == [
+        True,
+        True,
+        False,
+    ]
+    cli("revoke", "audit", "--yes")
+    assert "was revoked" in cli("why", error(reason="with an explicit deny in an identity-based policy")).out
+
+
+def test_what_is_no_denial_is_said_to_be_none(cli):
+    assert cli("why", "all is well").failed_with("holds no denial")
+    assert cli("why", "absent.log").failed_with("Cannot read absent.log")
+    assert cli("why", json.dumps({"eventName": "GetObject"})).failed_with("holds no denial")
