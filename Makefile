@@ -53,3 +53,8 @@ parliament := parliament==1.6.4 "setuptools<81"
 	$(PYTHON) -m venv .peers/$*
 	.peers/$*/$(BIN)/python $(PIP) $($*)
 	@echo done > $@
+
+# For the tests of real clients. .ci/run makes it; make test skips them without it.
+.peers/js.done:
+	npm install --silent --no-audit --no-fund --no-package-lock --prefix .peers/js @aws-sdk/client-s3@3
+	@echo done > $@
