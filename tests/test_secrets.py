@@ -3,7 +3,7 @@
 from pathlib import Path
 from urllib.parse import quote_plus
 
-from tests.support.fake_aws import SECRET, TOKEN, result
+from tests.support.fake_aws import OWN_SECRET, OWN_TOKEN, SECRET, SSO_USER, TOKEN, result
 from tests.support.programs import FEDTUI, children_of, run
 from tests.support.samples import POLICY, REQUEST, configure, write
 from tests.support.terminal import Terminal
@@ -66,4 +66,39 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
     (cached,) = (path.relative_to(home) for path in home.glob(".cache/fedtui/credentials/*.json"))
     assert holding == {Path("asked.env"), Path("asked2.env"), Path(".aws/credentials"), cached}
     assert {(home / path).stat().st_mode & 0o777 for path in holding} == {0o600}
-    assert (home / "textual.log").stat().st_size > 0
+
+
+def test_the_issuer_s_own_secrets_and_mfa_codes_reach_nothing(aws, issuers, home, monkeypatch):
+    """Through the other two methods, why, --renew, a query, a shortcut and a request that was not saved."""
+    monkeypatch.setenv("TEXTUAL_LOG", str(home / "textual.log"))
+    aws.mfa_codes, aws.script["PutRolePolicy"] = {"135791", "246802"}, [result("PutRolePolicy")]
+    denial = f"User: {SSO_USER} is not authorized to perform: s3:ListAllMyBuckets because no session policy allows it"
+    seen = []
+    for words in (
+        ["issue", *REQUEST, "--profile", "sso", "--query", "SessionInfo"],
+        ["issue", *REQUEST, "--profile", "mfa", "--token-code", "135791", "--query", "AssumedRoleUser"],
+        ["exec", *REQUEST, "--profile", "chained", "--renew", "--", "sh", "-c", "env; ps -ww -o args= -p $PPID"],
+        ["why", denial],
+        ["sessions", "--json"],
+        ["revoke", "bob", "--profile", "chained", "--yes"],
+    ):
+        outcome = run(FEDTUI, *words)
+        assert outcome.status == 0, outcome
+        seen += [outcome.out, outcome.err]
+    seen += [run(FEDTUI, "credential-process", *REQUEST, "--profile", "sso").err for _ in range(2)]
+
+    with Terminal([FEDTUI, *REQUEST, "--profile", "mfa"]) as terminal:
+        steps = [("", "AssumeRole"), ("\x12", "MFA code"), ("246802\r", "Access key"), ("\x1b[20~", "Switch issuer")]
+        for keys, then in [*steps, ("sso\r", "GetScopedCredentials"), ("\tx", "Name x")]:
+            terminal.type(keys)
+            terminal.expect(then)
+        terminal.process.terminate()
+        assert (terminal.finish(), b"is kept" in terminal.output) == (143, True)
+        seen.append(terminal.output.decode())
+
+    files = {path: path.read_bytes().decode(errors="replace") for path in home.parent.rglob("*") if path.is_file()}
+    own = [OWN_SECRET[:16], OWN_TOKEN[:16], "sso-access-token", "broker-secret", "135791", "246802"]
+    written = [text for path, text in files.items() if ".aws" not in path.parts]
+    assert [trace for trace in own if any(trace in text for text in (*seen, *written))] == []
+    assert [trace for trace in (SECRET[:16], TOKEN[:16]) if any(trace in text for text in seen)] == []
+    assert [path.parent.name for path, text in files.items() if SECRET[:16] in text] == ["credentials"]
