@@ -184,6 +184,23 @@ class Bench:
         yield timed("Cached credential-process / that script", cached, bare, 0.12)
         yield timed("Cached credential-process / python -c pass", cached, python, 2.5)
 
+    def clipboard(self) -> Iterator[Row]:
+        env = workloads.environment(self.folder / "saved", self.env["AWS_ENDPOINT_URL"])
+        workloads.fill(Path(env["HOME"]), templates=1, rows=0)
+
+        def copied() -> float:
+            start = time.perf_counter()
+            with Terminal([FEDTUI], env=env) as terminal:
+                terminal.expect_bytes(b"Duration")
+                terminal.press("ctrl+o")
+                terminal.expect_bytes(b"template-0")
+                terminal.press("ctrl+r")
+                terminal.expect_bytes(b"\x1b]52;")
+                return time.perf_counter() - start
+
+        ours, bare = medians(copied, lambda: self._run(script("bare_boto3", self.policy)))
+        yield timed("Launch to a template on the clipboard / that script", ours, bare, 2.2)
+
     def growth(self) -> Iterator[Row]:
         for command, most in (("shrink", 1_000), ("check", 9_000)):
             paths = [self._file(f"{count}.json", workloads.many_statements(count)) for count in (most, most // 10)]
@@ -208,7 +225,7 @@ class Bench:
             )
             for linter, python in (("fedtui", sys.executable), ("parliament", str(PEERS / "parliament/bin/python")))
         )
-        yield timed("Warm lint of a managed policy / parliament", ours, theirs, 1 / 3)
+        yield timed("Warm lint of a managed policy / parliament", ours, theirs, 1 / 5)
 
 
 def main(names: list[str]) -> int:
@@ -216,7 +233,7 @@ def main(names: list[str]) -> int:
     print(f"{'Work / beside':<56}{'fedtui':>10}{'peer':>10}{'ratio':>8}{'target':>8}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), aws.url)
-        for name in names or ("frame", "crowd", "keys", "resting", "commands", "growth", "lint"):
+        for name in names or ("frame", "crowd", "keys", "resting", "commands", "clipboard", "growth", "lint"):
             for work, ours, theirs, ratio, target in getattr(bench, name)():
                 over = target is not None and ratio > target
                 missed |= over
