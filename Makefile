@@ -11,6 +11,7 @@ demo: .venv/sandbox.done
 	@$(VENV)/fedtui --sandbox
 
 test: lint .peers/awscli.done .peers/newest.done
+	$(VENV)/python -m compileall -q fedtui  # The tests start it hundreds of times.
 	$(VENV)/pytest -n 3 --dist worksteal
 
 lint: .venv/dev.done
@@ -56,5 +57,5 @@ parliament := parliament==1.6.4 "setuptools<81"
 
 # For the tests of real clients. .ci/run makes it; make test skips them without it.
 .peers/js.done:
-	npm install --silent --no-audit --no-fund --no-package-lock --prefix .peers/js @aws-sdk/client-s3@3
+	npm install --silent --no-audit --no-fund --no-package-lock --prefix .peers/js @aws-sdk/client-s3@3 aws-sdk@2
 	@echo done > $@

@@ -55,16 +55,18 @@ def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[st
 
 
 def renewing_environment(
-    credentials: Credentials, environ: Mapping[str, str], endpoint: Mapping[str, str]
+    credentials: Credentials, environ: Mapping[str, str], endpoint: Mapping[str, str], empty_file: str
 ) -> dict[str, str]:
     """Keys in a variable or in a default profile would beat the endpoint, and the profile's are often the issuer's.
 
-    So the command gets no AWS files at all. Should the endpoint fail, it does not go on to an instance's role either.
+    So an empty file stands for each AWS file: a real one, since .NET passes over a name that is no file. Should the
+    endpoint fail, the command does not go on to an instance's role either.
     """
     found = {name: value for name, value in environment(credentials, environ).items() if name not in _KEYS}
     found |= dict.fromkeys(
-        ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "AWS_CREDENTIAL_PROFILES_FILE", "BOTO_CONFIG"), os.devnull
+        ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE", "AWS_CREDENTIAL_PROFILES_FILE", "BOTO_CONFIG"), empty_file
     )
+    found["AWS_SDK_LOAD_CONFIG"] = "1"  # Or the JavaScript SDK v2 ignores those names.
     if isinstance(credentials.ca_bundle, str) and credentials.ca_bundle != environ.get("REQUESTS_CA_BUNDLE"):
         found["AWS_CA_BUNDLE"] = credentials.ca_bundle  # The profile's, which the command cannot read.
     if {"http_proxy", "all_proxy"} & set(map(str.lower, found)):  # A proxy must never see the endpoint's token.

@@ -1,11 +1,15 @@
-// Prints an object of the bucket reports, with whatever credentials the SDK's default chain finds.
+// Prints objects of the bucket reports, with whatever credentials the SDK's default chain finds.
 const { S3Client, GetObjectCommand } = require("@aws-sdk/client-s3");
 
-const [endpoint, key] = process.argv.slice(2);
-new S3Client({ endpoint, forcePathStyle: true })
-  .send(new GetObjectCommand({ Bucket: "reports", Key: key }))
-  .then((reply) => reply.Body.pipe(process.stdout))
-  .catch((failure) => {
-    console.error(failure.name, failure.message);
-    process.exit(1);
-  });
+const [endpoint, ...keys] = process.argv.slice(2);
+const client = new S3Client({ endpoint, forcePathStyle: true });
+
+(async () => {
+  for (const key of keys) {
+    const reply = await client.send(new GetObjectCommand({ Bucket: "reports", Key: key }));
+    console.log(await reply.Body.transformToString());
+  }
+})().catch((failure) => {
+  console.error(failure.name, failure.message);
+  process.exitCode = 1;
+});

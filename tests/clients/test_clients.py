@@ -7,6 +7,7 @@ import os
 import shlex
 import shutil
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -15,10 +16,17 @@ from fedtui.export import stanza as stanzas
 from tests.support.programs import FEDTUI, ROOT, aws_cli, need, run
 from tests.support.samples import write
 
-BOTO3 = "import boto3, sys; print(boto3.client('s3').get_object(Bucket='reports', Key=sys.argv[1])['Body'].read())"
+BOTO3 = """
+import boto3, sys
+s3 = boto3.client("s3")
+for key in sys.argv[1:]:
+    print(s3.get_object(Bucket="reports", Key=key)["Body"].read())
+"""
+KEYS = ["audit/findings.txt", "payroll/salaries.csv"]
 REQUEST = ["s3-folder-read", "--var", "bucket=reports", "--var", "folder=audit", "--profile", "default"]
 
 
+@cache
 def aws_cli_v2():
     for folder in os.get_exec_path():
         program = Path(folder, "aws")
@@ -27,24 +35,25 @@ def aws_cli_v2():
     return pytest.skip("the AWS CLI v2 is not installed")
 
 
-def javascript(url):
+def node(*words):
     if not (ROOT / ".peers/js.done").exists():
         pytest.skip("the JavaScript SDK is not installed; .ci/run does that")
-    return f"NODE_PATH={ROOT}/.peers/js/node_modules {need('node')} {Path(__file__).with_name('read.cjs')} {url} KEY"
+    return ["env", f"NODE_PATH={ROOT}/.peers/js/node_modules", need("node"), *words]
 
 
-# Debian's AWS CLI and rclone are too old to honour AWS_ENDPOINT_URL.
+def rclone(url):
+    flags = f"--s3-provider Other --s3-env-auth --s3-endpoint {url} --retries 1 --low-level-retries 1"
+    return ["sh", "-c", f'for key; do {need("rclone")} cat {flags} ":s3:reports/$key"; done', "sh", *KEYS]
+
+
+# Each starts once, and reads one folder and then the other. An AWS CLI starts too slowly for two calls, and is asked
+# who it is. Debian's AWS CLI and rclone are too old to honour AWS_ENDPOINT_URL.
 CLIENTS = {
-    "boto3": lambda _url: shlex.join([sys.executable, "-c", BOTO3, "KEY"]),
-    "aws-v1": lambda _url: f"{aws_cli()} s3api get-object --bucket reports --key KEY got >/dev/null && cat got",
-    "aws-v2": lambda url: (
-        f"{aws_cli_v2()} --endpoint-url {url} s3api get-object --bucket reports --key KEY got >/dev/null && cat got"
-    ),
-    "javascript": javascript,
-    "rclone": lambda url: (
-        f"{need('rclone')} cat --s3-provider Other --s3-env-auth --s3-endpoint {url} "
-        "--retries 1 --low-level-retries 1 :s3:reports/KEY"
-    ),
+    "boto3": lambda _url: [sys.executable, "-c", BOTO3, *KEYS],
+    "aws-v1": lambda _url: [aws_cli(), "sts", "get-caller-identity"],
+    "aws-v2": lambda url: [aws_cli_v2(), "--endpoint-url", url, "sts", "get-caller-identity"],
+    "javascript": lambda url: node(Path(__file__).with_name("read.cjs"), url, *KEYS),
+    "rclone": rclone,
 }
 
 
@@ -60,13 +69,10 @@ def default_profile(account, home, monkeypatch):
 @pytest.mark.usefixtures("default_profile")
 @pytest.mark.parametrize("way", ["export", "profile", "stanza", "renew"])
 @pytest.mark.parametrize("client", CLIENTS)
-def test_a_client_reads_one_folder_and_is_denied_the_other(cli, account, home, monkeypatch, client, way):
-    read = CLIENTS[client](account.url)
-    # Side by side, since each client takes a while to start.
-    both = f"({read.replace('KEY', 'audit/findings.txt')}) & ({read.replace('KEY', 'payroll/salaries.csv')}); wait"
-    command = ["sh", "-c", both]
+def test_a_client_holds_the_narrow_token(cli, account, home, monkeypatch, client, way):
+    command = CLIENTS[client](account.url)
     if way == "export":
-        command[-1] = cli("issue", *REQUEST).out + both
+        command = ["sh", "-c", cli("issue", *REQUEST).out + shlex.join(map(str, command))]
     elif way == "renew":
         command = [FEDTUI, "exec", *REQUEST, "--renew", "--", *command]
     elif way == "profile":
@@ -82,8 +88,17 @@ def test_a_client_reads_one_folder_and_is_denied_the_other(cli, account, home, m
     if way in ("profile", "stanza"):
         monkeypatch.setenv("AWS_PROFILE", "narrow")
     result = run(*command)
-    assert ("Nothing to report" in result.out, "finance" in result.out) == (True, False), result
-    assert "AccessDenied" in result.err or "403" in result.err, result
+    if client.startswith("aws-"):
+        assert result.json["Arn"].endswith(":federated-user/s3-reader")
+    else:
+        assert ("Nothing to report" in result.out, "finance" in result.out) == (True, False), result
+        assert "AccessDenied" in result.err or "403" in result.err, result
+
+
+@pytest.mark.usefixtures("default_profile")
+def test_the_javascript_sdk_v2_gets_the_renewing_token_and_not_the_default_profile():
+    script = "require('aws-sdk').config.getCredentials((_, found) => console.log(found.accessKeyId))"
+    assert run(FEDTUI, "exec", *REQUEST, "--renew", "--", *node("-e", script)).out.startswith("ASIA")
 
 
 @pytest.mark.usefixtures("default_profile")

@@ -4,6 +4,8 @@ import gc
 import os
 import sys
 from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fedtui.broker.issuing import Prepared
 from fedtui.broker.supply import Supply
@@ -45,5 +47,8 @@ def _run_renewing(command: list[str], prepared: Prepared, first: Credentials, is
     with (
         closing(Supply(prepared, first, lambda text: say(f"fedtui: {text}"))) as supply,
         serving(supply.current) as endpoint,
+        TemporaryDirectory(prefix="fedtui-", ignore_cleanup_errors=True) as folder,
     ):
-        return child.run(command, child.renewing_environment(first, os.environ, endpoint), is_shell=is_shell)[0]
+        (empty := Path(folder, "empty")).touch()
+        env = child.renewing_environment(first, os.environ, endpoint, str(empty))
+        return child.run(command, env, is_shell=is_shell)[0]
