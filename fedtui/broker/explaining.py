@@ -35,7 +35,8 @@ def _explain(broker: Broker, denial: Denial, request: Request | None) -> Diagnos
         managed, listed = look_up(broker, request.policy_arns)
         request = replace(request, policy_arns=with_arns(request.policy_arns, listed))
         context = session_context(request, _issuer(record, denial), broker.clock(), {})
-        suspect = Suspect(request, managed, context, status)
+        revoked = tuple(each.access_key_id for each, state in rows[1:] if state is Status.REVOKED)
+        suspect = Suspect(request, managed, context, status, revoked)
     found = diagnose(denial, suspect)
     return replace(found, lines=(*found.lines, *notes))
 

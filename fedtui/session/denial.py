@@ -42,6 +42,7 @@ class Denial:
     cause: str | None = None
     operation: str | None = None  # The call that failed, which need not be the action.
     access_key_id: str | None = None
+    policy_arn: str | None = None  # Of the policy with the Deny.
 
     @property
     def headline(self) -> str:
@@ -58,7 +59,8 @@ _GAP = r"[\s\0]*"
 _CAUSE = "|".join(map(_words, _CAUSES))
 _REASON = (
     rf"{_words('because no')}{_GAP}(?P<lacking>{_CAUSE})"
-    rf"|(?P<explicit>{_words('with an explicit deny')})(?:{_GAP}{_words('in a')}\0?n?{_GAP}(?P<denying>{_CAUSE}))?"
+    rf"|(?P<explicit>{_words('with an explicit deny')})(?:{_GAP}{_words('in a')}\0?n?{_GAP}(?P<denying>{_CAUSE})"
+    rf"(?:{_GAP}{_words('policy:')}{_GAP}(?P<policy>arn:[\w:/+=,.@-]*\w))?)?"
 )
 _REFUSED = re.compile(rf"{_words('not authorized to perform')}\0?:?{_GAP}(?=[\w\0-]+:\0?\w)", re.IGNORECASE)
 _PRINCIPAL = re.compile(rf"{_words('User:')}{_GAP}((?:\S)+?){_GAP}{_words('is')}{_GAP}\Z")
@@ -70,6 +72,7 @@ _SHAPES = [
     re.compile(shape, re.IGNORECASE)
     for shape in (
         rf"{_ACTION}(?:{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>\S{{1,{_MOST_CHARACTERS}}}?)))?{_GAP}(?:{_REASON})",
+        rf"{_ACTION}{_ON_RESOURCE}(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{_MOST_CHARACTERS}}}?) (?:{_REASON})",
         rf"""{_ACTION}{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>[^\s\0"'<]+))""",
         r"(?P<action>[\w-]+:\w+)",
     )
@@ -147,6 +150,7 @@ def _denial(parts: dict[str, str | None], before: str) -> Denial:
         effect,
         cause,
         operation,
+        policy_arn=parts.get("policy"),
     )
 
 

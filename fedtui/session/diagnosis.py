@@ -55,6 +55,7 @@ class Suspect:
     managed: Managed
     context: Context
     status: Status | None = None  # Where it comes from the ledger.
+    revoked: tuple[str, ...] = ()  # The key ids of the principal's other tokens that are revoked.
 
 
 @dataclass(frozen=True)
@@ -70,17 +71,21 @@ def diagnose(denial: Denial, suspect: Suspect | None) -> Diagnosis:
         return Diagnosis(denial, (_TOO_LITTLE[denial.kind], *_about_the_token(suspect)))
     is_federated = ":federated-user/" in (denial.principal or "")
     principal = FEDERATED_USER if is_federated else suspect.request.method.principal if suspect else ROLE_SESSION
-    if (is_federated or not denial.principal) and (bar := barred(denial.action, principal)):
+    if (is_federated or not (denial.principal or denial.cause)) and (bar := barred(denial.action, principal)):
         return Diagnosis(denial, (f"This API is closed to this kind of token. {bar.value}", "A role's session can."))
     if denial.cause == "session":
         return _in_session_policy(denial, suspect, principal)
-    if (
-        denial.effect == "explicit"
-        and denial.cause in (None, "identity-based")
-        and suspect
-        and suspect.status is Status.REVOKED
-    ):
+    # A revocation is an inline policy, which has no ARN.
+    may_be_revocation = (
+        denial.effect == "explicit" and denial.cause in (None, "identity-based") and not denial.policy_arn
+    )
+    if may_be_revocation and suspect and suspect.status is Status.REVOKED:
         return Diagnosis(denial, ("The token was revoked.", "fedtui revoke NAME --lift takes that back."))
+    if may_be_revocation and suspect and suspect.revoked:
+        verdict = (
+            f"The token was revoked, if it is {' or '.join(suspect.revoked[:3])}. A later one of that name is not."
+        )
+        return Diagnosis(denial, (verdict, "If it is the later one, the cause is a Deny in another policy."))
     return Diagnosis(denial, (*_elsewhere(denial, suspect), *_also_lacking(denial, suspect)))
 
 
@@ -99,6 +104,12 @@ def _elsewhere(denial: Denial, suspect: Suspect | None) -> list[str]:
         return [
             f"The cause is {where}, where nothing allows it.",
             "A session policy can only take away, so it cannot mend that.",
+        ]
+    if denial.policy_arn:
+        return [
+            f"The cause is a Deny in {where}: {denial.policy_arn}.",
+            "No session policy gets round that.",
+            *_about_the_token(suspect),
         ]
     revocation = ["A revocation reads the same, and this computer knows of none."] * (denial.cause == "identity-based")
     return [f"The cause is a Deny in {where}.", "No session policy gets round that.", *revocation]
@@ -134,7 +145,7 @@ def _in_session_policy(denial: Denial, suspect: Suspect | None, principal: Princ
             "The object most likely does not exist.", "S3 reports that as s3:ListBucket to a caller who may not list."
         )
     if resource is None:
-        return said(verdict, "The text names no resource to allow, so no statement is offered.")
+        return said(verdict, "The text names no one resource to allow, so no statement is offered. Is its name right?")
     allows = _evaluated(denial, resource, suspect, allows_only=True) if suspect else None
     if allows and allows.nearest and allows.nearest.condition_failed:
         reasons = (
@@ -154,7 +165,13 @@ def _in_session_policy(denial: Denial, suspect: Suspect | None, principal: Princ
         for each in lint(document, principal=principal)
         if each.code in RISK_CODES
     )
-    notes = [] if allows else ["A failed condition reads the same, and without the whole request that cannot be told."]
+    notes = (
+        []
+        if allows
+        else ["A failed condition reads the same. To rule that out, give the request with --template or --policy."]
+    )
+    if resource.endswith("/*"):
+        notes.append("AWS asked about a wildcard, so this covers every such resource, not only the call's.")
     if statement["Action"] == "s3:ListBucket":
         notes.append(
             "This lists the whole bucket; a condition on s3:prefix holds it to a folder. "
@@ -175,9 +192,10 @@ def _resource(denial: Denial) -> str | None:
         return "*"
     if denial.resource is None or arn.refusal(denial.resource):
         return None
-    if (
-        re.fullmatch(r"(.*[:/])?\*", denial.resource) and ":s3:::" not in denial.resource
-    ):  # AWS itself checked a wildcard.
+    if denial.resource == "*" or re.fullmatch(r"(?:[^:]*:){5}\*", denial.resource):
+        return None  # SSM answers so to a malformed name.
+    is_object = re.match(r"arn:[\w-]+:s3[\w-]*:(::|.*/object/)", denial.resource)
+    if denial.resource.endswith("/*") and not is_object:  # As for what a call is about to create.
         return denial.resource
     return re.sub(r"[*?]|\$(?=\{)", lambda match: f"${{{match[0]}}}", denial.resource)
 

@@ -1,4 +1,5 @@
 import json
+from datetime import timedelta
 
 import pytest
 
@@ -8,6 +9,7 @@ from tests.support.samples import POLICY, REQUEST, allow, deny, policy, write
 
 WHO = f"arn:aws:sts::{ACCOUNT}:federated-user/audit"
 OBJECT = "arn:aws:s3:::reports/payroll/a.csv"
+POINT = f"arn:aws:s3:us-east-2:{ACCOUNT}:accesspoint/ap"
 SESSION = "because no session policy allows it"
 
 
@@ -39,6 +41,10 @@ def test_from_a_real_denial_to_a_token_that_works(cli, account):
         ("ec2:DescribeVpcs", None, ("ec2:DescribeVpcs", "*")),
         ("SNS:Publish", f"arn:aws:sns:us-east-2:{ACCOUNT}:t", ("sns:Publish", f"arn:aws:sns:us-east-2:{ACCOUNT}:t")),
         ("s3:PutObject", '"arn:aws:s3:::b/my ${x} *"', ("s3:PutObject", "arn:aws:s3:::b/my ${$}{x} ${*}")),
+        ("s3:PutObject", "arn:aws:s3:::b/my file.txt", ("s3:PutObject", "arn:aws:s3:::b/my file.txt")),
+        ("s3:GetObject", f"{POINT}/object/*", ("s3:GetObject", POINT + "/object/${*}")),
+        ("ssm:GetParameter", f"arn:aws:ssm:us-east-2:{ACCOUNT}:*", None),
+        ("ec2:TerminateInstances", "*", None),
         ("ec2:TerminateInstances", None, None),
         ("states:ListExecutions", "yyy", None),
     ],
@@ -102,6 +108,24 @@ def test_the_ledger_tells_the_request_and_a_revocation(cli, aws, home):
     ]
     cli("revoke", "audit", "--yes")
     assert "was revoked" in cli("why", error(reason="with an explicit deny in an identity-based policy")).out
+    named = cli("why", error(reason="with an explicit deny in an identity-based policy: arn:aws:iam::1:policy/No.")).out
+    assert ("policy/No.\n" in named, "--lift" in named) == (True, False)
+
+
+def test_a_revoked_token_is_seen_behind_a_later_one_of_its_name(cli, aws):
+    aws.script["PutUserPolicy"] = [result("PutUserPolicy")]
+    cli("issue", *REQUEST)
+    cli("revoke", "audit", "--allow-new", "--yes")
+    later = aws.clock() + timedelta(seconds=5)
+    aws.clock = lambda: later
+    cli("issue", *REQUEST)
+    assert "if it is ASIAFAKE000000000001." in cli("why", error(reason="with an explicit deny")).out
+
+
+def test_a_wildcard_that_aws_asked_about_is_said_to_be_one(cli):
+    assert (
+        "every such resource" in cli("why", error("ec2:CreateTags", f"arn:aws:ec2:us-east-2:{ACCOUNT}:instance/*")).out
+    )
 
 
 def test_what_is_no_denial_is_said_to_be_none(cli):
