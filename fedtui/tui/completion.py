@@ -15,6 +15,7 @@ from fedtui.policy.complete import Completion
 from fedtui.text import one_line
 from fedtui.tui.look import MUTED, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.workarounds import SturdyOptionList
 
 # What was typed of the word, and what it could become. It may read the catalogue, so it runs on a thread.
 Offer = tuple[str, list[Completion]]
@@ -23,7 +24,7 @@ _WIDTH = 76
 _COLUMN = 34  # Where the notes begin, at the latest.
 
 
-class Popup(OptionList, can_focus=False):
+class Popup(SturdyOptionList, can_focus=False):
     def __init__(self, completer: "Completer") -> None:
         super().__init__(compact=True, classes="choices")
         self.completer = completer

@@ -11,7 +11,7 @@ from textual import constants
 from textual.app import App
 from textual.driver import Driver
 from textual.geometry import Offset
-from textual.widgets import TextArea
+from textual.widgets import OptionList, TextArea
 from textual.worker import WorkerFailed
 
 from fedtui.errors import crash_report
@@ -103,3 +103,10 @@ class SturdyTextArea(TextArea):
         if self.cursor_location[0] >= self.document.line_count:
             return Offset()
         return super().scroll_cursor_visible(center, animate)
+
+
+class SturdyOptionList(OptionList):
+    def _move_page(self, direction: Any) -> None:
+        """A list that has no room on the screen has no lines to page through."""
+        if self.scrollable_content_region:
+            super()._move_page(direction)

@@ -7,8 +7,9 @@ import sys
 
 import pytest
 from textual.app import App
-from textual.widgets import TextArea
+from textual.widgets import OptionList, TextArea
 
+from fedtui.tui.workarounds import SturdyOptionList
 from tests.support.terminal import Terminal
 
 PLAIN = """
@@ -56,3 +57,18 @@ async def test_a_plain_text_area_still_crashes_on_undo_after_scrolling():
             pilot.app.query_one(TextArea).insert("line\n" * 60, maintain_selection_offset=False)
             await pilot.pause()
             await pilot.press("pagedown", "ctrl+z")
+
+
+async def test_a_plain_option_list_with_no_room_still_crashes_on_page_up():
+    class Lists(App):
+        CSS = "OptionList { display: none; }"
+
+        def compose(self):
+            yield from (OptionList("a", "b"), SturdyOptionList("a", "b"))
+
+    async with Lists().run_test() as pilot:
+        plain, sturdy = pilot.app.query(OptionList)
+        plain.highlighted = sturdy.highlighted = 1
+        sturdy.action_page_up()
+        with pytest.raises(KeyError):
+            plain.action_page_up()

@@ -8,12 +8,13 @@ from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.fuzzy import FuzzySearch
-from textual.widgets import Input, OptionList, Static
+from textual.widgets import Input, Static
 
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
 from fedtui.tui.dialogs.dialog import Dialog
 from fedtui.tui.look import ACCENT, ERROR, MUTED, fitted, hint, join, plain
+from fedtui.tui.workarounds import SturdyOptionList
 
 CHOOSE = "choose"
 
@@ -64,7 +65,7 @@ class Picker(Dialog[tuple[str, str]]):
         self.items, self.preview = items, preview
         self.shown: list[Item] = []
         self.search = Line(placeholder="type to search")
-        self.choices = OptionList(classes="choices", compact=True)
+        self.choices = SturdyOptionList(classes="choices", compact=True)
         self.choices.can_focus = False
         self._previewed = Static()
         self.box.set_class(len(items) <= 10 and not preview, "-short")

@@ -10,6 +10,7 @@ from textual.widgets import OptionList
 
 from fedtui.findings import Finding
 from fedtui.tui.look import GOOD, MARKS, MUTED, Keys, join, plain
+from fedtui.tui.workarounds import SturdyOptionList
 
 _MOST = 100
 _STRIP = 2  # Its lines in the narrow layout, where it has no border, until it gets the focus.
@@ -20,7 +21,7 @@ class Chosen(Message):
     finding: Finding
 
 
-class FindingList(OptionList):
+class FindingList(SturdyOptionList):
     HELP = (
         "✗ is an error: AWS refuses it, and it alone stops a request. ! is a warning: legal, but probably not meant. "
         "i is worth knowing.\n\nEnter goes to the finding's field."

@@ -10,6 +10,7 @@ from fedtui.request.access import Section
 from fedtui.request.method import FEDERATION, Method
 from fedtui.text import counted, one_line
 from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
+from fedtui.tui.workarounds import SturdyOptionList
 
 _RISKS = {
     "allows-everything": "all of the issuer's rights",
@@ -67,7 +68,7 @@ def _cut(text: str, limit: int | None) -> str:
     return text if limit is None or len(text) <= limit else f"{text[:limit]}… (Enter for all)"
 
 
-class GrantList(OptionList):
+class GrantList(SturdyOptionList):
     HELP = (
         "What the session policies allow, by service, access level and resource. "
         "A DENY wins over any allow.\n\nReal rights are these, cut down to the issuer's or the role's own. "
