@@ -70,10 +70,10 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         gc.enable()
         self.model.start(self._spawn)
         self.set_interval(_RECOUNT_SECONDS, self.model.recount)
-        for warning in self.model.broker.config.warnings:
-            self.notify(warning, severity="warning", timeout=20)
         if self.model.unsaved.latest():
             self.action_do(RECOVER)
+        if warnings := self.model.broker.config.warnings:
+            self.notify("\n".join(warnings), severity="warning", timeout=20)
         if not self.is_headless:
             loop = get_running_loop()
             threading.excepthook = lambda crash: self.crash(crash.exc_value or RuntimeError())
@@ -106,6 +106,7 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         if name in self._busy:
             return
         self._busy.add(name)
+        self.clear_notifications()  # They are of the last action, and would cover this one's dialog.
         self.page.take_edits()
 
         async def run() -> None:

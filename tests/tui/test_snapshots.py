@@ -6,7 +6,7 @@ import pytest
 
 from fedtui.store.ledger import Ledger
 from tests.support.console import NARROW, WIDE, User, new_app
-from tests.support.fake_aws import TOKEN_CALL, refusal
+from tests.support.fake_aws import ROLE, TOKEN_CALL, refusal
 from tests.support.samples import NOW, allow, configure, deny, policy, session
 
 REQUEST = ("--name", "audit", "--duration", "2h", "--tag", "Team=finance", "--policy")
@@ -76,6 +76,21 @@ async def revoking(user, aws):
     await user.sees("It ends")
 
 
+async def risky(user, aws):
+    await user.press("ctrl+r")
+    await user.sees("Issue (y)")
+
+
+async def denied(user, aws):
+    await user.press("ctrl+t")
+    await user.sees("Type a question")
+    await user.paste(
+        "User: x is not authorized to perform: s3:PutBucketPolicy on resource: arn:aws:s3:::reports "
+        "because no session policy allows the s3:PutBucketPolicy action"
+    )
+    await user.sees("Add: allow")
+
+
 STATES = {
     "empty": ((), nothing),
     "invalid": (
@@ -92,6 +107,9 @@ STATES = {
     "templates": ((), templates),
     "issued_view": (SOUND, issued_view),
     "revoking": (SOUND, revoking),
+    "risky": ((*REQUEST, policy(allow("s3:PutBucketPolicy", "arn:aws:s3:::reports"))), risky),
+    "role": ((*SOUND, "--role-arn", ROLE, "--external-id", "acme"), issued),
+    "denied": (SOUND, denied),
 }
 
 

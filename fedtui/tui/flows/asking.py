@@ -87,7 +87,7 @@ async def can(app: FedtuiApp) -> None:
         if found.statement is None:
             raise FedtuiError("No statement would mend that.", found.lines[0])
         action, resource = found.statement["Action"], found.statement["Resource"]
-        app.page.rewrite_policy(add_statement(model.draft.request.policy, [action], [resource]))
+        app.page.extend_policy(add_statement(model.draft.request.policy, [action], [resource]))
         app.notify(f"Added {action}. {app.keys.shown('issue')} issues it, and ^Z takes it back.")
 
 

@@ -127,7 +127,7 @@ async def add_statement(app: FedtuiApp) -> None:
     ]
     dialog = InputDialog("Add a statement", fields, {"ok": "Add (Enter)"}, check=added, preview=preview)
     if answered := await app.push_screen_wait(dialog):
-        app.page.rewrite_policy(added(*answered)[0])
+        app.page.extend_policy(added(*answered)[0])
 
 
 async def shrink(app: FedtuiApp) -> None:

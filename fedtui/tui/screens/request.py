@@ -103,6 +103,11 @@ class RequestScreen(Screen[None]):
         self.form.editor.rewrite(policy)
         self._after_editing()
 
+    def extend_policy(self, policy: str) -> None:
+        """The same, for a policy that has gained a statement at its end, which comes into view."""
+        self.rewrite_policy(policy)
+        self.call_after_refresh(self.form.editor.go_to, len(policy))
+
     def apply_nearest_fix(self, assessment: Assessment) -> bool:
         editor = self.form.editor
         cursor = editor.cursor_offset
