@@ -19,11 +19,13 @@ from tests.support.fake_aws import FakeAws
 from tests.support.guard import sitecustomize
 from tests.support.issuers import CONFIG, sign_in
 from tests.support.programs import Result, need
+from tests.support.speed import speed_up
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+speed_up()
 
 DATA = os.environ.get("FEDTUI_TEST_DATA") and Path(os.environ["FEDTUI_TEST_DATA"]).absolute()
 # For the whole run, since a snapshot's failure report lists the environment.

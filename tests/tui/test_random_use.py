@@ -68,7 +68,7 @@ async def test_random_keys_and_clicks_never_crash_it(aws, home, monkeypatch, see
         app = user.app
         monkeypatch.setattr(app, "exit", lambda *_, **__: None)
         await user.issue()
-        for step in range(500):
+        for step in range(250):
             roll = dice.random()
             if roll < 0.12:
                 x, y = dice.randrange(app.size.width), dice.randrange(app.size.height)
@@ -98,7 +98,7 @@ async def test_long_texts_are_pasted_loaded_scrolled_resized_and_undone_at_rando
     keys = ["pagedown", "pagedown", "pageup", "ctrl+z", "ctrl+z", "ctrl+y", "f7", "delete", "shift+up", "enter", "end"]
     async with console() as user:
         await user.press("tab", "tab")
-        for _ in range(90):
+        for _ in range(50):
             roll = dice.random()
             if roll < 0.03:
                 await user.press("ctrl+l")

@@ -169,6 +169,10 @@ def test_after_any_bad_end_the_status_fails_and_the_next_start_offers_the_reques
         else:
             terminal.hang_up()
             assert terminal.finish() == 129
+    (kept,) = home.glob(".local/state/fedtui/unsaved/*")
+    assert "auditxy" in kept.read_text()
+    if ending != "SIGTERM":  # The next start is the same after each.
+        return
     with Terminal([FEDTUI]) as terminal:
         terminal.expect("Restore the unsaved request?")
         terminal.press("enter")

@@ -1,0 +1,23 @@
+"""What makes the suite a third shorter. It touches only the tests' own process, never a program that they start."""
+
+import gc
+from functools import cache
+
+from botocore import loaders
+
+
+def speed_up():
+    gc.set_threshold(100_000, 50, 100)
+    load, listed = loaders.JSONFileLoader.load_file, loaders.Loader.list_available_services
+    load_once = cache(lambda path: load(loaders.JSONFileLoader(), path))
+    lists = {}
+
+    def load_file(loader, path):
+        """botocore parses megabytes of its own data for each session. It changes STS's model as it loads that."""
+        return load_once(path) if path.startswith(loaders.BOTOCORE_ROOT) and "/sts/" not in path else load(loader, path)
+
+    def list_services(loader, type_name):
+        key = type_name, *loader._potential_locations()
+        return lists.get(key) or lists.setdefault(key, listed(loader, type_name))
+
+    loaders.JSONFileLoader.load_file, loaders.Loader.list_available_services = load_file, list_services
