@@ -1,3 +1,3 @@
-"""Issue temporary AWS credentials with STS GetFederationToken. Every module here is internal."""
+"""Issue temporary AWS credentials, narrowed by a session policy. Every module here is internal."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -108,7 +108,8 @@ _NOT_ALLOWED: dict[str, _Explanation] = {
     ),
     "sts:AssumeRole": (
         "The issuer may not assume that role, or there is no such role. AWS does not say which.",
-        "Check the ARN, the issuer's own policies, and the role's trust policy, which may want an external id or MFA.",
+        "Check the ARN, the issuer's own policies, and the role's trust policy, which may want an external id, MFA, "
+        "or a certain name, such as the profile's role_session_name.",
         Field.ROLE,
     ),
     "sts:GetScopedCredentials": (

@@ -21,7 +21,7 @@ def get_fitting_token(broker: Broker, connection: Calls, issuer: Issuer, request
     """The token, and why it is shorter than the request says, if it is."""
     why = ""
     while True:
-        again = why and f"AWS allows only {request.duration} here, and may have used up the last code."
+        again = why and f"That was too long, and the code may be used up. fedtui now asks for {request.duration}."
         code = broker.prompts.ask_mfa_code(request.serial_number, again) if request.serial_number else None
         try:
             return sts.get_token(connection, issuer, request, broker.clock, code), why

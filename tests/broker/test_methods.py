@@ -213,12 +213,14 @@ def test_an_mfa_code_comes_from_a_flag_and_is_never_stored(cli, aws, issuers, ho
 def test_a_code_spent_on_too_long_a_request_is_asked_for_again_or_explained(cli, aws, issuers, home):
     aws.mfa_codes, aws.longest_role_session = {"111111", "222222", "333333", "444444"}, 3600
     with Terminal([FEDTUI, "issue", *STARTER, "--profile", "mfa", "--out", "c.env"]) as terminal:
-        for prompt, code in ((f"MFA code for {MFA}", "111111"), ("AWS allows only 1h", "222 222")):
+        for prompt, code in ((f"MFA code for {MFA}", "111111"), ("now asks for 1h", "222 222")):
             terminal.expect(prompt)
             terminal.type(f"{code}\r")
         assert (terminal.finish(), b"111111" in terminal.output) == (0, False)
     run("rm", "-r", home / ".cache")
-    assert cli("issue", *STARTER, "--profile", "mfa", "--token-code", "333333").failed_with("only 1h", "next code")
+    assert cli("issue", *STARTER, "--profile", "mfa", "--token-code", "333333").failed_with(
+        "may be used up", "next code"
+    )
     assert cli("issue", *STARTER, "--profile", "mfa", "--token-code", "444444").status == 0
 
 
