@@ -43,7 +43,9 @@ class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
 
     def get_driver_class(self) -> type[Driver]:
         usual = super().get_driver_class()
-        return _SturdyDriver if sys.platform != "win32" and usual is linux_driver.LinuxDriver else usual
+        if sys.platform != "win32" and usual is linux_driver.LinuxDriver:
+            return _SturdyDriver
+        return usual
 
 
 class _KeyDecoder(codecs.getincrementaldecoder("utf-8")):  # type: ignore[misc]
