@@ -164,7 +164,8 @@ class RequestScreen(Screen[None]):
     def visit(self, widget: Widget) -> None:
         tab = next((each.id for each in widget.ancestors_with_self if each.id in _TABS), None)
         if tab and tab != self.tabs.current:
-            self.remove_class(f"-on-{self.tabs.current}").add_class(f"-on-{tab}")
+            self.remove_class(f"-on-{self.tabs.current}", update=False)
+            self.add_class(f"-on-{tab}", update=self.has_class("-narrow"))  # Restyling is slow, and only tabs need it.
             self.tabs.current = tab
         self.set_focus(widget, scroll_visible=False)
 
