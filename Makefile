@@ -40,8 +40,10 @@ snapshots: .venv/dev.done
 	$(VENV)/python $(PIP) --constraint constraints.txt --editable ".[sandbox]"
 	@echo done > $@
 
-.venv/dev.done: .venv/sandbox.done
+.venv/dev.done: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
 	$(VENV)/python $(PIP) --constraint constraints.txt --editable ".[sandbox,dev]"
+	@echo done > .venv/sandbox.done
 	@echo done > $@
 
 # Each peer has an environment of its own, since their requirements clash with ours and with each other's.

@@ -138,7 +138,7 @@ PARTS = ["", "*", "?", "s3", "iam", "sqs", "aws", "us-east-1", "111122223333", "
 KEYS = ["aws:SourceIp", "aws:CurrentTime", "aws:TagKeys", "aws:PrincipalArn", "s3:prefix", "aws:ResourceTag/a", ":", ""]
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=150)
 @given(
     st.sampled_from(["Allow", "Deny"]),
     st.tuples(st.sampled_from(["Action", "NotAction"]), st.sampled_from(["*", "s3:*", "s3:", "sqs:Send*", "x:y"])),

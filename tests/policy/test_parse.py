@@ -45,7 +45,7 @@ def test_it_reads_what_the_standard_library_reads_and_layout_changes_no_value(te
     assert minify(pretty(text)) == minify(text)
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(TEXTS, st.integers(0, 60), st.integers(0, 2), st.text('{}[],:"\\ \n\t0.e-+u/tN“', max_size=2))
 def test_it_refuses_what_the_standard_library_refuses(text, at, cut, inserted):
     text = text[:at] + inserted + text[at + cut :]

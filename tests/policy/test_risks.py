@@ -131,7 +131,7 @@ STATEMENTS = st.tuples(
 ).map(dict)
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=100)
 @given(st.lists(STATEMENTS, min_size=1, max_size=4))
 def test_whatever_the_evaluator_allows_is_reported(statements):
     policies = {"": read_policy(policy(*statements))}

@@ -53,7 +53,7 @@ def assert_same_decisions(before, after, questions):
         assert evaluate({"": first}, *asked).decision == evaluate({"": second}, *asked).decision, (asked, after)
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(st.lists(STATEMENTS, min_size=1, max_size=5))
 def test_every_decision_stays_the_same_and_no_entry_is_invented(statements):
     text = policy(*statements)

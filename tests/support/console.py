@@ -60,7 +60,7 @@ class User:
         await self.pilot.pause(0)
 
     async def sees(self, *texts):
-        await self.until(lambda: all(text in self.text for text in texts))
+        await self.until(lambda: all(map(self.text.__contains__, texts)))
 
     async def is_told(self, text):
         await self.until(lambda: any(text in note.message for note in self.app._notifications))

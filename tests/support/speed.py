@@ -4,6 +4,7 @@ import gc
 from functools import cache
 
 from botocore import loaders
+from textual._compositor import Compositor
 
 
 def speed_up():
@@ -21,3 +22,11 @@ def speed_up():
         return lists.get(key) or lists.setdefault(key, listed(loader, type_name))
 
     loaders.JSONFileLoader.load_file, loaders.Loader.list_available_services = load_file, list_services
+
+
+def draw_only_on_demand(monkeypatch):
+    """Under Pilot nobody sees the frames between two looks at the screen."""
+    render = Compositor.render_update
+    monkeypatch.setattr(
+        Compositor, "render_update", lambda self, full=False, **more: render(self, full, **more) if full else None
+    )

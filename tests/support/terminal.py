@@ -33,7 +33,7 @@ class Terminal:
         self.screen = pyte.Screen(*size)
         self._stream = pyte.ByteStream(self.screen)
         self.output = b""
-        self._drawn = 0
+        self._drawn, self._text = 0, ""
         self.resize(*size)
         self.modes = termios.tcgetattr(self.slave)
         self.process = subprocess.Popen(
@@ -86,9 +86,10 @@ class Terminal:
 
     @property
     def text(self):
-        self._stream.feed(self.output[self._drawn :])
-        self._drawn = len(self.output)
-        return "\n".join(self.screen.display)
+        if self._drawn < len(self.output):
+            self._stream.feed(self.output[self._drawn :])
+            self._drawn, self._text = len(self.output), "\n".join(self.screen.display)
+        return self._text
 
     def until(self, condition, timeout=30):
         deadline = time.monotonic() + timeout
