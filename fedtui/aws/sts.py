@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from email.utils import parsedate_to_datetime
 from typing import Any
 
 from fedtui.aws.calls import Calls, Keys
@@ -101,6 +100,8 @@ def _word(text: str) -> str:
 
 
 def _aws_time(response: dict[str, Any], now: datetime) -> tuple[datetime, timedelta]:
+    from email.utils import parsedate_to_datetime  # Slow to import, and by now botocore has done so.
+
     try:
         stated = parsedate_to_datetime(response["ResponseMetadata"]["HTTPHeaders"]["date"]).replace(tzinfo=UTC)
     except (KeyError, ValueError):

@@ -15,7 +15,7 @@ from fedtui.request import access
 from fedtui.request.access import Answer, Context
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import Managed, is_bare_name, with_arns
+from fedtui.request.managed import Managed, is_bare_name, lacks_one, with_arns
 from fedtui.request.route import routed
 from fedtui.store.cache import Cache
 
@@ -56,10 +56,6 @@ def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[Managed, list[str]]
     listed = listing() if any(map(is_bare_name, given)) else []
     managed = read_managed(broker, tuple(arn for arn in with_arns(given, listed) if arn.startswith("arn:")))
     return managed, listed or (listing() if lacks_one(managed) else [])
-
-
-def lacks_one(managed: Managed) -> bool:
-    return any(isinstance(each, FedtuiError) and each.aws_code == "NoSuchEntity" for each in managed.values())
 
 
 def _read(broker: Broker, arn: str) -> str | FedtuiError:

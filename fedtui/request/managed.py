@@ -59,3 +59,7 @@ def check_listed(arns: Sequence[str], managed: Managed, listed: Sequence[str], a
 
 def _named(name: str, listed: Sequence[str]) -> list[str]:
     return [arn for arn in listed if arn.rpartition("/")[2].lower() == name.lower()]
+
+
+def lacks_one(managed: Managed) -> bool:
+    return any(isinstance(each, FedtuiError) and each.aws_code == "NoSuchEntity" for each in managed.values())

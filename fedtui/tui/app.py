@@ -67,6 +67,7 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
     def on_ready(self) -> None:
         """The first frame is on the screen."""
         gc.freeze()
+        gc.set_threshold(50_000)  # botocore and the catalogue load next, and none of that is garbage.
         gc.enable()
         self.model.start(self._spawn)
         self.set_interval(_RECOUNT_SECONDS, self.model.recount)

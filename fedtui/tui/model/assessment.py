@@ -1,17 +1,21 @@
 """All that the console says about one draft."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from fedtui.broker.core import Broker, KnownIssuer
-from fedtui.broker.issuing import review_draft
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, error, in_order, info, warning
-from fedtui.request.access import Section, grants
 from fedtui.request.fields import Request
 from fedtui.request.managed import Managed
-from fedtui.request.review import Review
 from fedtui.store.draft import Draft
+
+if TYPE_CHECKING:  # The rules load after the first frame.
+    from fedtui.request.access import Section
+    from fedtui.request.review import Review
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,9 @@ def assess(
     listed: Sequence[str],
     refusal: Refusal | None,
 ) -> Assessment:
+    from fedtui.broker.issuing import review_draft
+    from fedtui.request.access import grants
+
     result = review_draft(broker, draft, issuer if isinstance(issuer, KnownIssuer) else None, managed, listed)
     findings = list(result.findings)
     if isinstance(issuer, FedtuiError):

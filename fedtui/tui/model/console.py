@@ -1,23 +1,22 @@
 """The model as a whole: it keeps the assessment up with the draft and the issuer, and issues."""
 
+from __future__ import annotations
+
 import asyncio
 import time
 from collections.abc import Coroutine, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from fedtui.aws.sandbox.process import Sandbox
-from fedtui.broker import issuing
 from fedtui.broker.core import Broker
-from fedtui.broker.issuing import Prepared, UnsendableError
-from fedtui.broker.policies import lacks_one
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Source
-from fedtui.request.managed import is_bare_name
+from fedtui.request.managed import is_bare_name, lacks_one
 from fedtui.request.template import fill
 from fedtui.request.variables import clean_values
 from fedtui.session.revocation import is_ended
@@ -29,6 +28,9 @@ from fedtui.tui.model.changes import Change, Changes, Spawn
 from fedtui.tui.model.draft import DraftModel
 from fedtui.tui.model.issuer import IssuerModel
 from fedtui.tui.model.tokens import HeldToken, TokensModel
+
+if TYPE_CHECKING:  # The rules load after the first frame.
+    from fedtui.broker.issuing import Prepared
 
 _Result = TypeVar("_Result")
 _PAUSE = 0.2  # Drawing the results takes longer than a key does, so it waits for a gap in the typing.
@@ -131,7 +133,7 @@ class Model:
             self.changes.spawn("managed", read)
         return found
 
-    def wait_for(self, step: Coroutine[Any, Any, _Result]) -> "asyncio.Task[_Result]":
+    def wait_for(self, step: Coroutine[Any, Any, _Result]) -> asyncio.Task[_Result]:
         """Run a step of issuing in a way that `stop_waiting` can end."""
         self._awaited = task = asyncio.create_task(step)
         return task
@@ -145,10 +147,12 @@ class Model:
             self._awaited.cancel()
 
     async def prepare(self, draft: Draft, *, force: bool) -> Prepared:
+        from fedtui.broker import issuing
+
         broker, self._refusal = self.broker, None
         try:
             prepared = await in_thread(issuing.prepare, broker, draft, force=force)
-        except UnsendableError:
+        except issuing.UnsendableError:
             if self.issuer.problem and broker.is_connected:  # It has been mended since.
                 self.issuer.refresh()
             raise
@@ -159,6 +163,8 @@ class Model:
         return prepared
 
     async def send(self, prepared: Prepared) -> HeldToken:
+        from fedtui.broker import issuing
+
         try:
             issued = await in_thread(issuing.send, prepared)
         except FedtuiError as problem:

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from fedtui.aws.sandbox.example import CONTRACTOR_ROLE
 from fedtui.aws.sandbox.process import Sandbox
-from fedtui.broker import policies
 from fedtui.broker.core import Broker, KnownIssuer
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer, Source
@@ -78,6 +77,8 @@ class IssuerModel:
             self._changes.announce(Change.ISSUER)
 
     async def read_managed(self, arns: tuple[str, ...]) -> None:
+        from fedtui.broker import policies
+
         broker, unread = self.broker, tuple(arn for arn in arns if arn not in self.managed)
         if not unread:
             return
@@ -96,6 +97,8 @@ class IssuerModel:
             self._changes.spawn("arns", self._list_policies)
 
     async def _list_policies(self) -> None:
+        from fedtui.broker import policies
+
         broker = self.broker
         found: list[str] | FedtuiError
         try:

@@ -1,17 +1,22 @@
 """The tokens that this run has issued, and the count of those that are live in the ledger."""
 
+from __future__ import annotations
+
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from fedtui.broker.core import Broker
-from fedtui.broker.issuing import Issued, Prepared
 from fedtui.errors import FedtuiError
 from fedtui.session.credentials import Credentials
 from fedtui.session.record import Status, TokenRecord
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.changes import Change, Changes
+
+if TYPE_CHECKING:  # The rules load after the first frame.
+    from fedtui.broker.issuing import Issued, Prepared
 
 SECRET_KEY, SESSION_TOKEN = "secret key", "session token"
 _MOST_COUNTED = 100

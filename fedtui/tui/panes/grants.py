@@ -1,16 +1,21 @@
 """What the request grants at most. Choosing a row lists its actions."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 from textual.content import Content
 from textual.widgets import OptionList
 
-from fedtui.policy.summary import Grant
-from fedtui.request.access import Section
 from fedtui.request.method import FEDERATION, Method
 from fedtui.text import counted, one_line
 from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
+
+if TYPE_CHECKING:  # The rules load after the first frame.
+    from fedtui.policy.summary import Grant
+    from fedtui.request.access import Section
 
 _RISKS = {
     "allows-everything": "all of the issuer's rights",
@@ -21,7 +26,9 @@ _RISKS = {
 _FIRST_ROWS = 20  # ReadOnlyAccess has hundreds, and the list is drawn again as the user types.
 _MOST_CHARACTERS = 300
 
-Handle = Grant | str  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
+Handle: TypeAlias = (
+    "Grant | str"  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
+)
 
 
 def grant_rows(
