@@ -190,7 +190,7 @@ def _resource(denial: Denial) -> str | None:
     known = catalogue.expand(denial.action or "")
     if known and not known[0].forms and (denial.resource is None or known[0].level in ("list", "read")):
         return "*"
-    if denial.resource is None or arn.refusal(denial.resource):
+    if denial.resource is None or arn.refusal(denial.resource) or "\ufffd" in denial.resource:  # A misread byte.
         return None
     if denial.resource == "*" or re.fullmatch(r"(?:[^:]*:){5}\*", denial.resource):
         return None  # SSM answers so to a malformed name.

@@ -46,6 +46,7 @@ def test_from_a_real_denial_to_a_token_that_works(cli, account):
         ("ssm:GetParameter", f"arn:aws:ssm:us-east-2:{ACCOUNT}:*", None),
         ("ec2:TerminateInstances", "*", None),
         ("ec2:TerminateInstances", None, None),
+        ("s3:GetObject", "arn:aws:s3:::b/caf\ufffd.csv", None),
         ("states:ListExecutions", "yyy", None),
     ],
 )
