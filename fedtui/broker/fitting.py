@@ -11,7 +11,7 @@ from fedtui.request.duration import format_duration
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import CHAINED_SECONDS
-from fedtui.request.route import RoleLimit
+from fedtui.request.route import WHY_CHAINED, WHY_ROLE_MAXIMUM, WHY_SESSION_ENDS, RoleLimit
 from fedtui.session.credentials import Credentials
 
 _USUAL_MAXIMUMS = (8 * 3_600, 4 * 3_600, 2 * 3_600)
@@ -38,16 +38,16 @@ def _shorter(
 ) -> tuple[str, str] | None:
     """The duration to try next, and the reason."""
     if problem.aws_code == "InsufficientSessionLifetime" and request.duration:
-        return "", "that is what is left of your session"  # With none, the token ends with the session.
+        return "", WHY_SESSION_ENDS  # With none, the token ends with the session.
     if problem.aws_code != "ValidationError" or not request.role or request.seconds <= CHAINED_SECONDS:
         return None
     if "role chaining" in problem.aws_message:
-        return format_duration(CHAINED_SECONDS), "AWS allows no more when one role assumes another"
+        return format_duration(CHAINED_SECONDS), WHY_CHAINED
     if "MaxSessionDuration" not in problem.aws_message:
         return None
     limit = _role_limit(connection, issuer, request)
     broker.role_limits.remember(request.role, limit)
-    return format_duration(limit.allowed), "the role does not allow that long"
+    return format_duration(limit.allowed), WHY_ROLE_MAXIMUM
 
 
 def _role_limit(connection: Calls, issuer: Issuer, request: Request) -> RoleLimit:

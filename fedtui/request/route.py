@@ -11,6 +11,11 @@ from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import CHAINED_SECONDS, FEDERATION, ROLE, SCOPED
 
+# Why a token is shorter than was asked for.
+WHY_SESSION_ENDS = "that is what is left of your session"
+WHY_CHAINED = "AWS allows no more when one role assumes another"
+WHY_ROLE_MAXIMUM = "the role does not allow that long"
+
 _SLACK_SECONDS = 30  # The session keeps running down between the review and AWS's answer.
 
 
@@ -73,9 +78,9 @@ def _ceilings(request: Request, issuer: Issuer | None, limits: Limits, wanted: i
     if method.assumes_role:
         yield method.longest, "no role allows more"
         if issuer and (issuer.is_role_session or through):
-            yield CHAINED_SECONDS, "AWS allows no more when one role assumes another"
+            yield CHAINED_SECONDS, WHY_CHAINED
         if (limit := limits.of_roles.get(request.role)) and wanted >= limit.refused:
-            yield limit.allowed, "the role does not allow that long"
+            yield limit.allowed, WHY_ROLE_MAXIMUM
     if method.acts_as_issuer and issuer and issuer.expires_at and limits.now and not through:
         left = int((issuer.expires_at - limits.now).total_seconds()) - _SLACK_SECONDS
-        yield max(method.shortest, left), "that is what is left of your session"
+        yield max(method.shortest, left), WHY_SESSION_ENDS

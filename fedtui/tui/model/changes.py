@@ -27,9 +27,6 @@ class Changes:
     def subscribe(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)
 
-    def unsubscribe(self, listener: Callable[[Change], None]) -> None:
-        self._listeners.remove(listener)
-
     def announce(self, change: Change) -> None:
         for listener in list(self._listeners):
             listener(change)
