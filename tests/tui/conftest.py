@@ -5,5 +5,6 @@ from tests.support.speed import draw_only_on_demand
 
 @pytest.fixture(autouse=True)
 def _quick_frames(request, monkeypatch):
-    if request.path.name != "test_random_use.py":  # There, a crash in drawing any frame is what is looked for.
+    # Random use looks for a crash in any frame, and a dialog's snapshot needs the frame behind it.
+    if request.path.name not in ("test_random_use.py", "test_snapshots.py"):
         draw_only_on_demand(monkeypatch)
