@@ -1,8 +1,10 @@
 """What a rule says about a request."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
+
+from fedtui.frozen import frozen
 
 
 class Severity(StrEnum):
@@ -25,7 +27,7 @@ class Field(StrEnum):
     MINIMUM_SIZE = "minimum_session_token_size"
 
 
-@dataclass(frozen=True)
+@frozen
 class Fix:
     """Replace the policy's text from `start` to `end`."""
 
@@ -34,7 +36,7 @@ class Fix:
     text: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     severity: Severity
     code: str

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime
 from typing import Any, Protocol
 
+from fedtui.frozen import frozen
 from fedtui.request.issuer import ProfileRole, Source
 
 
-@dataclass(frozen=True)
+@frozen
 class Keys:
     access_key_id: str
     secret_access_key: str = field(repr=False)

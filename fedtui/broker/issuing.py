@@ -4,7 +4,7 @@ Between `prepare` and `send`, a face shows the findings, and may ask.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 
 from fedtui.aws import sts
@@ -13,6 +13,7 @@ from fedtui.broker.fitting import get_fitting_token
 from fedtui.broker.policies import look_up
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, Severity, errors, warning
+from fedtui.frozen import frozen
 from fedtui.request.duration import format_duration, local_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
@@ -40,7 +41,7 @@ class UnsendableError(FedtuiError):
         self.stops = stops
 
 
-@dataclass(frozen=True)
+@frozen
 class Prepared:
     """A request that may be sent."""
 
@@ -54,7 +55,7 @@ class Prepared:
         return self.known.issuer
 
 
-@dataclass(frozen=True)
+@frozen
 class Issued:
     credentials: Credentials
     record: TokenRecord

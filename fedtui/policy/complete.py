@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
+from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import CURRENT_VERSION, POLICY_KEYS, STATEMENT_KEYS
 from fedtui.policy.operators import OPERATORS
@@ -13,7 +14,7 @@ _TOKEN = re.compile(r'"((?:[^"\\\n]|\\.)*+)"?|[{}\[\],:]')
 _MOST = 200
 
 
-@dataclass(frozen=True)
+@frozen
 class Completion:
     text: str
     note: str = ""
@@ -21,7 +22,7 @@ class Completion:
     to_replace: int = 0  # How many characters at its end are placeholders, for the user to type over.
 
 
-@dataclass(frozen=True)
+@frozen
 class _String:
     start: int  # Of its content.
     end: int

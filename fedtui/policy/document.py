@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fedtui.findings import Field, Finding, Fix, Severity
+from fedtui.frozen import frozen
 from fedtui.policy.operators import Operator
 from fedtui.policy.parse import Node
 
@@ -36,7 +37,7 @@ class Statement:
     conditions: tuple[Condition, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Policy:
     """`statements` leaves out those whose form is wrong."""
 

@@ -8,6 +8,7 @@ from enum import StrEnum
 from itertools import takewhile
 from typing import Any
 
+from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Condition, Policy, Statement
 from fedtui.policy.operators import Operator, typed
@@ -31,7 +32,7 @@ class Decision(StrEnum):
     UNKNOWN = "unknown"
 
 
-@dataclass(frozen=True)
+@frozen
 class FailedCondition:
     condition: Condition
     got: tuple[str, ...]  # The key's values in the request.
@@ -44,7 +45,7 @@ class FailedCondition:
         return f"It needs {needs}, and {f'got {_listed(self.got)}' if self.got else 'the key had no value'}."
 
 
-@dataclass(frozen=True)
+@frozen
 class NearMiss:
     """An Allow statement that names the action, and still does not apply."""
 
@@ -75,7 +76,7 @@ def _listed(texts: Sequence[str]) -> str:
     return ", ".join(quoted(text, 120) for text in texts[:3]) + more if texts else "[]"
 
 
-@dataclass(frozen=True)
+@frozen
 class Evaluation:
     decision: Decision
     statements: tuple[tuple[str, Statement], ...]  # Those that decided, each with its policy's name.

@@ -1,10 +1,11 @@
 """What a request's credentials could do: the plain evaluator, plus what is special about each method."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 
 from fedtui.errors import FedtuiError
+from fedtui.frozen import frozen
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
 from fedtui.policy.evaluate import Decision, evaluate, question_notes
@@ -31,7 +32,7 @@ VERDICTS = {
 Context = Mapping[str, list[str]]
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     """What one of a request's policies grants, and what that list cannot be trusted for."""
 
@@ -44,7 +45,7 @@ class Section:
         return self.title == INLINE
 
 
-@dataclass(frozen=True)
+@frozen
 class Deciding:
     policy: str
     statement: int
@@ -55,7 +56,7 @@ class Deciding:
         return f"{self.effect} in statement {self.statement}{f' ({self.sid})' if self.sid else ''} of {self.policy}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Answer:
     decision: Decision
     statements: tuple[Deciding, ...] = ()

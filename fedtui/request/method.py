@@ -1,11 +1,10 @@
 """The three ways of issuing. All that differs between them is a value in this table."""
 
-from dataclasses import dataclass
-
+from fedtui.frozen import frozen
 from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, SCOPED_SESSION, Principal
 
 
-@dataclass(frozen=True)
+@frozen
 class Method:
     name: str
     operation: str

@@ -1,9 +1,10 @@
 """Every rule, applied to one request. The form, flags and templates all come through here."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from fedtui.findings import Field, Finding, Severity, errors, in_order, info
+from fedtui.frozen import frozen
 from fedtui.policy.lint import lint
 from fedtui.request import rules
 from fedtui.request.fields import Request
@@ -16,7 +17,7 @@ from fedtui.request.template import PLACEHOLDER, Template, fill, relocate
 from fedtui.request.variables import check_variables, clean_values
 
 
-@dataclass(frozen=True)
+@frozen
 class Facts:
     """What is known beyond the request. A rule that needs something absent is left out."""
 
@@ -30,7 +31,7 @@ class Facts:
 OFFLINE = Facts()
 
 
-@dataclass(frozen=True)
+@frozen
 class Review:
     request: Request  # As it would be sent.
     findings: tuple[Finding, ...]

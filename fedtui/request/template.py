@@ -3,9 +3,10 @@
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from fedtui.findings import Finding
+from fedtui.frozen import frozen
 from fedtui.policy.document import located
 from fedtui.policy.layout import escape
 from fedtui.request.fields import Request, Tag
@@ -13,7 +14,7 @@ from fedtui.request.fields import Request, Tag
 PLACEHOLDER = re.compile(r"\{\{ *([A-Za-z_][A-Za-z0-9_-]*) *\}\}")
 
 
-@dataclass(frozen=True)
+@frozen
 class Variable:
     help: str = ""
     default: str | None = None
@@ -21,7 +22,7 @@ class Variable:
     wildcards: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Template:
     """A request without placeholders is a template too, so the form, flags and files all become one of these."""
 

@@ -1,10 +1,11 @@
 """What STS issued."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime, timedelta
 from typing import Any
 
+from fedtui.frozen import frozen
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 
@@ -13,7 +14,7 @@ from fedtui.request.issuer import Issuer
 _MARGIN_SECONDS = 16 * 60
 
 
-@dataclass(frozen=True)
+@frozen
 class Credentials:
     access_key_id: str
     secret_access_key: str = field(repr=False)

@@ -5,9 +5,11 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Any
+
+from fedtui.frozen import frozen
 
 _BREAK = "\0"  # Where a line ended. It may stand for a space, or have cut a word in two.
 _CAUSES = (
@@ -32,7 +34,7 @@ class Kind(Enum):
     BARE = auto()
 
 
-@dataclass(frozen=True)
+@frozen
 class Denial:
     kind: Kind
     principal: str | None = None

@@ -2,11 +2,12 @@
 
 import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Finding
+from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import CURRENT_VERSION, Policy
 from fedtui.policy.evaluate import Decision, Evaluation, evaluate
@@ -47,7 +48,7 @@ _READS_OF_ONE_KEY = ("GetObject", "HeadObject", "CopyObject")
 _NO_WAY_ROUND = "That is there on purpose, so no statement is offered."
 
 
-@dataclass(frozen=True)
+@frozen
 class Suspect:
     """The request whose token was denied."""
 
@@ -58,7 +59,7 @@ class Suspect:
     revoked: tuple[str, ...] = ()  # The key ids of the principal's other tokens that are revoked.
 
 
-@dataclass(frozen=True)
+@frozen
 class Diagnosis:
     denial: Denial
     lines: tuple[str, ...]  # The verdict first.

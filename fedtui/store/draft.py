@@ -1,13 +1,14 @@
 """A request as the operator has it, in the form or in flags."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from fedtui.frozen import frozen
 from fedtui.request.template import Template
 from fedtui.store.templates import TemplateFile
 
 
-@dataclass(frozen=True)
+@frozen
 class Draft:
     """Placeholders stay in it, with their values beside them, so saving never loses a variable."""
 

@@ -1,13 +1,14 @@
 """Where fedtui's files live."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 from platformdirs import PlatformDirs
 
+from fedtui.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Places:
     config: Path
     state: Path
