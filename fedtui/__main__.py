@@ -1,5 +1,6 @@
 """The front door, for both the fedtui command and python -m fedtui."""
 
+import gc
 import os
 import sys
 
@@ -16,6 +17,8 @@ def main() -> None:
             os._exit(0 if os.write(1, answer) == len(answer) else 1)
         except OSError:  # The slow path says what is wrong with standard output.
             pass
+    # Start-up makes many objects and little garbage. The console turns collection on again after its first frame.
+    gc.disable()
     from fedtui.cli.main import run
 
     run()

@@ -12,6 +12,7 @@ _Value = TypeVar("_Value")
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 def frozen(cls: type[_Value]) -> type[_Value]:
+    cls.__doc__ = cls.__doc__ or cls.__name__  # Or dataclass works one out.
     made: Any = dataclass(eq=False, repr=False)(cls)
     names = {each.name for each in fields(made)}
     shown = [each.name for each in fields(made) if each.repr]

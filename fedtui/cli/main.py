@@ -1,6 +1,5 @@
 """The entry point: parse, run one command, and turn whatever happens into an exit status."""
 
-import gc
 import os
 import sys
 import threading
@@ -18,8 +17,6 @@ _PIPE_CLOSED = 141
 
 
 def run() -> NoReturn:
-    # Start-up makes many objects and little garbage. The console turns collection on again after its first frame.
-    gc.disable()
     threading.excepthook = _thread_crashed
     try:
         status = main(sys.argv[1:])

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from fedtui.findings import Field, Finding, Fix, Severity
 from fedtui.frozen import frozen
@@ -16,7 +16,7 @@ POLICY_KEYS = ("Version", "Statement", "Id")
 STATEMENT_KEYS = ("Effect", "Action", "Resource", "Condition", "Sid", "NotAction", "NotResource")
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Condition:
     name: str  # The operator as it was written.
     operator: Operator
@@ -24,7 +24,7 @@ class Condition:
     values: tuple[Node, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Statement:
     number: int  # From 1.
     node: Node

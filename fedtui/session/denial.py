@@ -70,15 +70,12 @@ _ON_RESOURCE = rf"{_GAP}{_words('on resource')}\0?:?{_GAP}"
 _ACTION = r"(?P<action>[\w\0-]+:[\w\0]+?)"
 _QUOTED = rf'"(?P<quoted>[^"]{{1,{_MOST_CHARACTERS}}})"'
 # A value runs on over a line break only where the words after it show where it ends.
-_SHAPES = [
-    re.compile(shape, re.IGNORECASE)
-    for shape in (
-        rf"{_ACTION}(?:{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>\S{{1,{_MOST_CHARACTERS}}}?)))?{_GAP}(?:{_REASON})",
-        rf"{_ACTION}{_ON_RESOURCE}(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{_MOST_CHARACTERS}}}?) (?:{_REASON})",
-        rf"""{_ACTION}{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>[^\s\0"'<]+))""",
-        r"(?P<action>[\w-]+:\w+)",
-    )
-]
+_SHAPES = (
+    rf"{_ACTION}(?:{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>\S{{1,{_MOST_CHARACTERS}}}?)))?{_GAP}(?:{_REASON})",
+    rf"{_ACTION}{_ON_RESOURCE}(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{_MOST_CHARACTERS}}}?) (?:{_REASON})",
+    rf"""{_ACTION}{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>[^\s\0"'<]+))""",
+    r"(?P<action>[\w-]+:\w+)",
+)
 _OPERATION = re.compile(r"when calling the (\w+) operation|operation error [\w ]+: (\w+),")
 _OPENING = re.compile(r"An error occurred \(|operation error ")
 _CLOSED = re.compile(r"(?:Access Denied|Forbidden|expired|invalid)\.?\0")
@@ -103,10 +100,11 @@ def read_denials(text: str) -> list[Denial]:
 def _in_text(text: str) -> Iterator[Denial]:
     flat = _flattened(text)
     starts = list(_REFUSED.finditer(flat))
+    shapes = [re.compile(shape, re.IGNORECASE) for shape in _SHAPES]
     done = 0
     for start, following in zip(starts, [*(each.start() for each in starts[1:]), len(flat)], strict=False):
         before = flat[max(done, start.start() - _MOST_CHARACTERS) : start.start()]
-        match = next(filter(None, (shape.match(flat, start.end(), following) for shape in _SHAPES)), None)
+        match = next(filter(None, (shape.match(flat, start.end(), following) for shape in shapes)), None)
         if match is None:
             continue
         opening = _own_opening(flat, done, start.start())
