@@ -127,7 +127,7 @@ class Line(Input):
         find: Callable[[str], Offer] | None = None,
         name: str | None = None,
     ) -> None:
-        super().__init__(value, one_line(placeholder), highlighter=_Harmless(), compact=True, name=name)
+        super().__init__(value, one_line(placeholder), highlighter=_Harmless(), compact=True, name=name, validate_on=())
         self.cursor_blink = False
         self.find = find
         self.take_paste: Callable[[str], bool] | None = None

@@ -7,9 +7,13 @@ import sys
 
 import pytest
 from textual.app import App
-from textual.widgets import OptionList, TextArea
+from textual.color import Color
+from textual.containers import Vertical
+from textual.css.stylesheet import Stylesheet
+from textual.screen import Screen
+from textual.widgets import Input, Label, OptionList, TextArea
 
-from fedtui.tui.workarounds import SturdyOptionList
+from fedtui.tui.workarounds import FrugalScreen, SturdyApp, SturdyOptionList
 from tests.support.terminal import Terminal
 
 PLAIN = """
@@ -72,3 +76,39 @@ async def test_a_plain_option_list_with_no_room_still_crashes_on_page_up():
         sturdy.action_page_up()
         with pytest.raises(KeyError):
             plain.action_page_up()
+
+
+async def test_a_plain_screen_still_does_what_the_frugal_one_leaves_out(monkeypatch):
+    styled, apply = [], Stylesheet.apply
+    monkeypatch.setattr(Stylesheet, "apply", lambda *given, **rest: (styled.append(given[1]), apply(*given, **rest)))
+
+    async def work(kind):
+        field, bystander, layouts = Input(), Label(), []
+
+        class Form(kind):
+            AUTO_FOCUS = ""
+            DEFAULT_CSS = "Vertical:focus-within { border: round red; }"
+
+            def compose(self):
+                yield Vertical(field, bystander)
+
+        async with App().run_test() as pilot:
+            await pilot.app.push_screen(form := Form())
+            await pilot.pause()
+            first = styled.count(bystander)
+            field.focus()
+            await pilot.pause()
+            assert field.parent.styles.border_top[0] == "round"
+            monkeypatch.setattr(form, "_refresh_layout", lambda *_, **__: layouts.append(1))
+            form._screen_resized(form.outer_size)
+            return first, styled.count(bystander) - first, len(layouts)
+
+    assert (await work(Screen), await work(FrugalScreen)) == ((2, 1, 1), (1, 0, 0))
+
+
+async def test_a_plain_app_still_styles_a_widget_that_is_not_mounted():
+    for app, colour in ((App(), "red"), (SturdyApp(), None)):
+        async with app.run_test():
+            app.stylesheet.add_source(".marked { color: red; }")
+            label = Label().add_class("marked")
+            assert label.styles.get_rule("color") == (colour and Color.parse(colour))

@@ -73,8 +73,9 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         self._prompts = self.PROMPTS
 
     def prompt(self, *prompts: str) -> None:
-        self._prompts = prompts or self.PROMPTS
-        self._draw()
+        if self._prompts != (prompts := prompts or self.PROMPTS):
+            self._prompts = prompts
+            self._draw()
 
     def rows_in(self, pasted: str) -> list[list[str]]:
         """The rows that pasted text holds. None: it is plain text for the current cell."""

@@ -4,7 +4,6 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Container, Vertical
 from textual.content import Content
-from textual.screen import Screen
 from textual.widget import Widget
 
 from fedtui.actions import ANYWHERE
@@ -23,6 +22,7 @@ from fedtui.tui.panes.findings import Chosen, FindingList
 from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
 from fedtui.tui.screens.form import Form
+from fedtui.tui.workarounds import FrugalScreen
 
 _WIDE = (110, 34)
 _TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}
@@ -37,7 +37,7 @@ _DIALOG_OF = {
 _NOT_YET = {"name-missing", "no-policy"}  # True of every new form, and no news until the user has had a turn.
 
 
-class RequestScreen(Screen[None]):
+class RequestScreen(FrugalScreen[None]):
     AUTO_FOCUS = "#name"
     BINDINGS = bindings(ANYWHERE)
 
@@ -69,10 +69,6 @@ class RequestScreen(Screen[None]):
         self.model.changes.subscribe(self._show)
         self.set_interval(1, self._tick)
 
-    def on_screen_resume(self, event: events.ScreenResume) -> None:
-        if not self.stack_updates:  # The first time, every widget has only just been styled.
-            event.refresh_styles = False
-
     def on_resize(self, event: events.Resize) -> None:
         self._arrange(*event.size)
 
@@ -86,7 +82,7 @@ class RequestScreen(Screen[None]):
         self.model.draft.load(draft)
         self._fill_form()
         self.model.assess_soon()
-        self.visit(self.form.editor)
+        self._turn_to("policy")
         self.visit(self.form.basics.name_input)
 
     def _fill_form(self) -> None:
@@ -162,12 +158,15 @@ class RequestScreen(Screen[None]):
         self.visit(stops[(here + (1 if forward else -1)) % len(stops)])
 
     def visit(self, widget: Widget) -> None:
-        tab = next((each.id for each in widget.ancestors_with_self if each.id in _TABS), None)
-        if tab and tab != self.tabs.current:
+        if tab := next((each.id for each in widget.ancestors_with_self if each.id in _TABS), None):
+            self._turn_to(tab)
+        self.set_focus(widget, scroll_visible=False)
+
+    def _turn_to(self, tab: str) -> None:
+        if tab != self.tabs.current:
             self.remove_class(f"-on-{self.tabs.current}", update=False)
             self.add_class(f"-on-{tab}", update=self.has_class("-narrow"))  # Restyling is slow, and only tabs need it.
             self.tabs.current = tab
-        self.set_focus(widget, scroll_visible=False)
 
     def visit_tab(self, tab: str) -> None:
         self.visit({"arns": self.form.arns.cell, "tags": self.form.tags.cell}.get(tab) or self.query_one(f"#{tab}"))
