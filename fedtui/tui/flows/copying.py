@@ -18,10 +18,15 @@ async def to_clipboard(
 ) -> bool:
     """True if the text was seen to arrive."""
     config, how = app.model.broker.config, None
+    on_desktop = clipboard.uses_desktop(config.clipboard, os.environ)
     try:
-        how = await in_thread(clipboard.copy, text, config.clipboard, os.environ)
+        how = (
+            await in_thread(clipboard.copy, text, config.clipboard, os.environ)
+            if on_desktop
+            else clipboard.Copied.TERMINAL
+        )
     finally:  # A copy that could not be read back may have arrived all the same.
-        if secret and config.clipboard_clear and clipboard.uses_desktop(config.clipboard, os.environ):
+        if secret and config.clipboard_clear and on_desktop:
             clearing = _clear_later(app, text, config.clipboard_clear, how is clipboard.Copied.SYSTEM)
             app.run_worker(clearing, group=f"clearing {hash(text)}", exclusive=True)
     if how is clipboard.Copied.TERMINAL:

@@ -13,11 +13,11 @@ from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.flows.fields import assess_with_values
+from fedtui.tui.flows.shared import UNNOTICED
 from fedtui.tui.look import MUTED, WARNING, explained, join, marked, plain
 
 _Result = TypeVar("_Result")
 _DOUBLE_PRESS = 1.0  # Seconds. A fast answer must not turn a double press into two tokens.
-_UNNOTICED = 0.1  # A step this short shows no progress, which would only flicker.
 _QUESTIONS = {
     "allows-everything": "Issue with all of the issuer's rights?",
     "outlives-token": "Issue, though the access can outlive the token?",
@@ -97,7 +97,7 @@ async def _waiting(app: FedtuiApp, step: Coroutine[Any, Any, _Result]) -> _Resul
     """Show the seconds while a step runs. None if the user cancels."""
     task, page = app.model.wait_for(step), app.page
     try:
-        if not (await asyncio.wait([task], timeout=_UNNOTICED))[0]:
+        if not (await asyncio.wait([task], timeout=UNNOTICED))[0]:
             page.tell(plain("Asking AWS…", MUTED))
             for seconds in count():
                 page.show_progress(seconds)

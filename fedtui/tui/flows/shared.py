@@ -1,5 +1,6 @@
 """Steps that several flows take."""
 
+import asyncio
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from typing import TypeVar
@@ -9,15 +10,25 @@ from textual.app import SuspendNotSupported
 from fedtui.errors import FedtuiError
 from fedtui.export import child
 from fedtui.export.program import find_program
+from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.model.tokens import HeldToken
 
 _Result = TypeVar("_Result")
+UNNOTICED = 0.1  # Seconds. What would show for no longer than this is not drawn: it would only flicker.
 
 
 async def confirm(app: FedtuiApp, title: str, text: str, yes: str) -> bool:
     return await app.push_screen_wait(ChoiceDialog(title, text, {"yes": yes})) == "yes"
+
+
+async def load_form(app: FedtuiApp, draft: Draft) -> None:
+    """It is drawn together with its findings, unless they are slow to come."""
+    with app.batch_update():
+        app.page.load(draft)
+        await asyncio.wait([asyncio.create_task(app.model.assess())], timeout=UNNOTICED)
+    app.screen.refresh()
 
 
 def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:

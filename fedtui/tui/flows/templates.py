@@ -14,7 +14,7 @@ from fedtui.tui.dialogs.inputs import InputDialog, InputField
 from fedtui.tui.dialogs.picker import CHOOSE, Item, Picker, Verb
 from fedtui.tui.flows import copying, issuing
 from fedtui.tui.flows.fields import ask_values
-from fedtui.tui.flows.shared import confirm
+from fedtui.tui.flows.shared import confirm, load_form
 from fedtui.tui.look import MUTED, explained, join, plain
 from fedtui.tui.model.background import in_thread
 
@@ -52,7 +52,7 @@ async def templates(app: FedtuiApp) -> None:
             continue
         template = entry.load()
         if await may_replace_form(app):
-            app.page.load(_with_default_role(app, Draft(template, {}, entry)))
+            await load_form(app, _with_default_role(app, Draft(template, {}, entry)))
             if verb == CHOOSE and template.variables:
                 await ask_values(app)
             elif verb == "issue" and await issuing.from_form(app):
