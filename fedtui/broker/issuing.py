@@ -21,6 +21,8 @@ from fedtui.request.managed import Managed, is_bare_name
 from fedtui.request.method import METHODS
 from fedtui.request.review import Facts, Review, review
 from fedtui.request.route import Limits, passes_through_profile_role
+from fedtui.request.template import fill
+from fedtui.request.variables import clean_values
 from fedtui.session.credentials import Credentials
 from fedtui.session.record import TokenRecord, carrier_of
 from fedtui.store.draft import Draft
@@ -84,6 +86,12 @@ def require_sendable(result: Review, *, force: bool = False, strict: bool = Fals
     if stops := [*(result.unfilled + result.unsafe if force else result.errors), *warnings]:
         raise UnsendableError(result, stops)
     return result
+
+
+def meaning(draft: Draft) -> Request:
+    """Two drafts that have the same ask for the same."""
+    request = fill(draft.template.request, clean_values(draft.template, draft.values))
+    return replace(request, policy=request.sent_policy)
 
 
 def filled_request(broker: Broker, draft: Draft) -> Request:

@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from fedtui.errors import FedtuiError
 from fedtui.policy import arn, catalogue, danger
 from fedtui.policy.catalogue import Action
-from fedtui.policy.document import CURRENT_VERSION
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import escape, pretty
+from fedtui.policy.layout import CURRENT_VERSION, escape, pretty
 from fedtui.policy.s3 import resource_arns
 from fedtui.text import quoted, suggest
 

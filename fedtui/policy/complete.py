@@ -3,23 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 
 from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
-from fedtui.policy.document import CURRENT_VERSION, POLICY_KEYS, STATEMENT_KEYS
+from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.document import POLICY_KEYS, STATEMENT_KEYS
+from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.operators import OPERATORS
 
 _TOKEN = re.compile(r'"((?:[^"\\\n]|\\.)*+)"?|[{}\[\],:]')
-_MOST = 200
-
-
-@frozen
-class Completion:
-    text: str
-    note: str = ""
-    closer: str = '"'  # What follows it. Empty when there is more to type inside the quotes.
-    to_replace: int = 0  # How many characters at its end are placeholders, for the user to type over.
 
 
 @frozen
@@ -84,13 +76,6 @@ def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str
                 tails[text] = len(arn.readable(tail[0])) if tail else 0
     ordered = sorted(users, key=lambda form: (-len(users[form]), len(form)))
     return [Completion(form, f"for {', '.join(users[form][:3])}", to_replace=tails[form]) for form in ordered]
-
-
-def narrowed(offered: Iterable[Completion], typed: str, skip: int = 0) -> list[Completion]:
-    """Those that begin with what was typed, then those that hold it."""
-    typed = typed.lower()
-    holding = [each for each in offered if typed in each.text[skip:].lower()]
-    return list(islice(sorted(holding, key=lambda each: not each.text[skip:].lower().startswith(typed)), _MOST))
 
 
 def _keys(path: tuple[str, ...], actions: list[str]) -> Iterable[Completion]:

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from fedtui.findings import Field, Finding, Fix, Severity
 from fedtui.frozen import frozen
+from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.operators import Operator
 from fedtui.policy.parse import Node
 
-CURRENT_VERSION = "2012-10-17"
 VERSIONS = (CURRENT_VERSION, "2008-10-17")
 POLICY_KEYS = ("Version", "Statement", "Id")
 STATEMENT_KEYS = ("Effect", "Action", "Resource", "Condition", "Sid", "NotAction", "NotResource")

@@ -7,7 +7,6 @@ from functools import lru_cache
 from fedtui.findings import Field, Finding, Fix, Severity
 from fedtui.policy import arn
 from fedtui.policy.document import (
-    CURRENT_VERSION,
     POLICY_KEYS,
     STATEMENT_KEYS,
     VERSIONS,
@@ -17,7 +16,7 @@ from fedtui.policy.document import (
     finding_at,
     respelled,
 )
-from fedtui.policy.layout import FORBIDDEN, escape
+from fedtui.policy.layout import CURRENT_VERSION, FORBIDDEN, escape
 from fedtui.policy.operators import OPERATORS, expected, typed
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.policy.s3 import read_address

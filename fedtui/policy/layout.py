@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from fedtui.policy.parse import JsonError, Node, parse
 
+CURRENT_VERSION = "2012-10-17"
 FORBIDDEN = re.compile("[^\t\n\r\x20-\xff]")  # What STS does not take in a policy.
 _WIDTH = 64  # A list that fits stays on one line.
 

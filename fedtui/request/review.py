@@ -36,6 +36,7 @@ class Review:
     request: Request  # As it would be sent.
     findings: tuple[Finding, ...]
     size: Size
+    values: Mapping[str, str]  # Of the variables that have one, as they were filled in.
     unfilled: tuple[Finding, ...] = ()  # A variable is missing or unsafe, so there is no request at all.
     unsafe: tuple[Finding, ...] = ()  # There is one, but it must not be sent, even by force.
 
@@ -86,7 +87,9 @@ def review(template: Template, values: Mapping[str, str], facts: Facts = OFFLINE
     if unset and not all_needed:
         message = f"Checked without values for: {', '.join(unset)}. The size depends on them."
         findings.append(info("variable-unset", Field.VARIABLES, message))
-    return Review(request, tuple(in_order([*unfilled, *unsafe, *findings])), size, tuple(unfilled), tuple(unsafe))
+    return Review(
+        request, tuple(in_order([*unfilled, *unsafe, *findings])), size, known, tuple(unfilled), tuple(unsafe)
+    )
 
 
 def _variables_under(finding: Finding, request: Request) -> Iterator[str]:

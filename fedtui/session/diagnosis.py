@@ -9,9 +9,10 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Finding
 from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
-from fedtui.policy.document import CURRENT_VERSION, Policy
+from fedtui.policy.document import Policy
 from fedtui.policy.evaluate import Decision, Evaluation, evaluate
 from fedtui.policy.grammar import read_policy
+from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint import INLINE, RISK_CODES, lint
 from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, Principal, barred
 from fedtui.request.access import Context

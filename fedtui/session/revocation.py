@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 
 from fedtui.frozen import frozen
-from fedtui.policy.document import CURRENT_VERSION
+from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.request.duration import LONGEST
 from fedtui.session.record import Status, TokenRecord
 

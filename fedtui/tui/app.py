@@ -9,6 +9,8 @@ from typing import Any
 
 from textual.binding import Binding
 from textual.notifications import SeverityLevel
+from textual.reactive import Reactive
+from textual.theme import BUILTIN_THEMES
 
 from fedtui.errors import FedtuiError
 from fedtui.text import printable, quoted, suggest
@@ -34,6 +36,9 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         Binding("shift+tab", "focus_previous", priority=True),
         Binding("ctrl+c", "do('quit')"),
     ]
+    # Here, because a theme that is registered and chosen later has everything styled twice.
+    available_themes = {**BUILTIN_THEMES, **{each.name: each for each in THEMES}}
+    theme = Reactive(THEMES[0].name)
 
     def __init__(self, model: Model, flow: Callable[[str], Flow]) -> None:
         super().__init__()
@@ -43,8 +48,6 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         self.animation_level = "none"
         self._flow = flow
         self._busy: set[str] = set()
-        for theme in THEMES:
-            self.register_theme(theme)
         if config.theme and config.theme not in self.available_themes:
             raise FedtuiError(
                 f'{config.path}: "theme" cannot be {quoted(config.theme)}.',
@@ -52,9 +55,6 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
             )
         if config.theme:
             self.theme = config.theme
-        else:  # Dark like Textual's own, so only the colours change. Assigning it would style everything twice.
-            self.set_reactive(FedtuiApp.theme, THEMES[0].name)
-            self.stylesheet.set_variables(self.get_css_variables())
 
     def get_default_screen(self) -> RequestScreen:
         self.page = RequestScreen(self.model, self.keys)

@@ -11,7 +11,7 @@ from textual.widget import Widget
 from textual.widgets import Input, OptionList
 from textual.widgets.input import Selection
 
-from fedtui.policy.complete import Completion
+from fedtui.policy.choices import Completion
 from fedtui.text import one_line
 from fedtui.tui.look import MUTED, plain
 from fedtui.tui.model.background import in_thread

@@ -40,7 +40,7 @@ def run(arguments: Arguments) -> int:
                     result, findings=tuple(each for each in result.findings if each.code != "name-missing")
                 )
         except FedtuiError as problem:
-            result = Review(Request(), (error("unreadable", Field.TEMPLATE, str(problem)),), Size(0, 0, ()))
+            result = Review(Request(), (error("unreadable", Field.TEMPLATE, str(problem)),), Size(0, 0, ()), {})
         failed |= bool(result.failures(strict=strict))
         if arguments.json:
             emit_json(_as_json(source or "request", result, strict), indent=None)

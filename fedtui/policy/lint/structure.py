@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from fedtui.findings import Finding, Fix
-from fedtui.policy.document import CURRENT_VERSION, Policy, Statement, respelled
+from fedtui.policy.document import Policy, Statement, respelled
+from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint.wording import warning
 
 _NOT_FOR_A_SID = re.compile("[^A-Za-z0-9]")

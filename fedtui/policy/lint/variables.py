@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from fedtui.findings import Finding
 from fedtui.policy import arn, catalogue
-from fedtui.policy.document import CURRENT_VERSION, Policy, Statement
+from fedtui.policy.document import Policy, Statement
+from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint.keys import is_known_key, nearest_key, services_of
 from fedtui.policy.lint.structure import version_fix
 from fedtui.policy.lint.wording import fails_open, no_username, spelling_advice, warning

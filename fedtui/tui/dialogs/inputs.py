@@ -10,7 +10,7 @@ from textual.widgets import Button, Input, Static
 
 from fedtui.errors import FedtuiError
 from fedtui.frozen import frozen
-from fedtui.policy.complete import Completion, narrowed
+from fedtui.policy.choices import Completion, narrowed
 from fedtui.store.places import expand
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer

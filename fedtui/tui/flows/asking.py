@@ -8,7 +8,8 @@ from fedtui.broker import policies
 from fedtui.broker.explaining import explain_denials
 from fedtui.errors import FedtuiError
 from fedtui.policy.build import add_statement
-from fedtui.policy.complete import Completion, complete_action, narrowed, resource_forms
+from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.complete import complete_action, resource_forms
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.grammar import read_policy
 from fedtui.request.access import parse_context

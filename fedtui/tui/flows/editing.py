@@ -11,7 +11,8 @@ from fedtui.errors import FedtuiError
 from fedtui.export.child import user_editor
 from fedtui.policy import build, catalogue
 from fedtui.policy import shrink as shrinking
-from fedtui.policy.complete import Completion, complete_action, complete_service, narrowed, resource_forms
+from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.complete import complete_action, complete_service, resource_forms
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify, pretty
 from fedtui.policy.saved import extract_policy

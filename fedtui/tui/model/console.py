@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import time
 from collections.abc import Coroutine, Mapping
-from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -14,11 +13,8 @@ from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT
-from fedtui.request.fields import Request
 from fedtui.request.issuer import Source
 from fedtui.request.managed import is_bare_name, lacks_one
-from fedtui.request.template import fill
-from fedtui.request.variables import clean_values
 from fedtui.session.revocation import is_ended
 from fedtui.store.draft import Draft
 from fedtui.store.unsaved import Unsaved
@@ -197,10 +193,10 @@ class Model:
 
     def is_outdated(self, token: HeldToken) -> bool:
         """Would the form, as it stands, ask for something else than this token got?"""
+        from fedtui.broker.issuing import meaning
+
         issuer, issued, draft = self.issuer.identity, token.prepared, self.draft.current
-        return _meaning(draft) != _meaning(issued.draft) or (
-            issuer is not None and not issuer.is_same_as(issued.issuer)
-        )
+        return meaning(draft) != meaning(issued.draft) or (issuer is not None and not issuer.is_same_as(issued.issuer))
 
     def is_revoked(self, token: HeldToken) -> bool:
         known = self.issuer.known
@@ -219,8 +215,3 @@ class Model:
             return False
         self.unsaved.keep(draft)
         return True
-
-
-def _meaning(draft: Draft) -> Request:
-    request = fill(draft.template.request, clean_values(draft.template, draft.values))
-    return replace(request, policy=request.sent_policy)

@@ -8,12 +8,12 @@ from textual.content import Content
 from textual.widgets import Input, Static
 
 from fedtui.findings import Finding, Severity
-from fedtui.policy.complete import Completion, narrowed
+from fedtui.policy.choices import Completion, narrowed
 from fedtui.request.fields import Request
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
 from fedtui.tui.look import ERROR, MUTED, Keys, clickable, join, marked, plain
-from fedtui.tui.panes.pane import Edited, show_gravity
+from fedtui.tui.panes.pane import Edited, show_child, show_gravity
 
 
 class Basics(VerticalGroup):
@@ -35,7 +35,7 @@ class Basics(VerticalGroup):
         self.role_input = Line(
             placeholder="optional: the ARN of a role to assume", find=self._complete_role, name="role"
         )
-        self._role_row = HorizontalGroup(Static("Role", classes="label"), self.role_input, id="role")
+        self._role_row = HorizontalGroup()
         self._meaning = ""
         self._finding: Finding | None = None
         self._until = Static(id="until")
@@ -49,15 +49,15 @@ class Basics(VerticalGroup):
             self.duration_input,
             self._until,
         )
-        yield self._role_row
-        yield self._extras
 
     @property
     def has_role_field(self) -> bool:
-        return self._role_row.has_class("-shown")
+        return self._role_row.is_attached and self._role_row.display
 
     def show_role_field(self, shown: bool) -> None:
-        self._role_row.set_class(shown, "-shown")
+        show_child(self, self._role_row, shown, before=1)
+        if shown and not self._role_row.children:  # Children given to the row itself could not take the focus at once.
+            self._role_row.mount(Static("Role", classes="label"), self.role_input)
 
     def show_method(self, request: Request) -> None:
         """The request as it would be sent."""
@@ -99,7 +99,7 @@ class Basics(VerticalGroup):
             lines.append(join([self.keys.hint("minimum_size"), plain(one_line(request.minimum_size))], "  "))
         if str(self._extras.content) != str(content := join(lines)):
             self._extras.update(content)
-        self._extras.display = bool(lines)
+        show_child(self, self._extras, bool(lines))
 
     def show_findings(self, findings: Sequence[Finding]) -> None:
         show_gravity(self, findings)

@@ -14,6 +14,7 @@ from fedtui.request.duration import countdown, local_time
 from fedtui.request.size import Size
 from fedtui.session.credentials import Credentials
 from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
+from fedtui.tui.panes.pane import show_child
 
 _NEAR_THE_END = 300
 _MASK = "••••••••••••"
@@ -56,26 +57,23 @@ class CredentialsPane(VerticalScroll):
         self.keys = keys
         self.border_title = "Credentials"
         self.credentials: Credentials | None = None
-        self.notice = Static(id="notice")
+        self.notice = Static()
         outdated = f"! These are not what the form now says. {keys.shown('issue')} issues that."
-        self._outdated = Static(plain(outdated, f"bold {WARNING}"), id="outdated")
+        self._outdated = Static(plain(outdated, f"bold {WARNING}"))
         self.countdown = Countdown(keys.hint("reissue"))
         self._body = Static(plain(f"None yet. {keys.shown('issue')} issues them.", MUTED))
 
     def compose(self) -> ComposeResult:
-        yield self.notice
-        yield self._outdated
-        yield self.countdown
         yield self._body
 
     def tell(self, notice: Content | None) -> None:
         self.notice.update(notice or "")
-        self.notice.display = notice is not None
+        show_child(self, self.notice, notice is not None, before=0)
         self._body.display = notice is None or self.credentials is not None
         self.scroll_home(animate=False)
 
     def show_outdated(self, outdated: bool) -> None:
-        self._outdated.display = outdated
+        show_child(self, self._outdated, outdated, before=self.countdown)
 
     def tick(self, now: datetime) -> None:
         if self.credentials:
@@ -86,7 +84,8 @@ class CredentialsPane(VerticalScroll):
     ) -> None:
         self.credentials, self.countdown.lifetime = credentials, credentials.lifetime
         self.countdown.revoked = revoked
-        self.countdown.display = self._body.display = True
+        show_child(self, self.countdown, before=self._body)
+        self._body.display = True
         self.tick(now)
         keys = self.keys
         reported = "not reported" if credentials.utilization is None else f"{credentials.utilization} %"

@@ -15,7 +15,7 @@ from textual.widgets import TextArea
 from textual.widgets.text_area import Location, Selection, TextAreaTheme
 
 from fedtui.findings import Finding, Fix, position
-from fedtui.policy.complete import Completion, complete
+from fedtui.policy.choices import Completion
 from fedtui.policy.layout import pretty
 from fedtui.policy.parse import MOST_BYTES
 from fedtui.policy.saved import extract_policy
@@ -175,6 +175,8 @@ class PolicyEditor(SturdyTextArea):
             self.completer.close()
 
     def _offer(self) -> None:
+        from fedtui.policy.complete import complete  # With the catalogue.
+
         text, cursor = self.text, self.cursor_offset
         about = (self.issuer.partition, self.issuer.account) if self.issuer else ()
         self.completer.request(lambda: complete(text, cursor, *about), lambda: self.cursor_screen_offset)

@@ -42,7 +42,7 @@ class FindingList(SturdyOptionList):
         self._draw(findings, untouched)
 
     def on_resize(self) -> None:
-        if self._shown and self._drawn_at != self.size:
+        if self._shown and self.findings and self._drawn_at != self.size:
             self._draw(*self._shown)
 
     def _draw(self, findings: Sequence[Finding], untouched: bool) -> None:

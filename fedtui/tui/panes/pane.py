@@ -14,3 +14,10 @@ class Edited(Message):
 
 def show_gravity(pane: Widget, findings: Sequence[Finding]) -> None:
     pane.set_class(any(each.severity is Severity.ERROR for each in findings), "-error")
+
+
+def show_child(pane: Widget, child: Widget, shown: bool = True, *, before: Widget | int | None = None) -> None:
+    """It is mounted when it is first shown, since even a hidden widget holds up the first frame."""
+    if shown and child.parent is None:
+        pane.mount(child, before=before)
+    child.display = shown

@@ -1,22 +1,23 @@
 """The ARN list and the tag table: a small spreadsheet, with one input that moves to the current cell."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.geometry import Region, Size
-from textual.widgets import Input, Static
+from textual.widget import Widget
+from textual.widgets import Input
 
 from fedtui.findings import Finding
-from fedtui.policy.complete import Completion, narrowed
+from fedtui.policy.choices import Completion, narrowed
 from fedtui.request.rules import MOST_ARNS, MOST_TAGS
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
 from fedtui.tui.look import MARKS, MUTED, fitted, hint, join, marked, plain
-from fedtui.tui.panes.pane import Edited, show_gravity
+from fedtui.tui.panes.pane import Edited, show_child, show_gravity
 
 _MARGIN = 2  # For a finding's mark on the left, and the delete mark on the right.
 
@@ -57,6 +58,15 @@ class Cell(Line):
         return bool(rows)
 
 
+class _Drawing(Widget):
+    def __init__(self, lines: Callable[[], Iterable[Content]]) -> None:
+        super().__init__()
+        self._lines = lines
+
+    def render(self) -> Content:
+        return join(self._lines())
+
+
 class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
     TITLE: str
     MOST: int
@@ -68,7 +78,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         self.cells = [[""] * self.columns]  # The last row is always blank: typing in it adds one.
         self.row = self.column = 0
         self.cell = Cell(self)
-        self._drawing = Static()
+        self._drawing = _Drawing(self._lines)
         self._findings: Sequence[Finding] = ()
         self._prompts = self.PROMPTS
 
@@ -83,7 +93,10 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
 
     def compose(self) -> ComposeResult:
         yield self._drawing
-        yield self.cell
+
+    def open_cell(self) -> Cell:
+        show_child(self, self.cell)
+        return self.cell
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
         return len(self.cells)  # The input lies over a row, and takes no room of its own.
@@ -146,10 +159,10 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
                 self.delete(row)
             else:
                 self.move(row, int(self.columns > 1 and x >= _MARGIN + self._widths()[0]))
-        self.cell.focus()
+        self.open_cell().focus()
 
     def on_resize(self) -> None:
-        self._draw()
+        self._place_cell()
 
     def on_descendant_focus(self) -> None:
         self.call_after_refresh(self._keep_in_view)
@@ -171,14 +184,16 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         room = max(2, self.size.width - 2 * _MARGIN - 1)
         return [room] if self.columns == 1 else [room * 2 // 5, room - room * 2 // 5]
 
-    def _draw(self) -> None:
-        widths, filled = self._widths(), self.rows
-        by_row = {
+    def _findings_by_row(self) -> dict[int, Finding]:
+        filled = self.rows
+        return {
             id(filled[each.row]): each
             for each in reversed(self._findings)
             if each.row is not None and each.row < len(filled)
         }
-        lines = []
+
+    def _lines(self) -> Iterator[Content]:
+        widths, by_row = self._widths(), self._findings_by_row()
         for row in self.cells:
             finding = by_row.get(id(row))
             mark = plain(*MARKS[finding.severity]) if finding else plain(" " if any(row) else "+", MUTED)
@@ -187,11 +202,19 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
                 for text, prompt in zip(row, self._prompts, strict=True)
             ]
             cells = [fitted(text, width - 1) + Content(" ") for text, width in zip(texts, widths, strict=True)]
-            lines.append(join([mark, Content(" "), *cells, plain(" ×" if any(row) else "", MUTED)], ""))
-        self._drawing.update(join(lines))
+            yield join([mark, Content(" "), *cells, plain(" ×" if any(row) else "", MUTED)], "")
+
+    def _place_cell(self) -> None:
+        widths = self._widths()
         self.cell.placeholder = self._prompts[self.column]
         self.cell.styles.offset = (_MARGIN + sum(widths[: self.column]), self.row)
         self.cell.styles.width = max(1, widths[self.column] - 1)
+
+    def _draw(self) -> None:
+        filled, by_row = self.rows, self._findings_by_row()
+        self._drawing.styles.height = len(self.cells)
+        self._drawing.refresh()
+        self._place_cell()
         self.border_title = f"{self.TITLE} {len(filled)}/{self.MOST}"
         if finding := by_row.get(id(self.cells[self.row])) or next(iter(self._findings), None):
             self.border_subtitle = marked(finding)

@@ -5,8 +5,7 @@ from typing import Any
 
 from fedtui.findings import Field, Finding
 from fedtui.request.fields import Request, Tag
-from fedtui.request.variables import clean_values
-from fedtui.store.draft import Draft
+from fedtui.request.template import Template
 from fedtui.store.templates import TemplateFile
 from fedtui.text import one_line
 from fedtui.tui.look import Keys, plain
@@ -51,7 +50,7 @@ class Form:
     def show_file(self, file: TemplateFile | None) -> None:
         self.basics.border_title = plain(one_line(file.name) if file else "Request")
 
-    def show_findings(self, draft: Draft, findings: Sequence[Finding]) -> None:
+    def show_findings(self, findings: Sequence[Finding]) -> None:
         def at(*fields: Field) -> list[Finding]:
             return [each for each in findings if each.field in fields]
 
@@ -61,5 +60,6 @@ class Form:
         self.editor.show_findings(at(Field.POLICY))
         self.arns.show_findings(at(Field.POLICY_ARNS))
         self.tags.show_findings(at(Field.TAGS))
-        values = clean_values(draft.template, draft.values)
-        self.basics.show_extras({name: values.get(name) for name in draft.template.variables}, draft.template.request)
+
+    def show_extras(self, template: Template, values: Mapping[str, str]) -> None:
+        self.basics.show_extras({name: values.get(name) for name in template.variables}, template.request)

@@ -2,7 +2,7 @@
 
 from textual import events
 from textual.app import ComposeResult
-from textual.containers import Container, Vertical
+from textual.containers import Vertical
 from textual.content import Content
 from textual.widget import Widget
 
@@ -21,6 +21,7 @@ from fedtui.tui.panes.credentials import CredentialsPane
 from fedtui.tui.panes.findings import Chosen, FindingList
 from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
+from fedtui.tui.panes.rows import Cell
 from fedtui.tui.screens.form import Form
 from fedtui.tui.workarounds import FrugalScreen
 
@@ -59,9 +60,8 @@ class RequestScreen(FrugalScreen[None]):
         form = self.form
         self._arrange(*self.app.size)
         yield self.top
-        with Container(id="body"):
-            yield Vertical(form.basics, self.tabs, form.editor, form.arns, form.tags, id="left")
-            yield Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
+        yield Vertical(form.basics, self.tabs, form.editor, form.arns, form.tags, id="left")
+        yield Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
         yield self.key_bar
 
     def on_mount(self) -> None:
@@ -158,6 +158,8 @@ class RequestScreen(FrugalScreen[None]):
         self.visit(stops[(here + (1 if forward else -1)) % len(stops)])
 
     def visit(self, widget: Widget) -> None:
+        if isinstance(widget, Cell):
+            widget.table.open_cell()
         if tab := next((each.id for each in widget.ancestors_with_self if each.id in _TABS), None):
             self._turn_to(tab)
         self.set_focus(widget, scroll_visible=False)
@@ -232,7 +234,8 @@ class RequestScreen(FrugalScreen[None]):
         request = assessment.draft.template.request
         early = set() if self.model.draft.tried else _NOT_YET - ({"no-policy"} if request.name else set())
         findings = [each for each in assessment.findings if each.code not in early]
-        self.form.show_findings(assessment.draft, findings)
+        self.form.show_findings(findings)
+        self.form.show_extras(assessment.draft.template, assessment.review.values)
         self.findings.show(findings, untouched=len(findings) < len(assessment.findings))
         self.top.method = assessment.review.request.method
         self.form.basics.show_method(assessment.review.request)
