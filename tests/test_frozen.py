@@ -15,7 +15,7 @@ def define(decorator):
     class Key:
         name: str
         secret: str = field(default="", repr=False)
-        seen: int = field(default=0, compare=False)
+        seen: list = field(default_factory=list, compare=False)
 
         @cached_property
         def upper(self):
@@ -37,6 +37,18 @@ def test_it_compares_hashes_prints_and_copies_alike(first, second):
 
     assert observed(OURS) == observed(PYTHONS)
     assert OURS(*first) != define(frozen)(*first)
+
+
+@given(st.lists(st.integers(0, 1), max_size=4), st.sets(st.sampled_from(["name", "secret", "seen", "other"])))
+def test_it_takes_and_refuses_the_same_arguments(in_order, named):
+    def made(kind):
+        try:
+            return asdict(kind(*in_order, **{name: name for name in named}))
+        except TypeError:
+            return None
+
+    assert made(OURS) == made(PYTHONS)
+    assert OURS("a").seen is not OURS("a").seen
 
 
 @pytest.mark.parametrize("name", ["name", "secret", "other"])
