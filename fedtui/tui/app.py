@@ -14,7 +14,7 @@ from textual.theme import BUILTIN_THEMES
 
 from fedtui.errors import FedtuiError
 from fedtui.text import printable, quoted, suggest
-from fedtui.tui.look import THEMES, Keys, no_key
+from fedtui.tui.look import THEMES, UNNOTICED, Keys, no_key
 from fedtui.tui.model.changes import Job
 from fedtui.tui.model.console import Model
 from fedtui.tui.screens.request import RequestScreen
@@ -67,8 +67,9 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
     def on_ready(self) -> None:
         """The first frame is on the screen."""
         gc.freeze()
-        gc.set_threshold(50_000)  # botocore and the catalogue load next, and none of that is garbage.
+        gc.set_threshold(100_000)  # botocore and the catalogue load next, and none of that is garbage.
         gc.enable()
+        self.delay_update(UNNOTICED)  # The next frame brings the first findings.
         self.model.start(self._spawn)
         self.set_interval(_RECOUNT_SECONDS, self.model.recount)
         if self.model.unsaved.latest():

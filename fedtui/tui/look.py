@@ -12,6 +12,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Finding, Severity
 from fedtui.text import printable
 
+UNNOTICED = 0.1  # Seconds. What would show for no longer than this is not drawn: it would only flicker.
 MUTED = "$foreground 62%"
 ERROR, WARNING, GOOD, ACCENT = "$text-error", "$text-warning", "$text-success", "$text-primary"
 MARKS = {Severity.ERROR: ("✗", ERROR), Severity.WARNING: ("!", WARNING), Severity.INFO: ("i", MUTED)}

@@ -13,10 +13,10 @@ from fedtui.export.program import find_program
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
+from fedtui.tui.look import UNNOTICED
 from fedtui.tui.model.tokens import HeldToken
 
 _Result = TypeVar("_Result")
-UNNOTICED = 0.1  # Seconds. What would show for no longer than this is not drawn: it would only flicker.
 
 
 async def confirm(app: FedtuiApp, title: str, text: str, yes: str) -> bool:
