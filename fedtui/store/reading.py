@@ -4,7 +4,6 @@ import codecs
 import json
 import re
 import sys
-import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -84,6 +83,8 @@ def load_json(text: str, source: str) -> Any:
 
 def load_toml(path: Path) -> dict[str, Any]:
     """A versioned TOML file of ours, without its version."""
+    import tomllib  # It compiles its patterns, which a start with no file to read need not wait for.
+
     too_deep = FedtuiError(f"{path} is nested deeper than the limit of {MOST_DEPTH}.", "Remove brackets.")
     try:
         table = tomllib.loads(read_text(path))

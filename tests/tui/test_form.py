@@ -189,3 +189,15 @@ async def test_two_actions_can_swap_keys_and_one_without_a_key_can_get_one(aws, 
             await user.back()
         await user.press("ctrl+s")
         await user.sees("Access key")
+
+
+async def test_typing_into_an_empty_policy_is_highlighted_and_can_be_undone_and_redone(aws):
+    async with console() as user:
+        editor = user.page.form.editor
+        user.page.visit(editor)
+        await user.press(*"[1,2]")
+        assert (editor.text, editor.cursor_location, editor.is_syntax_aware) == ("[1,2]", (0, 5), True)
+        await user.press(*["ctrl+z"] * 5)
+        assert editor.text == ""
+        await user.press(*["ctrl+y"] * 5)
+        assert (editor.text, editor.is_syntax_aware) == ("[1,2]", True)

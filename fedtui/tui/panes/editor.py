@@ -55,9 +55,7 @@ class PolicyEditor(SturdyTextArea):
 
     def __init__(self, keys: Keys) -> None:
         start = f"Type or paste a policy, or press {keys.shown('add_statement')} to build one."
-        super().__init__(
-            language="json", show_line_numbers=True, placeholder=Content(start), id="policy", classes="pane"
-        )
+        super().__init__(show_line_numbers=True, placeholder=Content(start), id="policy", classes="pane")
         self.keys = keys
         self.issuer: Issuer | None = None
         self.completer = Completer(self, self._complete)
@@ -113,10 +111,12 @@ class PolicyEditor(SturdyTextArea):
         return len(self.get_text_range((0, 0), self.cursor_location))
 
     def _suit(self, length: int) -> None:
-        if self.soft_wrap != (small := length < _LARGE):
+        small = length < _LARGE
+        language = "json" if small and length else None  # An empty form starts without loading the grammar.
+        if (self.soft_wrap, self.language) != (small, language):
             selection = self.selection
             self.soft_wrap = self.match_cursor_bracket = small
-            self.language = "json" if small else None
+            self.language = language
             self.selection = selection
 
     async def on_paste(self, event: events.Paste) -> None:

@@ -55,10 +55,10 @@ class RequestScreen(FrugalScreen[None]):
         self.key_bar = KeyBar(list(map(keys.hint, optional)), list(map(keys.hint, ("help", "palette", "quit"))))
         self.tabs.labels = _TABS
         self.show_progress(None)
+        self._arrange(*self.app.size)
 
     def compose(self) -> ComposeResult:
         form = self.form
-        self._arrange(*self.app.size)
         yield self.top
         yield Vertical(form.basics, self.tabs, form.editor, form.arns, form.tags, id="left")
         yield Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
