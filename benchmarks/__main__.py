@@ -1,4 +1,4 @@
-"""fedtui and its peers, in turn, on loopback. Prints ratios of medians. Linux only: it reads /proc.
+"""fedtui and its peers, in turn, on loopback. Prints medians. Linux only: it reads /proc.
 
 Give names, such as `frame keys`, to run only those.
 """
@@ -10,7 +10,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from operator import truediv
 from pathlib import Path
 
 from benchmarks import workloads
@@ -23,7 +25,9 @@ ROOT = Path(__file__).parent.parent
 PEERS = ROOT / ".peers"
 FEDTUI = str(Path(sys.executable).with_name("fedtui"))
 ROUNDS = 15
+CLOSE_ROUNDS = 41  # Where the target is near enough for noise to matter.
 
+Times = Sequence[float]  # Seconds, one for each round.
 Row = tuple[str, str, str, float, float | None]  # Work, ours, the peer's, ratio, target.
 
 
@@ -31,15 +35,17 @@ def script(name: str, *arguments: object) -> list[str]:
     return [sys.executable, str(ROOT / "benchmarks/peers" / f"{name}.py"), *map(str, arguments)]
 
 
-def medians(*measures: Callable[[], float], rounds: int = ROUNDS) -> list[float]:
-    """In turn, so that a busy moment costs each alike. The first round only warms the caches."""
+def in_turn(*measures: Callable[[], float], rounds: int = ROUNDS) -> list[Times]:
+    """So that a busy moment costs each alike. The first round only warms the caches."""
     taken = [[measure() for measure in measures] for _ in range(rounds + 1)][1:]
-    return [statistics.median(column) for column in zip(*taken, strict=True)]
+    return list(zip(*taken, strict=True))
 
 
-def timed(work: str, ours: float, theirs: float, target: float | None) -> Row:
-    mine, other = (f"{each * 1000:{'.3g' if each < 0.1 else '.0f'}} ms" for each in (ours, theirs))
-    return work, mine, other, ours / theirs, target
+def timed(work: str, ours: Times, theirs: Times, target: float | None) -> Row:
+    """The ratio is the median of each round's own, which holds still while the machine's speed wanders."""
+    usual = map(statistics.median, (ours, theirs))
+    mine, other = (f"{each * 1000:{'.3g' if each < 0.1 else '.0f'}} ms" for each in usual)
+    return work, mine, other, statistics.median(map(truediv, ours, theirs)), target
 
 
 class Bench:
@@ -65,21 +71,20 @@ class Bench:
         return time.perf_counter() - start
 
     def frame(self) -> Iterator[Row]:
-        ours, label, posting = medians(
-            lambda: self._first_frame([FEDTUI], b"Duration"),
-            lambda: self._first_frame(script("one_label"), b"Hello"),
-            lambda: self._first_frame([str(PEERS / "posting/bin/posting")], b"Send"),
-        )
-        yield timed("First frame / a one-label Textual app", ours, label, 1.5)
-        yield timed("First frame / Posting", ours, posting, 0.5)
+        ours = partial(self._first_frame, [FEDTUI], b"Duration")
+        label = partial(self._first_frame, script("one_label"), b"Hello")
+        posting = partial(self._first_frame, [str(PEERS / "posting/bin/posting")], b"Send")
+        yield timed("First frame / a one-label Textual app", *in_turn(ours, label, rounds=CLOSE_ROUNDS), 1.5)
+        yield timed("First frame / Posting", *in_turn(ours, posting, rounds=7), 0.5)
 
     def crowd(self) -> Iterator[Row]:
         few = workloads.environment(self.folder / "few", self.env["AWS_ENDPOINT_URL"])
         workloads.fill(Path(self.crowded["HOME"]), templates=1_000, rows=100_000)
         workloads.fill(Path(few["HOME"]), templates=0, rows=100)
-        full, empty = medians(
+        full, empty = in_turn(
             lambda: self._first_frame([FEDTUI], b"Duration", self.crowded),
             lambda: self._first_frame([FEDTUI], b"Duration"),
+            rounds=CLOSE_ROUNDS,
         )
         yield timed("First frame, 1,000 templates and 100,000 rows / none", full, empty, 1.1)
 
@@ -91,7 +96,7 @@ class Bench:
 
         yield timed(
             "Issued view, 100,000 rows / 100",
-            *medians(lambda: issued_view(self.crowded), lambda: issued_view(few), rounds=7),
+            *in_turn(lambda: issued_view(self.crowded), lambda: issued_view(few), rounds=7),
             None,
         )
 
@@ -101,7 +106,7 @@ class Bench:
         terminal.expect_bytes(mark, seen)
         return time.perf_counter() - start
 
-    def _typing(self, policy: str) -> list[float]:
+    def _typing(self, policy: str) -> list[Times]:
         """Inside the first Resource, with gaps of 80 to 320 ms, so that some keys meet a check in progress."""
         request = workloads.largest_request()
         template = self._file("largest.toml", to_toml(Template(request)))
@@ -129,7 +134,7 @@ class Bench:
                     terminal.pause(dice.uniform(0.08, 0.32))
                 return statistics.median(taken)
 
-            return medians(lambda: burst(ours), lambda: burst(bare), rounds=7)
+            return in_turn(lambda: burst(ours), lambda: burst(bare), rounds=7)
 
     def keys(self) -> Iterator[Row]:
         yield timed("Key to screen, the largest request / a bare TextArea", *self._typing(workloads.policy_of(2048)), 2)
@@ -170,7 +175,7 @@ class Bench:
 
     def commands(self) -> Iterator[Row]:
         request = ["--name", "bench", "--policy", f"file://{self.policy}"]
-        issue, cached, bare, cli, python = medians(
+        issue, cached, bare, cli, python = in_turn(
             lambda: self._run([FEDTUI, "issue", *request]),
             lambda: self._run(
                 [FEDTUI, "credential-process", "s3-folder-read", "--var=bucket=reports", "--var=folder=audit"]
@@ -198,8 +203,13 @@ class Bench:
                 terminal.expect_bytes(b"\x1b]52;")
                 return time.perf_counter() - start
 
-        ours, bare = medians(copied, lambda: self._run(script("bare_boto3", self.policy)))
+        ours, bare, command = in_turn(
+            copied,
+            lambda: self._run(script("bare_boto3", self.policy)),
+            lambda: self._first_frame([FEDTUI, "issue", "template-0", "--copy"], b"\x1b]52;", env),
+        )
         yield timed("Launch to a template on the clipboard / that script", ours, bare, 2.2)
+        yield timed("The same by fedtui issue --copy / that script", command, bare, None)
 
     def growth(self) -> Iterator[Row]:
         for command, most in (("shrink", 1_000), ("check", 9_000)):
@@ -210,7 +220,7 @@ class Bench:
                 )
                 for path in paths
             ]
-            yield timed(f"{command}, {most:,} statements / {most // 10:,}", *medians(*seconds, rounds=5), 12)
+            yield timed(f"{command}, {most:,} statements / {most // 10:,}", *in_turn(*seconds, rounds=5), 12)
 
     def lint(self) -> Iterator[Row]:
         if "FEDTUI_TEST_DATA" not in os.environ:
@@ -225,7 +235,7 @@ class Bench:
             )
             for linter, python in (("fedtui", sys.executable), ("parliament", str(PEERS / "parliament/bin/python")))
         )
-        yield timed("Warm lint of a managed policy / parliament", ours, theirs, 1 / 5)
+        yield timed("Warm lint of a managed policy / parliament", [ours], [theirs], 1 / 5)
 
 
 def main(names: list[str]) -> int:
