@@ -10,6 +10,7 @@ from textual.widgets import OptionList
 
 from fedtui.request.method import FEDERATION, Method
 from fedtui.text import counted, one_line
+from fedtui.tui.hanging import Hanging, Paragraph
 from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
@@ -33,27 +34,27 @@ Handle: TypeAlias = (
 
 def grant_rows(
     sections: Sequence[Section], method: Method, opened: Collection[Handle] = ()
-) -> Iterator[tuple[Content, Handle | None]]:
+) -> Iterator[tuple[list[Paragraph], Handle | None]]:
+    flush = Content()
     if not sections:
         everything = f"With no policy it would be {method.without_policy}, so it cannot be issued."
-        yield plain(everything if method.without_policy else "Nothing: there is no policy.", MUTED), None
+        yield [(flush, plain(everything if method.without_policy else "Nothing: there is no policy.", MUTED))], None
     for section in sections:
         if section.doubt or len(sections) > 1 or not section.is_inline:
-            doubt = [plain(f"! {section.doubt}", WARNING)] if section.doubt else []
-            yield join([plain(section.title, "bold"), *doubt]), None
+            doubt = [(plain("! ", WARNING), plain(section.doubt, WARNING))] if section.doubt else []
+            yield [(flush, plain(section.title, "bold")), *doubt], None
         first = [grant for at, grant in enumerate(section.grants) if at < _FIRST_ROWS or grant.risk][: 2 * _FIRST_ROWS]
         shown = section.grants if section.title in opened else first
         for grant in shown:
             yield _row(grant, bool(opened) and grant in opened), grant
         if more := len(section.grants) - len(shown):
-            yield plain(f"▸ And {more:,} more", f"bold {WARNING}"), section.title
+            yield [(flush, plain(f"▸ And {more:,} more", f"bold {WARNING}"))], section.title
 
 
-def _row(grant: Grant, opened: bool) -> Content:
+def _row(grant: Grant, opened: bool) -> list[Paragraph]:
     names = [*(action.name for action in grant.actions), *grant.unknown]
     which = "" if not names else ", ".join(names) if len(names) <= 2 else counted(len(names), "action")
     head = [
-        plain("▾" if opened else "▸" if names or grant.excepted else " ", MUTED),
         *([] if grant.allows else [plain("DENY", f"bold {ERROR}")]),
         plain("every service" if grant.service == "*" else grant.service, "bold"),
         plain(grant.access, WARNING if grant.risk else ""),
@@ -61,14 +62,16 @@ def _row(grant: Grant, opened: bool) -> Content:
     ]
     limit = None if opened else _MOST_CHARACTERS
     details = [("on", grant.where), *(("if", condition) for condition in grant.conditions)]
-    lines = [Content.assemble((f"  {word} ", MUTED), plain(_cut(one_line(text), limit))) for word, text in details]
+    lines = [(plain("▾ " if opened else "▸ " if names or grant.excepted else "  ", MUTED), join(head, " "))]
+    lines += [(plain(f"  {word} ", MUTED), plain(_cut(one_line(text), limit))) for word, text in details]
     if grant.risk:
-        lines.append(plain(f"  ! {_RISKS[grant.risk]}", WARNING))
+        lines.append((plain("  ! ", WARNING), plain(_RISKS[grant.risk], WARNING)))
     if opened:
-        lines += [Content.assemble(plain(f"    {action.name} "), (action.level, MUTED)) for action in grant.actions]
-        lines += [plain(f"    {pattern} (not in the catalogue)", MUTED) for pattern in grant.unknown]
-        lines += [plain(f"    not {pattern}") for pattern in grant.excepted]
-    return join([join(head, " "), *lines])
+        listed = [Content.assemble(plain(f"{action.name} "), (action.level, MUTED)) for action in grant.actions]
+        listed += [plain(f"{pattern} (not in the catalogue)", MUTED) for pattern in grant.unknown]
+        listed += [plain(f"not {pattern}") for pattern in grant.excepted]
+        lines += [(Content("    "), each) for each in listed]
+    return lines
 
 
 def _cut(text: str, limit: int | None) -> str:
@@ -100,13 +103,13 @@ class GrantList(SturdyOptionList):
 
     def _draw(self) -> None:
         # One option a line where it is open: OptionList cannot scroll by key through one that is taller than itself.
-        lines = [
-            (line, handle)
-            for content, handle in grant_rows(self._sections or (), self._method, self._opened)
-            for line in (content.split("\n") if handle in self._opened else [content])
+        options = [
+            (Hanging(part), handle)
+            for row, handle in grant_rows(self._sections or (), self._method, self._opened)
+            for part in ([[each] for each in row] if handle in self._opened else [row])
         ]
-        self._handles = [handle for _, handle in lines]
-        self.set_options(line for line, _ in lines)
+        self._handles = [handle for _, handle in options]
+        self.set_options(option for option, _ in options)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()

@@ -21,7 +21,8 @@ from fedtui.session.record import Status, TokenRecord
 from fedtui.session.revocation import status_of
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
-from fedtui.tui.look import MUTED, Keys, bindings, explained, hint, join, plain
+from fedtui.tui.hanging import Hanging
+from fedtui.tui.look import MUTED, Keys, bindings, explained, hint, plain
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.console import Model
 from fedtui.tui.panes.bars import KeyBar, TopBar
@@ -206,18 +207,10 @@ class IssuedScreen(Screen[None]):
             "Request id": record.request_id
             + (f"; a token of {record.token_bytes:,} bytes" if record.token_bytes else ""),
         }
-        lines = [
-            Content.assemble((f"{label:<11}", MUTED), plain(one_line(value))) for label, value in facts.items() if value
-        ]
-        self.details.update(
-            join(
-                [
-                    *lines,
-                    plain("Grants at most", MUTED),
-                    *(row for row, _ in grant_rows(sections, record.request.method)),
-                ]
-            )
-        )
+        lines = [(plain(f"{label:<11}", MUTED), plain(one_line(value))) for label, value in facts.items() if value]
+        lines.append((Content(), plain("Grants at most", MUTED)))
+        lines += (line for row, _ in grant_rows(sections, record.request.method) for line in row)
+        self.details.update(Hanging(lines))
 
     def on_data_table_row_selected(self) -> None:
         self.action_on_row("load")
