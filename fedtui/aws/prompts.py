@@ -35,6 +35,7 @@ class Prompts:
     run_program: RunProgram = _run_unattended  # A profile's credential_process, which may ask for a passphrase.
     # Given the device's serial number and, when asking a second time, the reason.
     ask_mfa_code: Callable[[str, str], str] = _no_mfa_code
+    has_spare_code: Callable[[], bool] = lambda: False  # One was given ahead, and nothing has asked for it.
 
 
 UNATTENDED = Prompts()

@@ -28,6 +28,8 @@ def send(prepared: Prepared) -> Credentials:
     issued = issuing.send(prepared)
     if issued.shortened:
         say(f"info: {issued.shortened} [duration-shortened]")
+    if prepared.broker.prompts.has_spare_code():
+        say("warning: --token-code was not used, since no MFA device is named. For a role, give --serial-number.")
     if issued.unrecorded:
         say(f"warning: {issued.unrecorded}")
     return issued.credentials

@@ -27,7 +27,7 @@ def terminal_prompts(token_code: str | None, *, through_pipes: bool) -> Prompts:
         except EOFError:
             raise FedtuiError("No MFA code was given.", "Try again.") from None
 
-    return Prompts(child.capture, ask_mfa_code)
+    return Prompts(child.capture, ask_mfa_code, lambda: bool(unused))
 
 
 def _has_controlling_terminal() -> bool:

@@ -210,6 +210,24 @@ def test_an_mfa_code_comes_from_a_flag_and_is_never_stored(cli, aws, issuers, ho
     assert [path for path in home.rglob("*") if path.is_file() and b"246810" in path.read_bytes()] == []
 
 
+def test_a_code_that_no_device_asked_for_is_pointed_out(cli, aws, issuers):
+    aws.mfa_codes = {"246810"}
+    spare, used = (cli("issue", *REQUEST, "--profile", name, "--token-code", "246810") for name in ("role", "mfa"))
+    assert [(each.status, "--token-code was not used" in each.err) for each in (spare, used)] == [(0, True), (0, False)]
+
+
+def test_the_issuer_s_half_of_can_is_that_of_the_role(cli, aws, issuers):
+    decided = "<EvaluationResults><member><EvalDecision>explicitDeny</EvalDecision></member></EvaluationResults>"
+    aws.script["SimulatePrincipalPolicy"] = [result("SimulatePrincipalPolicy", decided)]
+    aws.script["GetRole"] = [
+        result("GetRole", f"<Role><Arn>{ROLE}</Arn><MaxSessionDuration>3600</MaxSessionDuration></Role>")
+    ]
+    question = ("can", "s3:GetObject", "arn:aws:s3:::reports/audit/a", *REQUEST, "--with-issuer", "--json")
+    for words in (("--profile", "role"), ("--profile", "role", "--role-arn", OTHER_ROLE), ("--profile", "sso")):
+        assert cli(*question, *words).json["issuer_decision"] == "explicit_deny"
+    assert [call["PolicySourceArn"] for call in aws.sent("SimulatePrincipalPolicy")] == [ROLE, OTHER_ROLE, ROLE]
+
+
 def test_a_code_spent_on_too_long_a_request_is_asked_for_again_or_explained(cli, aws, issuers, home):
     aws.mfa_codes, aws.longest_role_session = {"111111", "222222", "333333", "444444"}, 3600
     with Terminal([FEDTUI, "issue", *STARTER, "--profile", "mfa", "--out", "c.env"]) as terminal:
