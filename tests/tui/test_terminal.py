@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.fake_aws import HANG, SECRET, TOKEN, TOKEN_CALL
 from tests.support.programs import FEDTUI, children_of, is_running
-from tests.support.samples import REQUEST, configure, script, write
+from tests.support.samples import REQUEST, configure, save_template, script, template_text, write
 from tests.support.terminal import Terminal
 
 
@@ -45,6 +45,18 @@ def test_print_runs_at_full_size_and_leaves_the_credentials_in_the_calling_shell
         terminal.press("ctrl+q")
         assert terminal.finish() == 0
         assert (terminal.output.count(SECRET.encode()), f"got {SECRET}".encode() in terminal.output) == (1, True)
+
+
+def test_a_template_picked_at_the_first_frame_is_copied_and_every_screen_is_drawn(aws, home):
+    save_template(home, "audit", template_text())
+    with Terminal([FEDTUI]) as terminal:
+        terminal.expect_bytes(b"Duration")
+        terminal.press("ctrl+o")
+        terminal.expect("Issue and copy")
+        terminal.press("ctrl+r")
+        for text in ("─ audit ─", "GetObject", "Access key", "terminal's clipboard"):
+            terminal.expect(text)
+        assert (SECRET in terminal.clipboard, "Issue and copy" in terminal.text) == (True, False)
 
 
 def test_print_with_nothing_issued_fails(aws):

@@ -8,7 +8,7 @@ from fedtui.session.record import Status
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.flows import copying, revoking
-from fedtui.tui.flows.shared import live
+from fedtui.tui.flows.shared import live, load_form
 from fedtui.tui.flows.templates import may_replace_form
 from fedtui.tui.model.tokens import HeldToken
 from fedtui.tui.screens.issued import IssuedScreen, Row
@@ -27,7 +27,7 @@ async def issued(app: FedtuiApp) -> None:
             app.page.tell(None, visit=True)
         elif row and await may_replace_form(app):
             view.action_back()
-            app.page.load(Draft(Template(replace(row[0].request, method_name=""))))
+            await load_form(app, Draft(Template(replace(row[0].request, method_name=""))))
 
     app.model.recount()
     view = IssuedScreen(app.model, app.keys, lambda verb, row: app.start(verb, lambda: act(verb, row)))

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import TypeVar
 
 from textual.app import SuspendNotSupported
@@ -25,10 +26,10 @@ async def confirm(app: FedtuiApp, title: str, text: str, yes: str) -> bool:
 
 async def load_form(app: FedtuiApp, draft: Draft) -> None:
     """It is drawn together with its findings, unless they are slow to come."""
-    with app.batch_update():
+    with app.batch_update(), suppress(TimeoutError):
         app.page.load(draft)
-        await asyncio.wait([asyncio.create_task(app.model.assess())], timeout=UNNOTICED)
-    app.screen.refresh()
+        await asyncio.wait_for(app.model.idle.wait(), UNNOTICED)
+    app.screen.refresh()  # Whatever was drawn meanwhile was not sent.
 
 
 def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:

@@ -41,7 +41,7 @@ def _with_default_role(app: FedtuiApp, draft: Draft) -> Draft:
 
 async def new(app: FedtuiApp) -> None:
     if await may_replace_form(app):
-        app.page.load(_with_default_role(app, Draft()))
+        await load_form(app, _with_default_role(app, Draft()))
 
 
 async def templates(app: FedtuiApp) -> None:

@@ -47,7 +47,7 @@ class Model:
         self._refusal: Refusal | None = None
         self._awaited: asyncio.Task[Any] | None = None
         self._due: float | None = None
-        self._idle = False  # Started, and no assessment is under way.
+        self.idle = asyncio.Event()  # Started, and no assessment is under way.
         self.changes.subscribe(self._follow)
 
     @property
@@ -56,7 +56,8 @@ class Model:
 
     def start(self, spawn: Spawn) -> None:
         """Only now may botocore and the catalogue load."""
-        self.changes.spawn, self._idle = spawn, True
+        self.changes.spawn = spawn
+        self.idle.set()
         self.assess_soon()
         if self.issuer.problem:
             self.changes.announce(Change.ISSUER)
@@ -91,8 +92,8 @@ class Model:
 
     def assess_soon(self, *, after_typing: bool = False) -> None:
         self._due = time.monotonic() + _PAUSE * bool(after_typing and self.assessment)
-        if self._idle:
-            self._idle = False
+        if self.idle.is_set():
+            self.idle.clear()
             self.changes.spawn("assess", self._keep_up)
 
     async def _keep_up(self) -> None:
@@ -102,7 +103,7 @@ class Model:
             else:
                 self._due = None
                 await self.assess()
-        self._idle = True
+        self.idle.set()
 
     async def assess(self) -> Assessment:
         """Of the draft as it stands when this returns."""
