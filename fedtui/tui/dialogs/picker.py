@@ -40,7 +40,6 @@ class Picker(Dialog[tuple[str, str]]):
     """Its result is a verb's name and an item's."""
 
     DEFAULT_CSS = """
-    Picker.-previewing { background: $background; }  /* Little would show around it, and dimming that is slow. */
     Picker > .box { width: 100; height: 90%; max-height: 34; }
     Picker > .box.-short { height: 15; }
     Picker > .box > Line { margin-bottom: 1; }
@@ -69,7 +68,6 @@ class Picker(Dialog[tuple[str, str]]):
         self.choices = SturdyOptionList(classes="choices", compact=True)
         self.choices.can_focus = False
         self._previewed = Static()
-        self.set_class(preview is not None, "-previewing")
         self.box.set_class(len(items) <= 10 and not preview, "-short")
         hints = [
             hint("Enter", choose, CHOOSE),
