@@ -76,7 +76,7 @@ def test_s_opens_a_shell_that_holds_them_and_returns_or_ends_with_the_app(aws):
         terminal.press("ctrl+c")
         seen = len(terminal.output)
         terminal.pause(0.3)
-        terminal.type("exit\r")
+        terminal.type("\rexit\r")  # After an interrupt, bash may swallow one key.
         terminal.expect_bytes(b"Access key", seen)
         seen = len(terminal.output)
         terminal.press("s")
