@@ -49,6 +49,18 @@ class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
         if node is self or node.parent is not None:
             super().update_styles(node, animate)
 
+    async def on_event(self, event: events.Event) -> None:
+        """Textual drops what is typed while a new screen is still being built."""
+        if isinstance(event, events.Key | events.Paste) and self.screen_stack:
+            await self.screen._mounted_event.wait()
+        await super().on_event(event)
+
+    def _end_batch(self) -> None:
+        """Textual would leave a screen that shows behind a dialog as it was laid out before the batch."""
+        super()._end_batch()
+        for screen in self.screen_stack:
+            screen.check_idle()
+
     def get_driver_class(self) -> type[Driver]:
         usual = super().get_driver_class()
         if sys.platform != "win32" and usual is linux_driver.LinuxDriver:

@@ -3,14 +3,16 @@
 That the workarounds work is tested with the console itself.
 """
 
+import asyncio
 import sys
 
 import pytest
+from textual import events
 from textual.app import App
 from textual.color import Color
 from textual.containers import Vertical
 from textual.css.stylesheet import Stylesheet
-from textual.screen import Screen
+from textual.screen import ModalScreen, Screen
 from textual.widgets import Input, Label, OptionList, TextArea
 
 from fedtui.tui.workarounds import FrugalScreen, SturdyApp, SturdyOptionList
@@ -112,3 +114,31 @@ async def test_a_plain_app_still_styles_a_widget_that_is_not_mounted():
             app.stylesheet.add_source(".marked { color: red; }")
             label = Label().add_class("marked")
             assert label.styles.get_rule("color") == (colour and Color.parse(colour))
+
+
+@pytest.mark.parametrize(("kind", "kept"), [(App, ""), (SturdyApp, "a")])
+async def test_a_plain_app_still_drops_what_is_typed_while_a_screen_is_built(kind, kept):
+    field = Input()
+
+    class Form(Screen):
+        def compose(self):
+            yield field
+
+    async with kind().run_test() as pilot:
+        pilot.app.post_message(events.Key("a", "a"))
+        await pilot.app.push_screen(Form())
+        await pilot.pause()
+        assert field.value == kept
+
+
+@pytest.mark.parametrize(("kind", "width"), [(App, 1), (SturdyApp, 6)])
+async def test_a_plain_app_still_forgets_the_screen_behind_a_dialog_after_a_batch(kind, width):
+    async with kind().run_test() as pilot:
+        await pilot.app.mount(label := Label("a"))
+        await pilot.app.push_screen(ModalScreen())
+        await pilot.pause(0.1)
+        with pilot.app.batch_update():
+            label.update("longer")
+            await asyncio.sleep(0.1)
+        await asyncio.sleep(0.5)
+        assert label.size.width == width

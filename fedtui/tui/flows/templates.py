@@ -52,10 +52,13 @@ async def templates(app: FedtuiApp) -> None:
             continue
         template = entry.load()
         if await may_replace_form(app):
-            await load_form(app, _with_default_role(app, Draft(template, {}, entry)))
+            draft = _with_default_role(app, Draft(template, {}, entry))
             if verb == CHOOSE and template.variables:
+                app.page.load(draft)  # With no wait, in which a value would be typed into the form.
                 await ask_values(app)
-            elif verb == "issue" and await issuing.from_form(app):
+                return
+            await load_form(app, draft)
+            if verb == "issue" and await issuing.from_form(app):
                 await copying.copy(app)
         return
 
