@@ -15,7 +15,7 @@ from fedtui.aws.explain import PROXY_LOGIN, explain
 from fedtui.aws.explain_settings import lapsed_sign_in
 from fedtui.aws.keys import find_keys, role_of
 from fedtui.aws.prompts import UNATTENDED, Prompts
-from fedtui.aws.workarounds import add_scoped_credentials
+from fedtui.aws.workarounds import add_scoped_credentials, look_services_up_singly
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.issuer import FALLBACK_REGION, Source
@@ -52,6 +52,7 @@ class Connection:
             self._session.set_config_variable("region", self.region)
             self._session.set_config_variable("sts_regional_endpoints", "regional")
             add_scoped_credentials(self._session)
+            look_services_up_singly(self._session)
             self.role = None if keys or assume_role else role_of(self._session, source.profile)
             self.keys = keys or self._find_keys(prompts)
             self._session.set_credentials(self.keys.access_key_id, self.keys.secret_access_key, self.keys.session_token)

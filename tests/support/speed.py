@@ -9,19 +9,14 @@ from textual._compositor import Compositor
 
 def speed_up():
     gc.set_threshold(100_000, 50, 100)
-    load, listed = loaders.JSONFileLoader.load_file, loaders.Loader.list_available_services
+    load = loaders.JSONFileLoader.load_file
     load_once = cache(lambda path: load(loaders.JSONFileLoader(), path))
-    lists = {}
 
     def load_file(loader, path):
         """botocore parses megabytes of its own data for each session. It changes STS's model as it loads that."""
         return load_once(path) if path.startswith(loaders.BOTOCORE_ROOT) and "/sts/" not in path else load(loader, path)
 
-    def list_services(loader, type_name):
-        key = type_name, *loader._potential_locations()
-        return lists.get(key) or lists.setdefault(key, listed(loader, type_name))
-
-    loaders.JSONFileLoader.load_file, loaders.Loader.list_available_services = load_file, list_services
+    loaders.JSONFileLoader.load_file = load_file
 
 
 def draw_only_on_demand(monkeypatch):
