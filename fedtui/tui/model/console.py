@@ -47,6 +47,7 @@ class Model:
         self._refusal: Refusal | None = None
         self._awaited: asyncio.Task[Any] | None = None
         self._due: float | None = None
+        self._seen: Draft | None = None  # The last that was assessed, or is about to be.
         self.idle = asyncio.Event()  # Started, and no assessment is under way.
         self.changes.subscribe(self._follow)
 
@@ -91,6 +92,9 @@ class Model:
             self.assess_soon()
 
     def assess_soon(self, *, after_typing: bool = False) -> None:
+        if after_typing and self.draft.current == self._seen:  # The panes also report what was loaded into them.
+            return
+        self._seen = self.draft.current
         self._due = time.monotonic() + _PAUSE * bool(after_typing and self.assessment)
         if self.idle.is_set():
             self.idle.clear()
@@ -115,7 +119,7 @@ class Model:
             found = await in_thread(assess, self.broker, draft, *facts)
             if draft == self.draft.current and known is issuer.known:
                 break
-        self.assessment = found
+        self.assessment, self._seen = found, draft
         self.changes.announce(Change.ASSESSMENT)
         bad = {each.row for each in found.review.errors if each.field is Field.POLICY_ARNS}
         arns = tuple(arn for row, arn in enumerate(found.review.request.policy_arns) if row not in bad)

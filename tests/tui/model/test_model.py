@@ -44,6 +44,19 @@ async def test_once_started_it_finds_the_issuer_and_keeps_the_assessment_up_with
     assert {Change.ISSUER, Change.ASSESSMENT} <= set(heard)
 
 
+async def test_typing_that_changes_nothing_starts_no_assessment(aws):
+    model, jobs = new_model(), []
+    model.start(lambda _name, job: jobs.append(asyncio.create_task(job())))
+    while jobs:
+        await jobs.pop()
+    model.assess_soon(after_typing=True)
+    assert jobs == []
+    model.draft.edit(name="a b")
+    model.assess_soon(after_typing=True)
+    await jobs.pop()
+    assert codes(model.assessment.findings) == ["name-character"]
+
+
 async def test_a_token_is_at_risk_until_both_secrets_are_seen_to_be_saved(aws):
     model = new_model()
     token = await issue(model)
