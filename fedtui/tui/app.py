@@ -3,8 +3,9 @@
 import gc
 import signal
 import threading
-from asyncio import get_running_loop
+from asyncio import get_running_loop, wait_for
 from collections.abc import Callable, Coroutine
+from contextlib import suppress
 from typing import Any
 
 from textual.binding import Binding
@@ -69,8 +70,8 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
         gc.freeze()
         gc.set_threshold(100_000)  # botocore and the catalogue load next, and none of that is garbage.
         gc.enable()
-        self.delay_update(UNNOTICED)  # The next frame brings the first findings.
         self.model.start(self._spawn)
+        self._spawn("draw", self.draw_with_findings)
         self.set_interval(_RECOUNT_SECONDS, self.model.recount)
         if self.model.unsaved.latest():
             self.action_do(RECOVER)
@@ -85,6 +86,11 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
                     signal.signal(
                         getattr(signal, name), lambda number, _: loop.call_soon_threadsafe(self.end_by_signal, number)
                     )
+
+    async def draw_with_findings(self) -> None:
+        """Hold the next frame for the findings, unless they are slow to come."""
+        with self.batch_update(), suppress(TimeoutError):
+            await wait_for(self.model.idle.wait(), UNNOTICED)
 
     def _loop_failed(self, _loop: object, about: dict[str, Any]) -> None:
         """asyncio also comes here for a future whose result nobody wanted any more."""

@@ -131,6 +131,13 @@ class FrugalScreen(Screen[_Result]):
         around = {each for widget in (focused, blurred) if widget for each in widget.ancestors_with_self}
         self.app.stylesheet.update_nodes((each for each in around if each._has_focus_within), animate=True)
 
+    def _compositor_refresh(self) -> None:
+        """During a batch, Textual draws frames and throws them away."""
+        if self.app._batch_count:
+            self._layout_required = True
+        else:
+            super()._compositor_refresh()
+
     def _screen_resized(self, size: Size) -> None:
         """Textual tells a new screen its size several times, and lays it out and draws it for each."""
         if size != self.outer_size:

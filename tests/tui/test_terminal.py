@@ -59,6 +59,14 @@ def test_a_template_picked_at_the_first_frame_is_copied_and_every_screen_is_draw
         assert (SECRET in terminal.clipboard, "Issue and copy" in terminal.text) == (True, False)
 
 
+def test_the_issued_view_is_drawn_when_it_is_opened_at_the_first_frame(aws):
+    with Terminal([FEDTUI]) as terminal:
+        terminal.expect_bytes(b"Duration")
+        terminal.press("f2")
+        terminal.expect("Revoke")
+        assert "Duration" not in terminal.text
+
+
 def test_print_with_nothing_issued_fails(aws):
     with Terminal([FEDTUI, "--print"]) as terminal:
         terminal.expect("user/broker")

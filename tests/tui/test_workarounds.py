@@ -142,3 +142,19 @@ async def test_a_plain_app_still_forgets_the_screen_behind_a_dialog_after_a_batc
             await asyncio.sleep(0.1)
         await asyncio.sleep(0.5)
         assert label.size.width == width
+
+
+@pytest.mark.parametrize(("kind", "lost"), [(Screen, True), (FrugalScreen, False)])
+async def test_a_plain_screen_still_loses_the_frames_of_a_batch(kind, lost, monkeypatch):
+    drawn = []
+    async with SturdyApp().run_test() as pilot:
+        app = pilot.app
+        await app.push_screen(screen := kind())
+        await pilot.pause(0.1)
+        monkeypatch.setattr(app, "_display", lambda _screen, frame: frame and drawn.append(app._batch_count))
+        with app.batch_update():
+            await screen.mount(Label("new"))
+            screen._refresh_layout()
+            await pilot.pause(0.1)
+        await pilot.pause(0.1)
+        assert (1 in drawn, lost or 0 in drawn) == (lost, True)

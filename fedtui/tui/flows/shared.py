@@ -1,9 +1,7 @@
 """Steps that several flows take."""
 
-import asyncio
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from contextlib import suppress
 from typing import TypeVar
 
 from textual.app import SuspendNotSupported
@@ -14,7 +12,6 @@ from fedtui.export.program import find_program
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
-from fedtui.tui.look import UNNOTICED
 from fedtui.tui.model.tokens import HeldToken
 
 _Result = TypeVar("_Result")
@@ -25,11 +22,8 @@ async def confirm(app: FedtuiApp, title: str, text: str, yes: str) -> bool:
 
 
 async def load_form(app: FedtuiApp, draft: Draft) -> None:
-    """It is drawn together with its findings, unless they are slow to come."""
-    with app.batch_update(), suppress(TimeoutError):
-        app.page.load(draft)
-        await asyncio.wait_for(app.model.idle.wait(), UNNOTICED)
-    app.screen.refresh()  # Whatever was drawn meanwhile was not sent.
+    app.page.load(draft)
+    await app.draw_with_findings()
 
 
 def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
