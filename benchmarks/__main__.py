@@ -207,6 +207,7 @@ class Bench:
             copied,
             lambda: self._run(script("bare_boto3", self.policy)),
             lambda: self._first_frame([FEDTUI, "issue", "template-0", "--copy"], b"\x1b]52;", env),
+            rounds=CLOSE_ROUNDS,
         )
         yield timed("Launch to a template on the clipboard / that script", ours, bare, 2.2)
         yield timed("The same by fedtui issue --copy / that script", command, bare, None)

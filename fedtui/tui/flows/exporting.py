@@ -3,7 +3,7 @@
 import os
 
 from fedtui.errors import FedtuiError
-from fedtui.export import browser, child, files
+from fedtui.export import child, files
 from fedtui.export.formats import render
 from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX
 from fedtui.store.places import expand
@@ -70,6 +70,8 @@ async def shell(app: FedtuiApp) -> None:
 
 
 async def sign_in(app: FedtuiApp) -> None:
+    from fedtui.export import browser
+
     if app.model.broker.sandbox:
         raise FedtuiError(*NOT_IN_SANDBOX)
     token, links = live(app), []

@@ -1,6 +1,9 @@
 """The Issued view, and what can be done with one of its rows."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
@@ -11,10 +14,14 @@ from fedtui.tui.flows import copying, revoking
 from fedtui.tui.flows.shared import live, load_form
 from fedtui.tui.flows.templates import may_replace_form
 from fedtui.tui.model.tokens import HeldToken
-from fedtui.tui.screens.issued import IssuedScreen, Row
+
+if TYPE_CHECKING:
+    from fedtui.tui.screens.issued import Row
 
 
 async def issued(app: FedtuiApp) -> None:
+    from fedtui.tui.screens.issued import IssuedScreen
+
     async def act(verb: str, row: Row | None) -> None:
         if verb == "revoke":
             await revoking.revoke(app, row[0] if row else None, is_revoked=bool(row and row[1] is Status.REVOKED))
