@@ -228,15 +228,14 @@ class Bench:
             print("Lint is left out: FEDTUI_TEST_DATA does not name the folder with the policy corpus.")
             return
         corpus = Path(os.environ["FEDTUI_TEST_DATA"]).absolute() / "corpus/valid_policies.jsonl"
-        ours, theirs = (
-            float(
-                subprocess.check_output(
-                    [python, *script("lint_times", linter, corpus)[1:]], env=self.env, stderr=subprocess.DEVNULL
-                )
-            )
-            for linter, python in (("fedtui", sys.executable), ("parliament", str(PEERS / "parliament/bin/python")))
-        )
-        yield timed("Warm lint of a managed policy / parliament", [ours], [theirs], 1 / 5)
+
+        def seconds(linter: str, python: object) -> float:
+            command = [str(python), *script("lint_times", linter, corpus)[1:]]
+            return float(subprocess.check_output(command, env=self.env, stderr=subprocess.DEVNULL))
+
+        ours = partial(seconds, "fedtui", sys.executable)
+        theirs = partial(seconds, "parliament", PEERS / "parliament/bin/python")
+        yield timed("Warm lint of a managed policy / parliament", *in_turn(ours, theirs, rounds=5), 1 / 5)
 
 
 def main(names: list[str]) -> int:
