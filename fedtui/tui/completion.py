@@ -159,5 +159,9 @@ class Line(Input):
         if not completion.closer:
             self.offer()
 
+    def on_resize(self) -> None:
+        if self.completer.is_open:  # The list follows the input, which may only now have got its place.
+            self.offer()
+
     def on_blur(self) -> None:
         self.completer.close()

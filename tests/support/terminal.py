@@ -23,6 +23,7 @@ KEYS = {
     "backspace": "\x7f",
     "f2": "\x1bOQ",
     "f9": "\x1b[20~",
+    "f12": "\x1b[24~",
     "pagedown": "\x1b[6~",
 }
 

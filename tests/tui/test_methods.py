@@ -122,3 +122,11 @@ def test_a_first_run_with_no_credentials_offers_the_sandbox(home):
         terminal.expect("broker 000000000000")
         terminal.press("ctrl+r")
         terminal.expect("Access key")
+
+
+def test_the_roles_are_offered_below_the_field_the_first_time_too(aws, issuers):
+    with Terminal([FEDTUI, "--profile", "broker"]) as terminal:
+        terminal.expect("user/broker")
+        terminal.press("f12")
+        terminal.until(lambda: ROLE in terminal.text and ROLE in terminal.text.splitlines()[4])
+        assert "Role optional" in terminal.text.splitlines()[3]
