@@ -19,14 +19,14 @@ from fedtui.tui.look import THEMES, UNNOTICED, Keys, no_key
 from fedtui.tui.model.changes import Job
 from fedtui.tui.model.console import Model
 from fedtui.tui.screens.request import RequestScreen
-from fedtui.tui.workarounds import SturdyApp
+from fedtui.tui.type_ahead import TypeAheadApp
 
 Flow = Callable[["FedtuiApp"], Coroutine[Any, Any, None]]
 RECOVER = "recover"
 _RECOUNT_SECONDS = 10  # Other fedtui processes issue too.
 
 
-class FedtuiApp(SturdyApp[None], inherit_bindings=False):
+class FedtuiApp(TypeAheadApp, inherit_bindings=False):
     CSS_PATH = "app.tcss"
     TITLE = "fedtui"
     ENABLE_COMMAND_PALETTE = False  # Ours shows each key, and has no Screenshot to save a revealed secret with.
@@ -112,6 +112,7 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
     def start(self, name: str, work: Job) -> None:
         """Run a flow, unless it is running already. This is where the console shows a FedtuiError."""
         if name in self._busy:
+            self.release_keys()
             return
         self._busy.add(name)
         self.clear_notifications()  # They are of the last action, and would cover this one's dialog.
@@ -124,6 +125,7 @@ class FedtuiApp(SturdyApp[None], inherit_bindings=False):
                 self.notify(problem.in_full, severity="error", timeout=12)
             finally:
                 self._busy.discard(name)
+                self.release_keys()
 
         self.run_worker(run(), name, group=f"flow {name}")
 

@@ -240,3 +240,43 @@ def test_a_profile_with_plain_keys_never_leaves_the_screen(aws, profiles):
     with Terminal([FEDTUI, "--profile", "broker"]) as terminal:
         terminal.expect("user/broker")
         assert terminal.output.count(b"[?1049h") == 1
+
+
+@pytest.mark.parametrize(
+    ("keys", "shown"),
+    [
+        (["ctrl+o", "reader"], "│ reader "),
+        (["ctrl+t", "rds:"], "Action        rds:"),
+        (["f", "\x1b[200~sh\x1b[201~", "r"], "│ shr "),
+        (["f2", "/cor/x"], " cor/x "),
+    ],
+    ids=["templates", "can it", "a paste", "the filter"],
+)
+def test_keys_that_come_with_an_action_s_key_go_to_its_screen_and_reveal_nothing(aws, keys, shown):
+    with Terminal([FEDTUI, *REQUEST]) as terminal:
+        issue(terminal)
+        terminal.press(*keys)
+        terminal.expect(shown)
+        terminal.press("escape")
+        terminal.pause(0.3)
+        assert (SECRET[:10].encode() in terminal.output, terminal.clipboard) == (False, None)
+
+
+def test_keys_meant_for_the_shell_do_nothing_in_the_console_afterwards(aws):
+    with Terminal([FEDTUI, *REQUEST], env={**os.environ, "SHELL": "true"}) as terminal:
+        issue(terminal)
+        terminal.press("s", "r", "k")
+        terminal.expect_bytes(b"Type exit")
+        terminal.expect_bytes(b"Access key", terminal.output.index(b"Type exit"))
+        terminal.press("a")
+        terminal.until(lambda: terminal.clipboard)
+        assert (SECRET[:10].encode() in terminal.output, terminal.output.count(b"\x1b]52;")) == (False, 1)
+
+
+def test_typing_goes_on_while_an_action_waits_for_aws(aws):
+    aws.script[TOKEN_CALL] = [HANG]
+    with Terminal([FEDTUI, *REQUEST]) as terminal:
+        terminal.expect("user/broker")
+        terminal.press("end", "ctrl+r", "xy")
+        terminal.expect("auditxy")
+        assert aws.sent()[0]["Name"] == "audit"
