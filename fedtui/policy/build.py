@@ -136,7 +136,9 @@ def _with_statements(text: str, added: list[str]) -> str:
     if not text.strip():
         return pretty(f'{{"Version":"{CURRENT_VERSION}","Statement":[{",".join(added)}]}}')
     root = read_policy(text).root
-    if root is None or (listed := root.get("Statement")) is None:
+    if root is None:
+        raise FedtuiError("The policy cannot be read, so nothing can be added.", "Fix its errors, or empty it.")
+    if (listed := root.get("Statement")) is None:
         raise FedtuiError("The policy has no Statement to add to.", "Fix its errors, or empty it.")
     statements = [text[item.start : item.end] for item in listed.items] + added
     return pretty(f"{text[: listed.start]}[{','.join(statements)}]{text[listed.end :]}")

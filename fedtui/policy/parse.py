@@ -62,7 +62,7 @@ def parse(text: str) -> Node:
     parser = _Parser(text)
     root = parser.value(1)
     if parser.token:
-        parser.fail("the end of the text")
+        parser.fail(None)
     return root
 
 
@@ -136,7 +136,8 @@ class _Parser:
         self.advance()
         return key
 
-    def fail(self, expected: str) -> NoReturn:
+    def fail(self, expected: str | None) -> NoReturn:
+        """None: the text should have ended."""
         text, at, token = self.text, self.start, self.token
         if not token:
             raise JsonError("json-syntax", f"The text ends early. Add {expected}.", self.previous_end)
@@ -152,7 +153,9 @@ class _Parser:
             message = f"{describe(token)} looks like white space, but JSON forbids it. Replace it with a space."
             raise JsonError("json-odd-space", message, at, Fix(at, at + 1, " "))
         word = re.compile(r"[\w:*.-]+").match(text, at)
-        raise JsonError("json-syntax", f"Found {quoted(word[0] if word else token, 30)}. Put {expected} here.", at)
+        found = f"Found {quoted(word[0] if word else token, 30)}"
+        message = f"{found}. Put {expected} here." if expected else f"{found} after the end of the JSON. Remove it."
+        raise JsonError("json-syntax", message, at)
 
     def bad_string(self) -> JsonError:
         body = re.compile(_STRING_BODY).match(self.text, self.start)

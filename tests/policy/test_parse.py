@@ -108,3 +108,8 @@ DOCUMENT = policy(allow(resource="arn:aws:s3:::a b+c/*"))
 )
 def test_a_policy_is_found_in_what_people_save(saved):
     assert minify(extract_policy(saved)) == minify(DOCUMENT)
+
+
+def test_text_after_the_end_is_to_be_removed():
+    with pytest.raises(JsonError, match='Found "alice" after the end of the JSON'):
+        parse("{}alice")

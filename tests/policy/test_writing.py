@@ -146,3 +146,8 @@ def test_the_summary_shows_each_kind_of_statement_for_what_it_is():
 def test_the_summary_does_not_shorten_an_arn_that_matches_nothing_into_one_that_would():
     broken, sound = "arn:aws:dynamodb:*::table/prod", "arn:aws:dynamodb:*:*:table/prod"
     assert [row.where for row in summarise(policy(deny("dynamodb:*", [broken, sound])))] == [f"{broken}, table/prod"]
+
+
+def test_nothing_is_added_to_a_policy_that_cannot_be_read():
+    with pytest.raises(FedtuiError, match="cannot be read"):
+        add_statement('{"Statement": []} x', ["s3:*"], ["*"])
