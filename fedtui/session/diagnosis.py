@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from dataclasses import replace
 from typing import Any
 
@@ -46,7 +47,7 @@ _ELSEWHERE = {
     "VPC endpoint": "the policy of the VPC endpoint that the call went through",
 }
 _READS_OF_ONE_KEY = ("GetObject", "HeadObject", "CopyObject")
-_NO_WAY_ROUND = "That is there on purpose, so no statement is offered."
+_NO_WAY_ROUND = "Whoever wrote the policy meant that, so no statement is offered."
 
 
 @frozen
@@ -82,7 +83,9 @@ def diagnose(denial: Denial, suspect: Suspect | None) -> Diagnosis:
         denial.effect == "explicit" and denial.cause in (None, "identity-based") and not denial.policy_arn
     )
     if may_be_revocation and suspect and suspect.status is Status.REVOKED:
-        return Diagnosis(denial, ("The token was revoked.", "fedtui revoke NAME --lift takes that back."))
+        name = shlex.quote((denial.principal or "NAME").rpartition("/")[2])
+        lift = f"To take that back: fedtui revoke {name} --lift, or Revoke and then Lift in the console."
+        return Diagnosis(denial, ("The token was revoked.", lift))
     if may_be_revocation and suspect and suspect.revoked:
         verdict = (
             f"The token was revoked, if it is {' or '.join(suspect.revoked[:3])}. A later one of that name is not."
@@ -151,7 +154,8 @@ def _in_session_policy(denial: Denial, suspect: Suspect | None, principal: Princ
     allows = _evaluated(denial, resource, suspect, allows_only=True) if suspect else None
     if allows and allows.nearest and allows.nearest.condition_failed:
         reasons = (
-            each.replace("the key had no value", "the text does not give its value") for each in allows.nearest.reasons
+            each.replace("the key had no value", "the error does not say what the call sent")
+            for each in allows.nearest.reasons
         )
         return said("The cause is a condition of the session policy.", *reasons, _NO_WAY_ROUND)
     if allows and allows.decision is Decision.ALLOW:

@@ -108,7 +108,8 @@ def test_the_ledger_tells_the_request_and_a_revocation(cli, aws, home):
         False,
     ]
     cli("revoke", "audit", "--yes")
-    assert "was revoked" in cli("why", error(reason="with an explicit deny in an identity-based policy")).out
+    said = cli("why", error(reason="with an explicit deny in an identity-based policy")).out
+    assert ("was revoked" in said, "fedtui revoke audit --lift" in said) == (True, True)
     named = cli("why", error(reason="with an explicit deny in an identity-based policy: arn:aws:iam::1:policy/No.")).out
     assert ("policy/No.\n" in named, "--lift" in named) == (True, False)
 
