@@ -47,7 +47,7 @@ _ELSEWHERE = {
     "VPC endpoint": "the policy of the VPC endpoint that the call went through",
 }
 _READS_OF_ONE_KEY = ("GetObject", "HeadObject", "CopyObject")
-_NO_WAY_ROUND = "Whoever wrote the policy meant that, so no statement is offered."
+_NO_WAY_ROUND = "That is a limit which the policy sets, so no statement is offered."
 
 
 @frozen

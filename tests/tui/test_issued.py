@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 
 from fedtui.store.ledger import Ledger
@@ -112,3 +113,12 @@ async def test_the_details_of_an_earlier_row_include_its_managed_policies(cli, a
     async with console() as user:
         await user.press("f2")
         await user.sees("AmazonS3ReadOnlyAccess", "s3 list, read")
+
+
+async def test_a_key_that_does_not_fit_is_marked_as_cut_and_is_whole_in_the_details(aws, home):
+    key = "ASIA1538770618D14209"
+    record(home, session("a-longer-name", datetime.now(UTC) - timedelta(days=3), key=key))
+    async with console(*REQUEST, size=NARROW) as user:
+        await user.press("f2")
+        await user.sees(f"Access key {key}")
+        assert re.search(r"federation  ASIA\w+… ", user.text)

@@ -48,14 +48,14 @@ class _Leaving(ChoiceDialog):
 async def quit_(app: FedtuiApp) -> None:
     losses = []
     fates = {
-        False: "never copied or exported",
-        True: "only sent to the terminal's clipboard, which may have dropped it",
+        False: "Never copied or exported",
+        True: "Only sent to the terminal's clipboard, which confirms nothing",
     }
     for sent, fate in fates.items():
         if at_risk := [each for each in app.model.at_risk() if each.sent_to_terminal == sent]:
             names = ", ".join(dict.fromkeys(each.record.name for each in at_risk))
             losses.append(
-                f"{counted(len(at_risk), 'set')} of credentials ({names}) {fate}. Quitting loses the secrets."
+                f"{fate}: {counted(len(at_risk), 'set')} of credentials ({names}). Quitting loses the secrets."
             )
     if app.model.draft.would_be_lost:
         losses.append("The request has edits that are not saved.")

@@ -58,7 +58,7 @@ class CredentialsPane(VerticalScroll):
         self.border_title = "Credentials"
         self.credentials: Credentials | None = None
         self.notice = Static()
-        outdated = f"! These are not what the form now says. {keys.shown('issue')} issues that."
+        outdated = f"! The form has changed since. {keys.shown('issue')} issues it."
         self._outdated = Static(plain(outdated, f"bold {WARNING}"))
         self.countdown = Countdown(keys.hint("reissue"))
         self._body = Static(plain(f"None yet. {keys.shown('issue')} issues them.", MUTED))

@@ -48,7 +48,7 @@ class FindingList(SturdyOptionList):
     def _draw(self, findings: Sequence[Finding], untouched: bool) -> None:
         self._drawn_at = self.size
         if untouched:
-            quiet = plain(f"Give a name and a policy, or press {self.keys.shown('templates')} for a template.", MUTED)
+            quiet = plain(f"A request needs a name and a policy. {self.keys.shown('templates')} has templates.", MUTED)
         else:
             quiet = plain("✓ Nothing to fix.", GOOD)
         rows: list[Content] = []

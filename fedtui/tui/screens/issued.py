@@ -30,6 +30,7 @@ from fedtui.tui.workarounds import FrugalScreen
 
 Row = tuple[TokenRecord, Status]
 _MOST_ROWS = 100
+_FRAME = 7  # The border, the scroll bar, and the padding of the pane and of one column.
 _LEFT = 1  # The column that counts down.
 _KEYS = {
     "load": ("Enter", "Load"),
@@ -126,21 +127,28 @@ class IssuedScreen(FrugalScreen[None]):
 
     def _fill(self) -> None:
         now, wide = self.model.broker.clock(), self.size.width >= 110
-        self.table.clear(columns=True)
-        self.table.add_columns(
-            "Name", "Status".ljust(15), "Expires", "Method", "Access key", *(["Template", "Issuer"] * wide)
-        )
-        for record, status in self.rows:
-            more = [record.template or "", record.issuer.split(":", 4)[-1]] * wide
-            cells = [
-                record.name,
-                self._status(record, status),
-                local_time(record.expires_at, now),
-                record.request.method.name,
-                record.access_key_id,
-                *more,
+        one_account = len({record.issuer.rpartition(":")[0] for record, _ in self.rows}) == 1  # Then it is left out.
+        titles = ["Name", "Status".ljust(15), "Expires", "Method", "Access key", *(["Template", "Issuer"] * wide)]
+        rows = [
+            [
+                Text(one_line(cell), "" if status is Status.ACTIVE else "dim")
+                for cell in (
+                    record.name,
+                    self._status(record, status),
+                    local_time(record.expires_at, now),
+                    record.request.method.name,
+                    record.access_key_id,
+                    *[record.template or "", record.issuer.split(":", 4 + one_account)[-1]] * wide,
+                )
             ]
-            self.table.add_row(*(Text(one_line(cell), "" if status is Status.ACTIVE else "dim") for cell in cells))
+            for record, status in self.rows
+        ]
+        widths = [max(each.cell_len for each in column) + 2 for column in zip(map(Text, titles), *rows, strict=True)]
+        for row in rows:  # Cut by the pane's edge, it would look whole.
+            row[-1].truncate(max(len(titles[-1]), self.size.width - _FRAME - sum(widths[:-1])), overflow="ellipsis")
+        self.table.clear(columns=True)
+        self.table.add_columns(*titles)
+        self.table.add_rows(rows)
         self.table.border_title = (
             f"The first {_MOST_ROWS}; filter for others" if len(self.rows) >= _MOST_ROWS else "Issued"
         )
@@ -196,6 +204,7 @@ class IssuedScreen(FrugalScreen[None]):
         sections = await in_thread(grants, record.request, self.model.issuer.managed)
         facts = {
             "User": record.arn,
+            "Access key": record.access_key_id,
             "Role": record.request.role,
             "Scoped": ACTS_AS_YOU * record.request.method.acts_as_issuer,
             "Issued": f"{local_time(record.issued_at, now)} by {record.issuer} in {record.region}",
