@@ -48,7 +48,6 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
         self.keys = Keys(config.keys)
         self.animation_level = "none"
         self._flow = flow
-        self._busy: set[str] = set()
         if config.theme and config.theme not in self.available_themes:
             raise FedtuiError(
                 f'{config.path}: "theme" cannot be {quoted(config.theme)}.',
@@ -111,10 +110,9 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
 
     def start(self, name: str, work: Job) -> None:
         """Run a flow, unless it is running already. This is where the console shows a FedtuiError."""
-        if name in self._busy:
-            self.release_keys()
+        if name in self.flows:
             return
-        self._busy.add(name)
+        self.flows.add(name)
         self.clear_notifications()  # They are of the last action, and would cover this one's dialog.
         self.page.take_edits()
 
@@ -124,7 +122,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
             except FedtuiError as problem:
                 self.notify(problem.in_full, severity="error", timeout=12)
             finally:
-                self._busy.discard(name)
+                self.flows.discard(name)
                 self.release_keys()
 
         self.run_worker(run(), name, group=f"flow {name}")

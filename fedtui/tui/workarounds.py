@@ -49,11 +49,11 @@ class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
         if node is self or node.parent is not None:
             super().update_styles(node, animate)
 
-    async def on_event(self, event: events.Event) -> None:
-        """Textual drops what is typed while a new screen is still being built."""
-        if isinstance(event, events.Key | events.Paste) and self.screen_stack:
+    async def screen_takes_keys(self) -> bool:
+        """It waits. Textual drops keys while a screen is built, and crashes on one after the last is gone."""
+        while self.screen_stack and not self.screen._mounted_event.is_set():
             await self.screen._mounted_event.wait()
-        await super().on_event(event)
+        return bool(self.screen_stack)
 
     def _end_batch(self) -> None:
         """Textual would leave a screen that shows behind a dialog as it was laid out before the batch."""

@@ -180,3 +180,13 @@ async def test_when_the_form_no_longer_matches_the_credentials_the_pane_and_the_
         await user.is_told("issued for an earlier request")
         await user.press("ctrl+r")
         await user.until(lambda: len(aws.sent()) == 2 and "not what the form" not in user.text)
+
+
+async def test_esc_does_not_wait_behind_the_issue_that_it_cancels(aws, monkeypatch):
+    monkeypatch.setattr("fedtui.tui.type_ahead._PATIENCE", 600)
+    aws.script[TOKEN_CALL] = [HANG]
+    async with console(*REQUEST) as user:
+        await user.press("ctrl+r")
+        await user.sees("Issuing")
+        await user.press("escape")
+        await user.sees("Cancelled")

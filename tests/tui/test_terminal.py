@@ -249,8 +249,9 @@ def test_a_profile_with_plain_keys_never_leaves_the_screen(aws, profiles):
         (["ctrl+t", "rds:"], "Action        rds:"),
         (["f", "\x1b[200~sh\x1b[201~", "r"], "│ shr "),
         (["f2", "/cor/x"], " cor/x "),
+        (["ctrl+o", "s3-folder", "enter", "reporx", "backspace", "ts", "enter", "rk"], "folder        rk "),
     ],
-    ids=["templates", "can it", "a paste", "the filter"],
+    ids=["templates", "can it", "a paste", "the filter", "two dialogs"],
 )
 def test_keys_that_come_with_an_action_s_key_go_to_its_screen_and_reveal_nothing(aws, keys, shown):
     with Terminal([FEDTUI, *REQUEST]) as terminal:

@@ -15,6 +15,7 @@ from textual.css.stylesheet import Stylesheet
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Input, Label, OptionList, TextArea
 
+from fedtui.tui.type_ahead import TypeAheadApp
 from fedtui.tui.workarounds import FrugalScreen, SturdyApp, SturdyOptionList
 from tests.support.terminal import Terminal
 
@@ -116,7 +117,7 @@ async def test_a_plain_app_still_styles_a_widget_that_is_not_mounted():
             assert label.styles.get_rule("color") == (colour and Color.parse(colour))
 
 
-@pytest.mark.parametrize(("kind", "kept"), [(App, ""), (SturdyApp, "a")])
+@pytest.mark.parametrize(("kind", "kept"), [(App, ""), (TypeAheadApp, "a")])
 async def test_a_plain_app_still_drops_what_is_typed_while_a_screen_is_built(kind, kept):
     field = Input()
 
@@ -158,3 +159,15 @@ async def test_a_plain_screen_still_loses_the_frames_of_a_batch(kind, lost, monk
             await pilot.pause(0.1)
         await pilot.pause(0.1)
         assert (1 in drawn, lost or 0 in drawn) == (lost, True)
+
+
+@pytest.mark.parametrize(("kind", "value"), [(App, "ab"), (TypeAheadApp, "ac")])
+async def test_a_plain_app_still_lets_text_overtake_a_backspace(kind, value):
+    async with kind().run_test() as pilot:
+        await pilot.app.mount(field := Input())
+        pilot.app.screen.set_focus(field)
+        await pilot.pause()
+        for key, character in (("a", "a"), ("b", "b"), ("backspace", None), ("c", "c")):
+            pilot.app.post_message(events.Key(key, character))
+        await pilot.pause(0.3)
+        assert field.value == value

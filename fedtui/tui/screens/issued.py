@@ -67,7 +67,7 @@ class IssuedScreen(FrugalScreen[None]):
         ("c", "on_row('copy')"),
         ("o", "on_row('open')"),
         ("x", "on_row('revoke')"),
-        Binding("slash", "filter", priority=True),  # Or a c typed right after it would copy.
+        ("slash", "filter"),
         ("down", "to_rows"),
         *bindings(("help", "quit")),
     ]
@@ -236,9 +236,6 @@ class IssuedScreen(FrugalScreen[None]):
     def action_back(self) -> None:
         if self.is_active:
             self.dismiss()
-
-    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "filter" or self.focused is not self.search  # There, a slash is text.
 
     def action_filter(self) -> None:
         self.set_focus(self.search)
