@@ -5,19 +5,18 @@ and what was meant for a dialog would reach the pane behind it, where an r revea
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from textual import events
 from textual.message import Message
-from textual.timer import Timer
 
 from fedtui.tui.workarounds import SturdyApp
 
-_PATIENCE = 0.5  # Seconds. A flow that takes longer is waiting for AWS, and must not hold up typing.
+_PATIENCE = 1  # Second. A flow that takes longer is waiting for AWS, and must not hold up typing.
 
 
 @dataclass
 class _Hold:
-    timer: Timer
     flows_at_work: int  # Before the key.
     laps: int = 2  # One behind the key, and one behind any message that its action sends.
     behind: list[events.Event] = field(default_factory=list)
@@ -44,7 +43,7 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
         return len(self.flows) - len(self.screen_stack[1:])
 
     def on_mount(self) -> None:
-        self.screen_change_signal.subscribe(self, self._screen_changed)
+        self.screen_change_signal.subscribe(self, self._screen_changed, immediate=True)
         self.app_suspend_signal.subscribe(self, self._forget_keys, immediate=True)
 
     async def on_event(self, event: events.Event) -> None:
@@ -56,7 +55,8 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
         elif await self.screen_takes_keys():
             is_bound = isinstance(event, events.Key) and not event.is_forwarded and event.key in self.active_bindings
             if is_bound:
-                self._hold = _Hold(self.set_timer(_PATIENCE, self._deliver), self._flows_at_work)
+                self._hold = _Hold(self._flows_at_work)
+                self.set_timer(_PATIENCE, partial(self._deliver, self._hold))
             await super().on_event(event)
             if is_bound:
                 self._send_lap()
@@ -89,11 +89,10 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
         if (hold := self._hold) and hold.laps <= 0:
             is_cancelled = any(isinstance(each, events.Key) and each.key == "escape" for each in hold.behind[:1])
             if is_cancelled or self._flows_at_work <= hold.flows_at_work:
-                await self._deliver()
+                await self._deliver(hold)
 
-    async def _deliver(self) -> None:
-        hold, self._hold = self._hold, None
-        if hold:
-            hold.timer.stop()
+    async def _deliver(self, hold: _Hold) -> None:
+        if hold is self._hold:
+            self._hold = None
             for event in hold.behind:
                 await self.on_event(event)
