@@ -1,4 +1,4 @@
-"""fedtui and its peers, in turn, on loopback. Prints medians. Linux only: it reads /proc.
+"""fedtui and its peers, in turn, on loopback. Linux only: it reads /proc.
 
 Give names, such as `frame keys`, to run only those.
 """
