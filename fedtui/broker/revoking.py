@@ -67,7 +67,8 @@ def plan(broker: Broker, order: Order) -> Plan:
         cause = problem.what.removeprefix("Nothing was changed. ")
         notes.append(f"This goes by the ledger and this computer's clock alone. {cause}")
     if not order.lift:
-        notes += _not_covered(order, carrier, live, [each for each in live if not is_ended(each, recorded, now)])
+        ended = {each.access_key_id for each in live if is_ended(each, recorded, now)}
+        notes += _not_covered(order, carrier, live, ended)
         session = f"assumed-role/{carrier.rpartition('/')[2]}/"
         if caller and is_role(carrier) and fnmatchcase(caller.principal, session + order.name):
             notes.append("You are in such a session yourself. It ends too, so someone else would have to lift this.")
@@ -76,12 +77,15 @@ def plan(broker: Broker, order: Order) -> Plan:
     return _lifting(base, own) if order.lift else _adding(base, own, order.allow_new)
 
 
-def _not_covered(order: Order, carrier: str, live: list[TokenRecord], working: list[TokenRecord]) -> Iterator[str]:
+def _not_covered(order: Order, carrier: str, live: list[TokenRecord], ended: set[str]) -> Iterator[str]:
     """With --all, another issuer's own tokens are plainly not meant."""
     issuers = {carrier, *(each.issuer for each in live if each.carrier == carrier)}
-    meant = [each for each in working if each.name == order.name or (order.name == EVERYONE and each.issuer in issuers)]
+    meant = [each for each in live if each.name == order.name or (order.name == EVERYONE and each.issuer in issuers)]
     for other in sorted({each.carrier for each in meant if each.carrier} - {carrier}):
-        yield f"It does not end those under {other}: {order.command(other)}"
+        if all(each.access_key_id in ended for each in meant if each.carrier == other):
+            yield f"Those under {other} are revoked already, unless that was lifted from elsewhere."
+        else:
+            yield f"It does not end those under {other}: {order.command(other)}"
     if scoped := sum(each.carrier is None for each in meant):
         yield f"It does not end {counted(scoped, 'scoped token')}, which cannot be revoked alone."
 

@@ -305,7 +305,7 @@ def test_a_name_under_both_the_user_and_a_role_is_not_left_live_in_silence(cli, 
         f"does not end those under {role}: fedtui revoke audit --issuer {role}" in cli("revoke", "audit", "--yes").err
     )
     second = cli("revoke", "audit", "--issuer", role, "--yes")
-    assert (second.status, "does not end" in second.err) == (0, False)
+    assert ("revoked already" in second.err, "does not end" in second.err) == (True, False)
 
 
 def test_a_scoped_token_cannot_be_revoked_and_a_role_of_sso_s_cannot_be_edited(cli, aws, issuers):
