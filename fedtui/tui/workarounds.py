@@ -55,6 +55,11 @@ class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
             await self.screen._mounted_event.wait()
         return bool(self.screen_stack)
 
+    def on_resize(self) -> None:
+        """Textual ignores a size that is the same again, though the terminal has cut the screen in between."""
+        if self._dom_ready and self.screen_stack:
+            self.screen.refresh()
+
     def _end_batch(self) -> None:
         """Textual would leave a screen that shows behind a dialog as it was laid out before the batch."""
         super()._end_batch()
