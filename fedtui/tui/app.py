@@ -123,7 +123,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
                 self.notify(problem.in_full, severity="error", timeout=12)
             finally:
                 self.flows.discard(name)
-                self.release_keys()
+                self.flow_ended()
 
         self.run_worker(run(), name, group=f"flow {name}")
 

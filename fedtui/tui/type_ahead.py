@@ -4,7 +4,8 @@ Textual acts on a bound key only after it has handed out the keys behind it. So 
 and what was meant for a dialog would reach the pane behind it, where an r reveals the secret.
 """
 
-from dataclasses import dataclass, field
+from collections import deque
+from dataclasses import dataclass
 from functools import partial
 
 from textual import events
@@ -12,14 +13,13 @@ from textual.message import Message
 
 from fedtui.tui.workarounds import SturdyApp
 
-_PATIENCE = 1  # Second. A flow that takes longer is waiting for AWS, and must not hold up typing.
+_PATIENCE = 1  # Second. A slow flow holds up typing for no longer.
 
 
 @dataclass
 class _Hold:
     flows_at_work: int  # Before the key.
     laps: int = 2  # One behind the key, and one behind any message that its action sends.
-    behind: list[events.Event] = field(default_factory=list)
 
 
 @dataclass
@@ -30,12 +30,14 @@ class Lap(Message):
 
 
 class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
-    """After a bound key, later ones wait until it is acted on, and any flow that it woke has a screen or has ended."""
+    """After a bound key, input waits until that is acted on, and any flow that it woke has a screen or has ended."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.flows: set[str] = set()  # Those that are running. Whoever ends one calls `release_keys`.
+        self.flows: set[str] = set()  # Those that are running. Whoever ends one calls `flow_ended`.
         self._hold: _Hold | None = None
+        self._behind: deque[events.Event] = deque()
+        self._resumed_at = 0.0
 
     @property
     def _flows_at_work(self) -> int:
@@ -44,15 +46,15 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
 
     def on_mount(self) -> None:
         self.screen_change_signal.subscribe(self, self._screen_changed, immediate=True)
-        self.app_suspend_signal.subscribe(self, self._forget_keys, immediate=True)
+        self.app_resume_signal.subscribe(self, self._resumed, immediate=True)
 
     async def on_event(self, event: events.Event) -> None:
-        if not isinstance(event, events.Key | events.Paste):
+        if not isinstance(event, events.InputEvent | events.Paste):
             await super().on_event(event)
         elif self._hold and not event.is_forwarded:
-            self._hold.behind.append(event)
-            await self._deliver_if_due()
-        elif await self.screen_takes_keys():
+            self._behind.append(event)
+        # Input from before another program had the terminal was meant for that program.
+        elif event.time >= self._resumed_at and await self.screen_takes_keys():
             is_bound = isinstance(event, events.Key) and not event.is_forwarded and event.key in self.active_bindings
             if is_bound:
                 self._hold = _Hold(self._flows_at_work)
@@ -75,24 +77,25 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
     def _screen_changed(self, _screen: object) -> None:
         if self._hold:
             self._hold.laps = 0  # A screen that closes takes its messages with it.
-            self.release_keys()
+            self.call_later(self._deliver_if_due)
 
-    def _forget_keys(self, _app: object) -> None:
-        """They were meant for the program that now gets the terminal."""
-        if self._hold:
-            self._hold.behind.clear()
+    def _resumed(self, _app: object) -> None:
+        self._resumed_at = Message().time
 
-    def release_keys(self) -> None:
+    def flow_ended(self) -> None:
         self.call_later(self._deliver_if_due)
 
+    def release_keys(self) -> None:
+        """Before a wait that Esc may cancel, and after which the focus moves to a pane that the keys were not for."""
+        if self._hold:
+            self.call_later(self._deliver, self._hold)
+
     async def _deliver_if_due(self) -> None:
-        if (hold := self._hold) and hold.laps <= 0:
-            is_cancelled = any(isinstance(each, events.Key) and each.key == "escape" for each in hold.behind[:1])
-            if is_cancelled or self._flows_at_work <= hold.flows_at_work:
-                await self._deliver(hold)
+        if (hold := self._hold) and hold.laps <= 0 and self._flows_at_work <= hold.flows_at_work:
+            await self._deliver(hold)
 
     async def _deliver(self, hold: _Hold) -> None:
         if hold is self._hold:
             self._hold = None
-            for event in hold.behind:
-                await self.on_event(event)
+            while self._behind and not self._hold:
+                await self.on_event(self._behind.popleft())

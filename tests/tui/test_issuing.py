@@ -182,11 +182,26 @@ async def test_when_the_form_no_longer_matches_the_credentials_the_pane_and_the_
         await user.until(lambda: len(aws.sent()) == 2 and "not what the form" not in user.text)
 
 
-async def test_esc_does_not_wait_behind_the_issue_that_it_cancels(aws, monkeypatch):
+async def test_keys_after_issue_go_to_the_form_and_esc_cancels_without_waiting(aws, monkeypatch):
     monkeypatch.setattr("fedtui.tui.type_ahead._PATIENCE", 600)
     aws.script[TOKEN_CALL] = [HANG]
     async with console(*REQUEST) as user:
-        await user.press("ctrl+r")
-        await user.sees("Issuing")
+        for key in ("end", "ctrl+r", "ctrl+r", "r"):
+            user.app.post_message(events.Key(key, key if len(key) == 1 else None))
+        await user.sees("Issuing", "auditr")
         await user.press("escape")
         await user.sees("Cancelled")
+
+
+async def test_a_click_does_not_overtake_the_keys_before_it(aws):
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.click("audit  ")
+        x, y = user.page.credentials.content_region.offset
+        for event in (events.Key("end", None), events.Key("r", "r")):
+            user.app.post_message(event)
+        for kind in (events.MouseDown, events.MouseUp):
+            user.app.post_message(kind(None, x, y, 0, 0, 1, False, False, False))
+        await user.until(lambda: user.page.is_on_credentials)
+        await user.sees("auditr")
+        assert not user.app.model.tokens.revealed

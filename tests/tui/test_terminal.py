@@ -263,21 +263,26 @@ def test_keys_that_come_with_an_action_s_key_go_to_its_screen_and_reveal_nothing
         assert (SECRET[:10].encode() in terminal.output, terminal.clipboard) == (False, None)
 
 
-def test_keys_meant_for_the_shell_do_nothing_in_the_console_afterwards(aws):
-    with Terminal([FEDTUI, *REQUEST], env={**os.environ, "SHELL": "true"}) as terminal:
+@pytest.mark.parametrize("gap", [0, 0.03])
+def test_keys_meant_for_the_shell_do_nothing_in_the_console_afterwards(aws, home, gap):
+    shell = script(home / "shell", "read -r line </dev/tty")
+    with Terminal([FEDTUI, *REQUEST], env={**os.environ, "SHELL": str(shell)}) as terminal:
         issue(terminal)
-        terminal.press("s", "r", "k")
+        terminal.press("s")
+        terminal.pause(gap)
+        terminal.press("r", "k")
         terminal.expect_bytes(b"Type exit")
+        terminal.press("enter")
         terminal.expect_bytes(b"Access key", terminal.output.index(b"Type exit"))
         terminal.press("a")
         terminal.until(lambda: terminal.clipboard)
         assert (SECRET[:10].encode() in terminal.output, terminal.output.count(b"\x1b]52;")) == (False, 1)
 
 
-def test_typing_goes_on_while_an_action_waits_for_aws(aws):
-    aws.script[TOKEN_CALL] = [HANG]
+def test_a_window_that_shrinks_and_is_at_once_restored_is_drawn_again(aws):
     with Terminal([FEDTUI, *REQUEST]) as terminal:
         terminal.expect("user/broker")
-        terminal.press("end", "ctrl+r", "xy")
-        terminal.expect("auditxy")
-        assert aws.sent()[0]["Name"] == "audit"
+        terminal.pause(0.5)
+        seen = len(terminal.output)
+        terminal.process.send_signal(signal.SIGWINCH)  # By the time that it asks, the size is as before.
+        terminal.expect_bytes(b"Managed policies", seen)

@@ -95,6 +95,7 @@ async def _approved(app: FedtuiApp, prepared: Prepared) -> bool:
 async def _waiting(app: FedtuiApp, step: Coroutine[Any, Any, _Result]) -> _Result | None:
     """Show the seconds while a step runs. None if the user cancels."""
     task, page = app.model.wait_for(step), app.page
+    app.release_keys()
     try:
         if not (await asyncio.wait([task], timeout=UNNOTICED))[0]:
             page.tell(plain("Asking AWS…", MUTED))
