@@ -122,3 +122,12 @@ async def test_a_key_that_does_not_fit_is_marked_as_cut_and_is_whole_in_the_deta
         await user.press("f2")
         await user.sees(f"Access key {key}")
         assert re.search(r"federation  ASIA\w+… ", user.text)
+
+
+async def test_cells_are_whole_in_a_frame_drawn_right_after_the_rows_are_set(aws, home):
+    record(home, session("contractor", datetime.now(UTC) - timedelta(days=3), key="ASIA1538770618D14209"))
+    async with console(*REQUEST) as user:
+        await user.press("f2")
+        await user.sees("Not kept")
+        user.app.screen.on_resize()
+        assert re.search(r"contractor .* federation  ASIA1538770618D14209", user.text)

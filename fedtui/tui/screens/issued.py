@@ -143,11 +143,14 @@ class IssuedScreen(FrugalScreen[None]):
             ]
             for record, status in self.rows
         ]
-        widths = [max(each.cell_len for each in column) + 2 for column in zip(map(Text, titles), *rows, strict=True)]
+        widths = [max(each.cell_len for each in column) for column in zip(map(Text, titles), *rows, strict=True)]
+        room = self.size.width - _FRAME - sum(each + 2 for each in widths[:-1])
+        widths[-1] = min(widths[-1], max(len(titles[-1]), room))
         for row in rows:  # Cut by the pane's edge, it would look whole.
-            row[-1].truncate(max(len(titles[-1]), self.size.width - _FRAME - sum(widths[:-1])), overflow="ellipsis")
+            row[-1].truncate(widths[-1], overflow="ellipsis")
         self.table.clear(columns=True)
-        self.table.add_columns(*titles)
+        for title, width in zip(titles, widths, strict=True):
+            self.table.add_column(title, width=width)  # Textual measures later, and keeps a frame drawn before that.
         self.table.add_rows(rows)
         self.table.border_title = (
             f"The first {_MOST_ROWS}; filter for others" if len(self.rows) >= _MOST_ROWS else "Issued"
