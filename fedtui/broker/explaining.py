@@ -1,17 +1,18 @@
 """From an error's text to its diagnoses, by way of the ledger."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 
 from fedtui.broker.core import Broker
-from fedtui.broker.policies import look_up
+from fedtui.broker.policies import with_managed
 from fedtui.errors import FedtuiError
 from fedtui.request.access import session_context
 from fedtui.request.duration import local_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import with_arns
+from fedtui.request.managed import Managed
 from fedtui.session.denial import Denial, read_denials
 from fedtui.session.diagnosis import Diagnosis, Suspect, diagnose
 from fedtui.session.record import Status, TokenRecord
@@ -23,17 +24,19 @@ def explain_denials(broker: Broker, text: str, request: Request | None) -> list[
     """Against `request`, or without one against what the ledger has for each denial's principal."""
     if not (denials := read_denials(text)):
         raise FedtuiError("The text holds no denial by AWS.", "Give the whole error, as it was printed.")
-    return [_explain(broker, denial, request) for denial in denials]
+    read = cache(partial(with_managed, broker))  # A log's denials mostly share one request.
+    return [_explain(broker, denial, request, read) for denial in denials]
 
 
-def _explain(broker: Broker, denial: Denial, request: Request | None) -> Diagnosis:
+def _explain(
+    broker: Broker, denial: Denial, request: Request | None, read: Callable[[Request], tuple[Request, Managed]]
+) -> Diagnosis:
     rows = _rows(broker, denial)
     record, status = rows[0] if rows else (None, None)
     notes = [] if request else list(_provenance(broker, denial, rows))
     suspect = None
     if request := request or (record.request if record else None):
-        managed, listed = look_up(broker, request.policy_arns)
-        request = replace(request, policy_arns=with_arns(request.policy_arns, listed))
+        request, managed = read(request)
         context = session_context(request, _issuer(record, denial), broker.clock(), {})
         revoked = tuple(each.access_key_id for each, state in rows[1:] if state is Status.REVOKED)
         suspect = Suspect(request, managed, context, status, revoked)

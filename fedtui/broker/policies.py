@@ -58,6 +58,12 @@ def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[Managed, list[str]]
     return managed, listed or (listing() if lacks_one(managed) else [])
 
 
+def with_managed(broker: Broker, request: Request) -> tuple[Request, Managed]:
+    """The request with an ARN for each policy's bare name, and those policies' texts."""
+    managed, listed = look_up(broker, request.policy_arns)
+    return replace(request, policy_arns=with_arns(request.policy_arns, listed)), managed
+
+
 def _read(broker: Broker, arn: str) -> str | FedtuiError:
     try:
         if ":iam::aws:policy/" in arn:

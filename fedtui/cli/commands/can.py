@@ -1,6 +1,6 @@
 """fedtui can"""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from fedtui.broker import policies
 from fedtui.broker.issuing import filled_request
@@ -10,7 +10,6 @@ from fedtui.cli.setup import open_broker, read_draft
 from fedtui.cli.streams import emit_json, emit_lines
 from fedtui.policy.evaluate import Decision
 from fedtui.request.access import parse_context
-from fedtui.request.managed import with_arns
 
 _STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY: 1, Decision.UNKNOWN: 3}
 
@@ -20,8 +19,7 @@ def run(arguments: Arguments) -> int:
         draft, given = read_draft(arguments, broker), parse_context(arguments.context or ())
         with reporting():
             request = filled_request(broker, draft)
-        managed, listed = policies.look_up(broker, request.policy_arns)
-        request = replace(request, policy_arns=with_arns(request.policy_arns, listed))
+        request, managed = policies.with_managed(broker, request)
         answer = policies.can(
             broker,
             request,

@@ -134,3 +134,9 @@ def test_what_is_no_denial_is_said_to_be_none(cli):
     assert cli("why", "all is well").failed_with("holds no denial")
     assert cli("why", "absent.log").failed_with("Cannot read absent.log")
     assert cli("why", json.dumps({"eventName": "GetObject"})).failed_with("holds no denial")
+
+
+def test_a_managed_policy_is_read_once_for_all_the_denials_of_a_log(cli, aws):
+    log = "\n".join(error(resource=f"{OBJECT}{number}") for number in range(3))
+    said = cli("why", log, "--policy-arns", f"arn:aws:iam::{ACCOUNT}:policy/Own", "--json")
+    assert (len(said.json), len(aws.sent("GetPolicy"))) == (3, 1)
