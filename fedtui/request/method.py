@@ -2,6 +2,7 @@
 
 from fedtui.frozen import frozen
 from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, SCOPED_SESSION, Principal
+from fedtui.request.duration import LONGEST, SHORTEST
 
 
 @frozen
@@ -35,8 +36,8 @@ FEDERATION = Method(
     principal=FEDERATED_USER,
     name_parameter="Name",
     longest_name=32,
-    shortest=900,
-    longest=129_600,
+    shortest=SHORTEST,
+    longest=LONGEST,
     default_seconds=43_200,
     identity=("FederatedUser", "FederatedUserId"),
     other_members=("PackedPolicySize", *_SIZES),
@@ -50,7 +51,7 @@ ROLE = Method(
     principal=ROLE_SESSION,
     name_parameter="RoleSessionName",
     longest_name=64,
-    shortest=900,
+    shortest=SHORTEST,
     longest=43_200,
     default_seconds=3_600,
     identity=("AssumedRoleUser", "AssumedRoleId"),
@@ -69,7 +70,7 @@ SCOPED = Method(
     name_parameter="ScopedSessionDescription",
     longest_name=256,
     shortest=1,
-    longest=129_600,
+    longest=LONGEST,
     default_seconds=None,
     identity=("SessionInfo", "ScopedSessionId"),
     other_members=(*_SIZES, "ScopedPoliciesCount", "SourceIdentity"),
