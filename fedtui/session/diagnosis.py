@@ -35,7 +35,7 @@ _TOO_LITTLE = {
     ),
     Kind.BARE: (
         "The text says too little: it names no action and no policy. "
-        "The call's CloudTrail record may say more, and fedtui can tests a guess."
+        "The call's CloudTrail record may say more. To test a guess: fedtui can ACTION RESOURCE"
     ),
 }
 _ELSEWHERE = {
