@@ -1,9 +1,9 @@
 """Everything the console can do, with its default key. Bindings, palette, help and the [keys] setting all read this."""
 
-from fedtui.frozen import frozen
+from dataclasses import dataclass
 
 
-@frozen
+@dataclass(frozen=True)
 class Action:
     key: str  # Empty: only in the palette, until the user binds it.
     title: str

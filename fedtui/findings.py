@@ -1,10 +1,8 @@
 """What a rule says about a request."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
-
-from fedtui.frozen import frozen
 
 
 class Severity(StrEnum):
@@ -27,7 +25,7 @@ class Field(StrEnum):
     MINIMUM_SIZE = "minimum_session_token_size"
 
 
-@frozen
+@dataclass(frozen=True)
 class Fix:
     """Replace the policy's text from `start` to `end`."""
 
@@ -36,7 +34,7 @@ class Fix:
     text: str
 
 
-@frozen
+@dataclass(frozen=True)
 class Finding:
     severity: Severity
     code: str

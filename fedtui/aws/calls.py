@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from dataclasses import field
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
-from fedtui.frozen import frozen
 from fedtui.request.issuer import ProfileRole, Source
 
 
-@frozen
+@dataclass(frozen=True)
 class Keys:
     access_key_id: str
     secret_access_key: str = field(repr=False)

@@ -3,10 +3,10 @@
 import re
 import subprocess
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.frozen import frozen
 
 RunProgram = Callable[[list[str], Mapping[str, str]], subprocess.CompletedProcess[bytes]]
 
@@ -30,7 +30,7 @@ def _no_mfa_code(serial: str, _reason: str) -> str:
     raise FedtuiError(what, "Give it with --token-code, or run this in a terminal.", field=Field.ISSUER)
 
 
-@frozen
+@dataclass(frozen=True)
 class Prompts:
     run_program: RunProgram = _run_unattended  # A profile's credential_process, which may ask for a passphrase.
     # Given the device's serial number and, when asking a second time, the reason.

@@ -1,6 +1,7 @@
 """Every use of botocore's private parts, and what it lacks or wastes. Each has a test that watches it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -8,8 +9,6 @@ from typing import Any
 
 import botocore
 from botocore.exceptions import DataNotFoundError
-
-from fedtui.frozen import frozen
 
 MODELS = Path(__file__).with_name("models")
 _FIRST_WITH_SCOPED_CREDENTIALS = (1, 44, 7)
@@ -33,7 +32,7 @@ def look_services_up_singly(session: Any) -> None:
     loader.list_available_services = partial(_Services, loader.list_available_services, loader.list_api_versions)
 
 
-@frozen
+@dataclass(frozen=True)
 class _Services:
     list_all: Callable[[str], list[str]]
     list_versions: Callable[[str, str], list[str]]

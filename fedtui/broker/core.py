@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 from fedtui.aws import sts
@@ -15,7 +15,6 @@ from fedtui.aws.sandbox.example import DEVELOPER, DEVELOPER_ROLE
 from fedtui.aws.sandbox.process import Sandbox
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.frozen import frozen
 from fedtui.request.duration import Clock, system_clock
 from fedtui.request.issuer import SANDBOX_REGION, UNSET_KEYS, Issuer, Source, exported_key
 from fedtui.request.method import METHODS
@@ -34,7 +33,7 @@ _STILL_FRESH = timedelta(minutes=1)
 _NEARLY_OVER = 20 * 60  # Seconds. Longer than the margin by which tokens are renewed.
 
 
-@frozen
+@dataclass(frozen=True)
 class KnownIssuer:
     """An issuer, and what the ledger knows of it."""
 

@@ -4,7 +4,7 @@ Between `prepare` and `send`, a face shows the findings, and may ask.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from fedtui.aws import sts
@@ -13,7 +13,6 @@ from fedtui.broker.fitting import get_fitting_token
 from fedtui.broker.policies import look_up
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, Severity, errors, warning
-from fedtui.frozen import frozen
 from fedtui.request.duration import format_duration, local_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
@@ -43,7 +42,7 @@ class UnsendableError(FedtuiError):
         self.stops = stops
 
 
-@frozen
+@dataclass(frozen=True)
 class Prepared:
     """A request that may be sent."""
 
@@ -57,7 +56,7 @@ class Prepared:
         return self.known.issuer
 
 
-@frozen
+@dataclass(frozen=True)
 class Issued:
     credentials: Credentials
     record: TokenRecord

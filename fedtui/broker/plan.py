@@ -2,10 +2,10 @@
 
 import json
 import shlex
+from dataclasses import dataclass
 from datetime import datetime
 
 from fedtui.aws.calls import Calls
-from fedtui.frozen import frozen
 from fedtui.request.duration import local_time
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE, Revocation, is_role
@@ -14,7 +14,7 @@ from fedtui.text import counted
 MOST_LISTED = 20
 
 
-@frozen
+@dataclass(frozen=True)
 class Plan:
     carrier: str  # The ARN of the user or role that carries the policies.
     writer: Calls | None  # A dry run needs none.

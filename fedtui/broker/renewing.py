@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import render
-from fedtui.frozen import frozen
 from fedtui.request.fields import Request
 from fedtui.request.issuer import RESOLVING
 from fedtui.session.credentials import Credentials
@@ -41,7 +40,7 @@ _ENDPOINT_VARIABLES = (
 )
 
 
-@frozen
+@dataclass(frozen=True)
 class CachedToken:
     text: str = field(repr=False)  # credential_process JSON.
     path: Path

@@ -3,14 +3,13 @@
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from fedtui.aws import sts
 from fedtui.aws.calls import Calls
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import ACTS_AS_YOU
 from fedtui.session.record import TokenRecord
@@ -21,7 +20,7 @@ END_YOUR_SESSION = "It ends when it expires, or with your own session: an admini
 _CARRIER = re.compile(r"arn:[a-z-]+:iam::[0-9]{12}:(root|(?:user|role)/(?:[!-~]*/)?[\w+=,.@-]+)", re.ASCII)
 
 
-@frozen
+@dataclass(frozen=True)
 class Order:
     """What the operator asked for."""
 

@@ -6,10 +6,10 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import PurePath
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.request.duration import iso_time
 from fedtui.request.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
 from fedtui.session.credentials import Credentials
@@ -32,7 +32,7 @@ DESCRIPTIONS = {
 }
 
 
-@frozen
+@dataclass(frozen=True)
 class _Shell:
     assign: Callable[[str, str], str]
     unset: Callable[[tuple[str, ...]], str]

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn
 from fedtui.policy.wildcard import has_wildcard, matches
 
@@ -43,13 +43,13 @@ _UNLISTED_FORMS = {"logs:DescribeLogGroups": "arn:${Partition}:logs:${Region}:${
 _UNLISTED_KEYS = {"dynamodb:ConditionCheckItem": ("dynamodb:EnclosingOperation",)}
 
 
-@frozen
+@dataclass(frozen=True)
 class KeyType:
     name: str  # An operator's family, or Epoch, which is both a date and a number.
     is_list: bool
 
 
-@frozen
+@dataclass(frozen=True)
 class Action:
     service: str
     name: str

@@ -1,14 +1,13 @@
 """What is offered for completion, and which of it fits what was typed."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import islice
-
-from fedtui.frozen import frozen
 
 _MOST = 200
 
 
-@frozen
+@dataclass(frozen=True)
 class Completion:
     text: str
     note: str = ""

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.choices import Completion, narrowed
 from fedtui.policy.document import POLICY_KEYS, STATEMENT_KEYS
@@ -14,7 +13,7 @@ from fedtui.policy.operators import OPERATORS
 _TOKEN = re.compile(r'"((?:[^"\\\n]|\\.)*+)"?|[{}\[\],:]')
 
 
-@frozen
+@dataclass(frozen=True)
 class _String:
     start: int  # Of its content.
     end: int

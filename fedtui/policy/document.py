@@ -3,10 +3,9 @@
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from fedtui.findings import Field, Finding, Fix, Severity
-from fedtui.frozen import frozen
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.operators import Operator
 from fedtui.policy.parse import Node
@@ -16,7 +15,7 @@ POLICY_KEYS = ("Version", "Statement", "Id")
 STATEMENT_KEYS = ("Effect", "Action", "Resource", "Condition", "Sid", "NotAction", "NotResource")
 
 
-@frozen
+@dataclass(frozen=True)
 class Condition:
     name: str  # The operator as it was written.
     operator: Operator
@@ -24,7 +23,7 @@ class Condition:
     values: tuple[Node, ...]
 
 
-@frozen
+@dataclass(frozen=True)
 class Statement:
     number: int  # From 1.
     node: Node
@@ -37,7 +36,7 @@ class Statement:
     conditions: tuple[Condition, ...]
 
 
-@frozen
+@dataclass(frozen=True)
 class Policy:
     """`statements` leaves out those whose form is wrong."""
 

@@ -8,7 +8,6 @@ from enum import StrEnum
 from itertools import takewhile
 from typing import Any
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Condition, Policy, Statement
 from fedtui.policy.operators import Operator, typed
@@ -32,7 +31,7 @@ class Decision(StrEnum):
     UNKNOWN = "unknown"
 
 
-@frozen
+@dataclass(frozen=True)
 class FailedCondition:
     condition: Condition
     got: tuple[str, ...]  # The key's values in the request.
@@ -45,7 +44,7 @@ class FailedCondition:
         return f"It needs {needs}, and {f'got {_listed(self.got)}' if self.got else 'the key had no value'}."
 
 
-@frozen
+@dataclass(frozen=True)
 class NearMiss:
     """An Allow statement that names the action, and still does not apply."""
 
@@ -76,7 +75,7 @@ def _listed(texts: Sequence[str]) -> str:
     return ", ".join(quoted(text, 120) for text in texts[:3]) + more if texts else "[]"
 
 
-@frozen
+@dataclass(frozen=True)
 class Evaluation:
     decision: Decision
     statements: tuple[tuple[str, Statement], ...]  # Those that decided, each with its policy's name.

@@ -4,11 +4,10 @@ import base64
 import ipaddress
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import Any
-
-from fedtui.frozen import frozen
 
 _ORDERED = ("Equals", "NotEquals", "LessThan", "LessThanEquals", "GreaterThan", "GreaterThanEquals")
 _TESTS = {
@@ -22,7 +21,7 @@ _TESTS = {
 }
 
 
-@frozen
+@dataclass(frozen=True)
 class Operator:
     family: str
     test: str  # Without its "Not".

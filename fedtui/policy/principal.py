@@ -1,11 +1,10 @@
 """Who holds the token, as far as a policy's meaning depends on it."""
 
+from dataclasses import dataclass
 from enum import Enum
 
-from fedtui.frozen import frozen
 
-
-@frozen
+@dataclass(frozen=True)
 class Principal:
     noun: str  # For messages, after "a".
     calls_iam_and_sts: bool  # Through the API. In the web console, anyone can call IAM.

@@ -1,9 +1,9 @@
 """The s3:// addresses that people copy from the AWS CLI and the web console, as ARNs."""
 
 import re
+from dataclasses import dataclass
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.policy import catalogue
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
@@ -12,7 +12,7 @@ _ADDRESS = re.compile(r"(?i:s3)://([^/:\s]+)(?:/(.*))?", re.DOTALL)
 _EXTENSION = re.compile(r"[^/]\.[0-9]?[A-Za-z][A-Za-z0-9]*$")
 
 
-@frozen
+@dataclass(frozen=True)
 class Address:
     bucket: str
     path: str

@@ -3,9 +3,9 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.policy import arn
 from fedtui.policy.document import Statement, located
 from fedtui.policy.grammar import read_policy
@@ -93,7 +93,7 @@ def _covers(wide: str, narrow: str) -> bool:
     return len(wides) == len(narrows) and all(map(covers, wides, narrows)) and not arn.is_short(narrow)
 
 
-@frozen
+@dataclass(frozen=True)
 class _Rule:
     effect: str
     actions: _Entries

@@ -1,17 +1,16 @@
 """What a policy grants at most, by service, access level and resource."""
 
 from collections.abc import Iterator
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement
 from fedtui.policy.grammar import read_policy
 
 
-@frozen
+@dataclass(frozen=True)
 class Grant:
     allows: bool
     service: str  # A prefix, or "*".

@@ -1,11 +1,10 @@
 """What a request's credentials could do: the plain evaluator, plus what is special about each method."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
 from fedtui.policy.evaluate import Decision, evaluate, question_notes
@@ -32,7 +31,7 @@ VERDICTS = {
 Context = Mapping[str, list[str]]
 
 
-@frozen
+@dataclass(frozen=True)
 class Section:
     """What one of a request's policies grants, and what that list cannot be trusted for."""
 
@@ -45,7 +44,7 @@ class Section:
         return self.title == INLINE
 
 
-@frozen
+@dataclass(frozen=True)
 class Deciding:
     policy: str
     statement: int
@@ -56,7 +55,7 @@ class Deciding:
         return f"{self.effect} in statement {self.statement}{f' ({self.sid})' if self.sid else ''} of {self.policy}"
 
 
-@frozen
+@dataclass(frozen=True)
 class Answer:
     decision: Decision
     statements: tuple[Deciding, ...] = ()

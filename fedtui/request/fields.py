@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.frozen import frozen
 from fedtui.policy.layout import minify
 from fedtui.request.duration import format_duration, parse_duration
 from fedtui.request.method import FEDERATION, METHODS, ROLE, Method
@@ -36,7 +36,7 @@ class Tag(NamedTuple):
     value: str
 
 
-@frozen
+@dataclass(frozen=True)
 class Request:
     """Every field is text, so that a half-typed form is a request too. An empty field is not sent."""
 

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Mapping, MutableMapping
+from dataclasses import dataclass
 from datetime import datetime, timedelta
-
-from fedtui.frozen import frozen
 
 SANDBOX_MARK = "FEDTUI_SANDBOX"
 EXPORT_MARK = "FEDTUI_EXPORT"  # KEY_ID:REGION of the export that a shell holds.
@@ -17,7 +16,7 @@ RESOLVING = "FEDTUI_RESOLVING"
 UNSET_KEYS = "unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN AWS_CREDENTIAL_EXPIRATION"
 
 
-@frozen
+@dataclass(frozen=True)
 class Source:
     """Where to find keys and whom to call. None leaves the choice to the standard AWS chain."""
 
@@ -34,7 +33,7 @@ class Source:
         return None if service in self.overridden or (sts_only and service != "sts") else self.endpoint_url
 
 
-@frozen
+@dataclass(frozen=True)
 class ProfileRole:
     """The role that an AWS profile names, with how it says to assume it."""
 
@@ -44,7 +43,7 @@ class ProfileRole:
     seconds: int | None = None
 
 
-@frozen
+@dataclass(frozen=True)
 class Issuer:
     """Whose keys sign the call. For a profile that names a role, that is the role's source."""
 

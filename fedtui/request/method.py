@@ -1,11 +1,12 @@
 """The three ways of issuing. All that differs between them is a value in this table."""
 
-from fedtui.frozen import frozen
+from dataclasses import dataclass
+
 from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, SCOPED_SESSION, Principal
 from fedtui.request.duration import LONGEST, SHORTEST
 
 
-@frozen
+@dataclass(frozen=True)
 class Method:
     name: str
     operation: str

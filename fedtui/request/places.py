@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 
-from fedtui.frozen import frozen
 from fedtui.policy.operators import OPERATORS
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.request.fields import Request, Tag
@@ -13,7 +13,7 @@ from fedtui.request.template import PLACEHOLDER
 _TAG_VARIABLE = re.compile(r"\$\{\s*aws:principaltag/([^{},]*?)\s*(?:,[^{}]*)?\}", re.IGNORECASE)
 
 
-@frozen
+@dataclass(frozen=True)
 class Place:
     before: str  # The rest of the string, which may hold other placeholders.
     after: str

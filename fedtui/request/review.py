@@ -1,10 +1,9 @@
 """Every rule, applied to one request. The form, flags and templates all come through here."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 from fedtui.findings import Field, Finding, Severity, errors, in_order, info
-from fedtui.frozen import frozen
 from fedtui.policy.lint import lint
 from fedtui.request import rules
 from fedtui.request.fields import Request
@@ -17,7 +16,7 @@ from fedtui.request.template import PLACEHOLDER, Template, fill, relocate
 from fedtui.request.variables import check_variables, clean_values
 
 
-@frozen
+@dataclass(frozen=True)
 class Facts:
     """What is known beyond the request. A rule that needs something absent is left out."""
 
@@ -31,7 +30,7 @@ class Facts:
 OFFLINE = Facts()
 
 
-@frozen
+@dataclass(frozen=True)
 class Review:
     request: Request  # As it would be sent.
     findings: tuple[Finding, ...]

@@ -1,12 +1,11 @@
 """From a request and its issuer to the one call that will be made: the method, the role, and how long it can last."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, info
-from fedtui.frozen import frozen
 from fedtui.request.duration import LONGEST, format_duration
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
@@ -20,7 +19,7 @@ WHY_ROLE_MAXIMUM = "the role does not allow that long"
 _SLACK_SECONDS = 30  # The session keeps running down between the review and AWS's answer.
 
 
-@frozen
+@dataclass(frozen=True)
 class RoleLimit:
     """What AWS has shown of a role's maximum: it refused one duration, and allowed a shorter one."""
 
@@ -28,7 +27,7 @@ class RoleLimit:
     allowed: int
 
 
-@frozen
+@dataclass(frozen=True)
 class Limits:
     now: datetime | None = None  # By AWS's clock.
     of_roles: Mapping[str, RoleLimit] = field(default_factory=dict)

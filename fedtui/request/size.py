@@ -7,9 +7,9 @@ import math
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.request.fields import Request
 
 MOST_CHARACTERS = 2_048
@@ -18,7 +18,7 @@ NEARLY_FULL = 90  # Per cent.
 _BASE64 = 4 / 3
 
 
-@frozen
+@dataclass(frozen=True)
 class Calibration:
     """How far AWS's real sizes lay from the formula."""
 
@@ -29,7 +29,7 @@ class Calibration:
 UNCALIBRATED = Calibration()
 
 
-@frozen
+@dataclass(frozen=True)
 class Size:
     characters: int
     token_bytes: int  # 0 where there is no estimate.

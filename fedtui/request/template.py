@@ -3,10 +3,9 @@
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 
 from fedtui.findings import Finding
-from fedtui.frozen import frozen
 from fedtui.policy.document import located
 from fedtui.policy.layout import escape
 from fedtui.request.fields import Request, Tag
@@ -14,7 +13,7 @@ from fedtui.request.fields import Request, Tag
 PLACEHOLDER = re.compile(r"\{\{ *([A-Za-z_][A-Za-z0-9_-]*) *\}\}")
 
 
-@frozen
+@dataclass(frozen=True)
 class Variable:
     help: str = ""
     default: str | None = None
@@ -22,7 +21,7 @@ class Variable:
     wildcards: bool = False
 
 
-@frozen
+@dataclass(frozen=True)
 class Template:
     """A request without placeholders is a template too, so the form, flags and files all become one of these."""
 

@@ -1,11 +1,10 @@
 """What STS issued."""
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
-from fedtui.frozen import frozen
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 
@@ -14,7 +13,7 @@ from fedtui.request.issuer import Issuer
 _MARGIN_SECONDS = 16 * 60
 
 
-@frozen
+@dataclass(frozen=True)
 class Credentials:
     access_key_id: str
     secret_access_key: str = field(repr=False)

@@ -5,11 +5,9 @@ import json
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
-
-from fedtui.frozen import frozen
 
 _BREAK = "\0"  # Where a line ended. It may stand for a space, or have cut a word in two.
 _CAUSES = (
@@ -34,7 +32,7 @@ class Kind(Enum):
     BARE = auto()
 
 
-@frozen
+@dataclass(frozen=True)
 class Denial:
     kind: Kind
     principal: str | None = None

@@ -3,12 +3,11 @@
 import json
 import re
 import shlex
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Finding
-from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Policy
 from fedtui.policy.evaluate import Decision, Evaluation, evaluate
@@ -50,7 +49,7 @@ _READS_OF_ONE_KEY = ("GetObject", "HeadObject", "CopyObject")
 _NO_WAY_ROUND = "That is a limit which the policy sets, so no statement is offered."
 
 
-@frozen
+@dataclass(frozen=True)
 class Suspect:
     """The request whose token was denied."""
 
@@ -61,7 +60,7 @@ class Suspect:
     revoked: tuple[str, ...] = ()  # The key ids of the principal's other tokens that are revoked.
 
 
-@frozen
+@dataclass(frozen=True)
 class Diagnosis:
     denial: Denial
     lines: tuple[str, ...]  # The verdict first.

@@ -1,9 +1,9 @@
 """The ledger's record of a token."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
 
-from fedtui.frozen import frozen
 from fedtui.request.fields import Request
 
 
@@ -13,7 +13,7 @@ class Status(StrEnum):
     REVOKED = "revoked"
 
 
-@frozen
+@dataclass(frozen=True)
 class TokenRecord:
     """What is remembered of issued credentials. No secret."""
 

@@ -3,9 +3,9 @@
 import json
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from fedtui.frozen import frozen
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.request.duration import LONGEST
 from fedtui.session.record import Status, TokenRecord
@@ -16,7 +16,7 @@ _LONGEST = timedelta(seconds=LONGEST)
 _TIME = "%Y-%m-%dT%H:%M:%SZ"
 
 
-@frozen
+@dataclass(frozen=True)
 class Revocation:
     policy_name: str
     carrier: str  # The ARN of the user or role that carries the policy.

@@ -3,10 +3,10 @@
 import os.path
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.store import inputs
 from fedtui.store.places import expand
 
@@ -14,7 +14,7 @@ _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(.+)\]")
 _SETTING = re.compile(rb"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)
 
 
-@frozen
+@dataclass(frozen=True)
 class Section:
     name: str | None  # None for what stands above the first header.
     lines: list[bytes]  # The header first, each with its line end.

@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fedtui.actions import ACTIONS
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.request.duration import LONGEST, SHORTEST, parse_duration
 from fedtui.request.issuer import Source
 from fedtui.request.method_rules import ROLE_ARN
@@ -35,7 +34,7 @@ SETTINGS = (
 _CLIPBOARD_CLEAR = 90
 
 
-@frozen
+@dataclass(frozen=True)
 class Config:
     path: Path
     templates_dir: Path

@@ -1,14 +1,13 @@
 """A request as the operator has it, in the form or in flags."""
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 
-from fedtui.frozen import frozen
 from fedtui.request.template import Template
 from fedtui.store.templates import TemplateFile
 
 
-@frozen
+@dataclass(frozen=True)
 class Draft:
     """Placeholders stay in it, with their values beside them, so saving never loses a variable."""
 

@@ -1,14 +1,13 @@
 """Where fedtui's files live."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 from platformdirs import PlatformDirs
 
-from fedtui.frozen import frozen
 
-
-@frozen
+@dataclass(frozen=True)
 class Places:
     config: Path
     state: Path

@@ -5,10 +5,10 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from fedtui.direct import digest
-from fedtui.frozen import frozen
 from fedtui.store import inputs
 from fedtui.store.awsfiles import config_path, credentials_path, read_sections
 from fedtui.store.places import expand
@@ -27,7 +27,7 @@ _KINDS = {
 }
 
 
-@frozen
+@dataclass(frozen=True)
 class Profile:
     name: str
     settings: Settings

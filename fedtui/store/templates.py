@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,6 @@ import tomli_w
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.frozen import frozen
 from fedtui.policy.saved import extract_policy
 from fedtui.request.fields import Request, Tag
 from fedtui.request.template import Template, Variable
@@ -27,7 +27,7 @@ _UNSAFE_NAME = r'^[.\s-]|[.\s]$|[\\/:*?"<>|\x00-\x1f\x7f-\x9f]|^(con|prn|aux|nul
 _TOML_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
 
 
-@frozen
+@dataclass(frozen=True)
 class TemplateFile:
     name: str
     path: Path

@@ -1,9 +1,9 @@
 """Why one ARN can match no real resource, judged by the catalogue's forms."""
 
 import re
+from dataclasses import dataclass
 from functools import lru_cache
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue
 from fedtui.policy.spelling import nearest
 from fedtui.policy.wildcard import has_wildcard
@@ -17,7 +17,7 @@ _ACCOUNT = re.compile(r"[0-9]{12}|aws(-[a-z]+)?|amazon|cloudfront|[0-9]*[*?][0-9
 _AWS_OWNED = re.compile(r"ssm:(document|automation-definition|\*)|[^:]+:[^/:]+[/:](aws|amazon)", re.IGNORECASE)
 
 
-@frozen
+@dataclass(frozen=True)
 class Fault:
     message: str
     meant: str | None = None  # The right ARN, where that is certain.

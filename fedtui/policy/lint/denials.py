@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Policy
@@ -12,7 +12,7 @@ from fedtui.policy.lint.targets import Targets
 from fedtui.policy.wildcard import PatternIndex, covers, has_wildcard
 
 
-@frozen
+@dataclass(frozen=True)
 class _Deny:
     actions: tuple[str, ...]
     not_action: bool

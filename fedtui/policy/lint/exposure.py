@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
-from fedtui.frozen import frozen
 from fedtui.policy import arn, catalogue, danger
 from fedtui.policy.catalogue import Action
 from fedtui.policy.danger import Cause
@@ -34,7 +34,7 @@ _NARROWING = re.compile(r"aws:(resourcetag/|requesttag/|tagkeys|calledvia|source
 _NOT_NARROWING = re.compile(r".*:(resourceaccount|calleraccount|region|tlsversion|signatureversion|authtype)")
 
 
-@frozen
+@dataclass(frozen=True)
 class Exposure:
     cause: Cause
     statement: int

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 from textual.app import ComposeResult
 from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
@@ -9,7 +10,6 @@ from textual.content import Content
 from textual.widgets import Button, Input, Static
 
 from fedtui.errors import FedtuiError
-from fedtui.frozen import frozen
 from fedtui.policy.choices import Completion, narrowed
 from fedtui.store.places import expand
 from fedtui.text import one_line
@@ -21,7 +21,7 @@ from fedtui.tui.model.background import in_thread
 Answers = dict[str, str]
 
 
-@frozen
+@dataclass(frozen=True)
 class InputField:
     name: str
     label: str

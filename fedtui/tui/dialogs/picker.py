@@ -1,6 +1,7 @@
 """Choosing one of many by fuzzy search, with a preview."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from textual import events
 from textual.app import ComposeResult
@@ -9,7 +10,6 @@ from textual.content import Content
 from textual.fuzzy import FuzzySearch
 from textual.widgets import Input, Static
 
-from fedtui.frozen import frozen
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
 from fedtui.tui.dialogs.dialog import Dialog
@@ -19,7 +19,7 @@ from fedtui.tui.workarounds import SturdyOptionList
 CHOOSE = "choose"
 
 
-@frozen
+@dataclass(frozen=True)
 class Item:
     name: str
     label: str
@@ -28,7 +28,7 @@ class Item:
     is_broken: bool = False
 
 
-@frozen
+@dataclass(frozen=True)
 class Verb:
     name: str
     key: str

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from fedtui.broker.core import Broker, KnownIssuer
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, error, in_order, info, warning
-from fedtui.frozen import frozen
 from fedtui.request.fields import Request
 from fedtui.request.managed import Managed
 from fedtui.store.draft import Draft
@@ -18,7 +18,7 @@ if TYPE_CHECKING:  # The rules load after the first frame.
     from fedtui.request.review import Review
 
 
-@frozen
+@dataclass(frozen=True)
 class Refusal:
     """AWS's last, which is shown for as long as the request stays the same."""
 
@@ -26,7 +26,7 @@ class Refusal:
     problem: FedtuiError
 
 
-@frozen
+@dataclass(frozen=True)
 class Assessment:
     draft: Draft
     review: Review
