@@ -7,13 +7,10 @@ from typing import IO, Any, Generic, TypeVar
 
 from rich.console import RenderableType
 from rich.text import Text
-from textual import constants, events
+from textual import constants
 from textual.app import App
-from textual.dom import DOMNode
 from textual.driver import Driver
-from textual.geometry import Offset, Size
-from textual.screen import Screen
-from textual.widget import Widget
+from textual.geometry import Offset
 from textual.widgets import OptionList, TextArea
 from textual.worker import WorkerFailed
 
@@ -43,11 +40,6 @@ class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
         cause = self._exception.error if isinstance(self._exception, WorkerFailed) else self._exception
         self._return_code = 1
         super().panic(Text(crash_report(cause or RuntimeError())))
-
-    def update_styles(self, node: DOMNode, animate: bool = True) -> None:
-        """A widget that is still being built is styled when it is mounted."""
-        if node is self or node.parent is not None:
-            super().update_styles(node, animate)
 
     async def screen_takes_keys(self) -> bool:
         """It waits. Textual drops keys while a screen is built, and crashes on one after the last is gone."""
@@ -122,31 +114,6 @@ if sys.platform != "win32":
                 except Exception as failure:  # noqa: BLE001 - reported by the app.
                     self._owner.crash(failure)
                 return
-
-
-class FrugalScreen(Screen[_Result]):
-    """It leaves out work that changes nothing."""
-
-    def on_screen_resume(self, event: events.ScreenResume) -> None:
-        if not self.stack_updates:  # The first time, every widget has only just been styled.
-            event.refresh_styles = False
-
-    def _update_focus_styles(self, focused: Widget | None = None, blurred: Widget | None = None) -> None:
-        """Textual styles all that is inside a widget with a :focus-within rule. Our rules change only that widget."""
-        around = {each for widget in (focused, blurred) if widget for each in widget.ancestors_with_self}
-        self.app.stylesheet.update_nodes((each for each in around if each._has_focus_within), animate=True)
-
-    def _compositor_refresh(self) -> None:
-        """During a batch, Textual draws frames and throws them away."""
-        if self.app._batch_count:
-            self._layout_required = True
-        else:
-            super()._compositor_refresh()
-
-    def _screen_resized(self, size: Size) -> None:
-        """Textual tells a new screen its size several times, and lays it out and draws it for each."""
-        if size != self.outer_size:
-            super()._screen_resized(size)
 
 
 class SturdyTextArea(TextArea):

@@ -9,14 +9,11 @@ import sys
 import pytest
 from textual import events
 from textual.app import App
-from textual.color import Color
-from textual.containers import Vertical
-from textual.css.stylesheet import Stylesheet
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Input, Label, OptionList, TextArea
 
 from fedtui.tui.type_ahead import TypeAheadApp
-from fedtui.tui.workarounds import FrugalScreen, SturdyApp, SturdyOptionList
+from fedtui.tui.workarounds import SturdyApp, SturdyOptionList
 from tests.support.terminal import Terminal
 
 PLAIN = """
@@ -81,42 +78,6 @@ async def test_a_plain_option_list_with_no_room_still_crashes_on_page_up():
             plain.action_page_up()
 
 
-async def test_a_plain_screen_still_does_what_the_frugal_one_leaves_out(monkeypatch):
-    styled, apply = [], Stylesheet.apply
-    monkeypatch.setattr(Stylesheet, "apply", lambda *given, **rest: (styled.append(given[1]), apply(*given, **rest)))
-
-    async def work(kind):
-        field, bystander, layouts = Input(), Label(), []
-
-        class Form(kind):
-            AUTO_FOCUS = ""
-            DEFAULT_CSS = "Vertical:focus-within { border: round red; }"
-
-            def compose(self):
-                yield Vertical(field, bystander)
-
-        async with App().run_test() as pilot:
-            await pilot.app.push_screen(form := Form())
-            await pilot.pause()
-            first = styled.count(bystander)
-            field.focus()
-            await pilot.pause()
-            assert field.parent.styles.border_top[0] == "round"
-            monkeypatch.setattr(form, "_refresh_layout", lambda *_, **__: layouts.append(1))
-            form._screen_resized(form.outer_size)
-            return first, styled.count(bystander) - first, len(layouts)
-
-    assert (await work(Screen), await work(FrugalScreen)) == ((2, 1, 1), (1, 0, 0))
-
-
-async def test_a_plain_app_still_styles_a_widget_that_is_not_mounted():
-    for app, colour in ((App(), "red"), (SturdyApp(), None)):
-        async with app.run_test():
-            app.stylesheet.add_source(".marked { color: red; }")
-            label = Label().add_class("marked")
-            assert label.styles.get_rule("color") == (colour and Color.parse(colour))
-
-
 @pytest.mark.parametrize(("kind", "kept"), [(App, ""), (TypeAheadApp, "a")])
 async def test_a_plain_app_still_drops_what_is_typed_while_a_screen_is_built(kind, kept):
     field = Input()
@@ -143,22 +104,6 @@ async def test_a_plain_app_still_forgets_the_screen_behind_a_dialog_after_a_batc
             await asyncio.sleep(0.1)
         await asyncio.sleep(0.5)
         assert label.size.width == width
-
-
-@pytest.mark.parametrize(("kind", "lost"), [(Screen, True), (FrugalScreen, False)])
-async def test_a_plain_screen_still_loses_the_frames_of_a_batch(kind, lost, monkeypatch):
-    drawn = []
-    async with SturdyApp().run_test() as pilot:
-        app = pilot.app
-        await app.push_screen(screen := kind())
-        await pilot.pause(0.1)
-        monkeypatch.setattr(app, "_display", lambda _screen, frame: frame and drawn.append(app._batch_count))
-        with app.batch_update():
-            await screen.mount(Label("new"))
-            screen._refresh_layout()
-            await pilot.pause(0.1)
-        await pilot.pause(0.1)
-        assert (1 in drawn, lost or 0 in drawn) == (lost, True)
 
 
 @pytest.mark.parametrize(("kind", "value"), [(App, "ab"), (TypeAheadApp, "ac")])

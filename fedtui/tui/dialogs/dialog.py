@@ -11,13 +11,12 @@ from textual.widgets import Button, Static
 
 from fedtui.text import one_line
 from fedtui.tui.look import plain
-from fedtui.tui.workarounds import FrugalScreen
 
 _Result = TypeVar("_Result")
 CANCEL = "cancel"
 
 
-class Dialog(ModalScreen[_Result | None], FrugalScreen[_Result | None]):
+class Dialog(ModalScreen[_Result | None]):
     # Here rather than in app.tcss, which is parsed before the first frame.
     DEFAULT_CSS = """
     Dialog { align: center middle; background: $background 65%; }

@@ -9,6 +9,7 @@ from textual.binding import Binding
 from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.coordinate import Coordinate
+from textual.screen import Screen
 from textual.widgets import DataTable, Static
 
 from fedtui.actions import ACTIONS
@@ -26,7 +27,6 @@ from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.console import Model
 from fedtui.tui.panes.bars import KeyBar, TopBar
 from fedtui.tui.panes.grants import grant_rows
-from fedtui.tui.workarounds import FrugalScreen
 
 Row = tuple[TokenRecord, Status]
 _MOST_ROWS = 100
@@ -41,7 +41,7 @@ _KEYS = {
 }
 
 
-class IssuedScreen(FrugalScreen[None]):
+class IssuedScreen(Screen[None]):
     HELP = (
         "What was issued from this computer, active tokens first. AWS keeps no such list.\n\n"
         "Enter  Load the row's request into the form, to issue it again\n"

@@ -4,6 +4,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.content import Content
+from textual.screen import Screen
 from textual.widget import Widget
 
 from fedtui.actions import ANYWHERE
@@ -23,7 +24,6 @@ from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
 from fedtui.tui.panes.rows import Cell
 from fedtui.tui.screens.form import Form
-from fedtui.tui.workarounds import FrugalScreen
 
 _WIDE = (110, 34)
 _TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}
@@ -38,7 +38,7 @@ _DIALOG_OF = {
 _NOT_YET = {"name-missing", "no-policy"}  # True of every new form, and no news until the user has had a turn.
 
 
-class RequestScreen(FrugalScreen[None]):
+class RequestScreen(Screen[None]):
     AUTO_FOCUS = "#name"
     BINDINGS = bindings(ANYWHERE)
 
