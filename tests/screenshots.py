@@ -14,7 +14,7 @@ from fedtui.request.issuer import Source
 from fedtui.request.template import Template
 from fedtui.store.config import load_config
 from fedtui.store.draft import Draft
-from fedtui.store.places import user_places
+from fedtui.store.folders import user_places
 from fedtui.tui.launch import make_app
 from fedtui.tui.model.console import Model
 from tests.support.console import NARROW, WIDE, User

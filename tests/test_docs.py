@@ -12,7 +12,7 @@ from fedtui.cli.parser import COMMANDS
 from fedtui.policy.lint import RISK_CODES, lint
 from fedtui.store.config import FORMATS, SETTINGS
 from fedtui.store.templates import STARTERS, TemplateFile
-from fedtui.tui.flows.table import FLOWS
+from fedtui.tui.flows.registry import FLOWS
 from tests.support.programs import ROOT
 from tests.support.samples import write
 

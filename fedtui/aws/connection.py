@@ -13,8 +13,8 @@ from fedtui import __version__
 from fedtui.aws.calls import Keys
 from fedtui.aws.explain import PROXY_LOGIN, explain
 from fedtui.aws.explain_settings import lapsed_sign_in
-from fedtui.aws.keys import find_keys, role_of
 from fedtui.aws.prompts import UNATTENDED, Prompts
+from fedtui.aws.source_keys import find_keys, role_of
 from fedtui.aws.workarounds import add_scoped_credentials, look_services_up_singly
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field

@@ -23,8 +23,8 @@ from fedtui.request.size import Calibration, calibrate
 from fedtui.session.credentials import Credentials
 from fedtui.session.revocation import Revocation
 from fedtui.store.config import Config
+from fedtui.store.folders import Places
 from fedtui.store.ledger import Ledger
-from fedtui.store.places import Places
 from fedtui.store.profiles import may_ask
 from fedtui.store.role_limits import RoleLimits
 from fedtui.store.templates import Templates

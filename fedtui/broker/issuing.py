@@ -9,7 +9,7 @@ from datetime import datetime
 
 from fedtui.aws import sts
 from fedtui.broker.core import Broker, KnownIssuer
-from fedtui.broker.fitting import get_fitting_token
+from fedtui.broker.duration_retry import get_fitting_token
 from fedtui.broker.policies import look_up
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, Severity, errors, warning

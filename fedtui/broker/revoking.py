@@ -12,9 +12,9 @@ from fnmatch import fnmatchcase
 from fedtui.aws import iam
 from fedtui.aws.calls import Calls
 from fedtui.broker.core import Broker
-from fedtui.broker.plan import MOST_LISTED, Plan
-from fedtui.broker.renewing import forget
-from fedtui.broker.target import Order, choose_carrier, offline_time, open_writer
+from fedtui.broker.process_cache import forget
+from fedtui.broker.revocation_plan import MOST_LISTED, Plan
+from fedtui.broker.revocation_target import Order, choose_carrier, offline_time, open_writer
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import local_time
 from fedtui.request.method import ROLE

@@ -7,10 +7,10 @@ from typing import Any
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.streams import say
 from fedtui.errors import FedtuiError
-from fedtui.policy.saved import extract_policy
+from fedtui.policy.extract import extract_policy
 from fedtui.request.fields import ROLE_FIELDS, Request, Tag
 from fedtui.request.template import Template
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.store.reading import load_json, read_standard_input, read_text
 from fedtui.text import counted, quoted
 

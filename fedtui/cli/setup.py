@@ -15,7 +15,7 @@ from fedtui.request.issuer import Source, choose_source
 from fedtui.request.template import Template
 from fedtui.store.config import load_config
 from fedtui.store.draft import Draft
-from fedtui.store.places import expand, user_places
+from fedtui.store.folders import expand, user_places
 
 
 def make_broker(arguments: Arguments) -> Broker:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from fedtui.errors import FedtuiError
-from fedtui.policy import arn, catalogue, danger
+from fedtui.policy import arn, catalogue, risky_actions
 from fedtui.policy.catalogue import Action
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import CURRENT_VERSION, escape, pretty
@@ -106,7 +106,7 @@ def _of_level(service: str, level: str, resources: list[str]) -> list[str]:
 
 
 def _outlives(action: Action) -> bool:
-    cause = danger.cause_of(action)
+    cause = risky_actions.cause_of(action)
     return cause is not None and cause.code == "outlives-token"
 
 

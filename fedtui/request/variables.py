@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from fedtui.findings import Field, Finding, Severity, error
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.request.fields import Request
-from fedtui.request.places import Place, places_of
 from fedtui.request.template import PLACEHOLDER, Template, Variable, fill
-from fedtui.request.values import cleaned, doubt
+from fedtui.request.variable_positions import Place, places_of
+from fedtui.request.variable_values import cleaned, doubt
 from fedtui.text import quoted, suggest
 
 

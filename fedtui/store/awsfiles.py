@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fedtui.errors import FedtuiError
 from fedtui.store import inputs
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 
 _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(.+)\]")
 _SETTING = re.compile(rb"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)

@@ -11,8 +11,8 @@ from fedtui.request.duration import LONGEST, SHORTEST, parse_duration
 from fedtui.request.issuer import Source
 from fedtui.request.method_rules import ROLE_ARN
 from fedtui.store import inputs
-from fedtui.store.keys import read_keys
-from fedtui.store.places import Places, expand
+from fedtui.store.folders import Places, expand
+from fedtui.store.key_bindings import read_keys
 from fedtui.store.reading import Table, load_toml
 
 FORMATS = ("env", "fish", "tcsh", "powershell", "windows-cmd", "dotenv", "env-no-export", "ini", "process", "json")

@@ -11,7 +11,7 @@ from pathlib import Path
 from fedtui.direct import digest
 from fedtui.store import inputs
 from fedtui.store.awsfiles import config_path, credentials_path, read_sections
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 
 Settings = Mapping[str, str]
 

@@ -10,11 +10,11 @@ import tomli_w
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.policy.saved import extract_policy
+from fedtui.policy.extract import extract_policy
 from fedtui.request.fields import Request, Tag
 from fedtui.request.template import Template, Variable
 from fedtui.store import inputs
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.store.reading import FORMAT_VERSION, NewerFormatError, Table, load_toml, read_text
 from fedtui.store.writing import explained, write_atomically
 from fedtui.text import quoted, suggest

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 
 _LOCK_SECONDS = 120  # Longer than a call to STS with all its retries.
 _PROBE_BYTES = 8192

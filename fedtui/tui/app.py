@@ -15,10 +15,10 @@ from textual.theme import BUILTIN_THEMES
 
 from fedtui.errors import FedtuiError
 from fedtui.text import printable, quoted, suggest
-from fedtui.tui.look import THEMES, UNNOTICED, Keys, no_key
 from fedtui.tui.model.changes import Job
 from fedtui.tui.model.console import Model
 from fedtui.tui.screens.request import RequestScreen
+from fedtui.tui.styling import THEMES, UNNOTICED, Keys, no_key
 from fedtui.tui.type_ahead import TypeAheadApp
 
 Flow = Callable[["FedtuiApp"], Coroutine[Any, Any, None]]

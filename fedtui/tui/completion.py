@@ -13,8 +13,8 @@ from textual.widgets.input import Selection
 
 from fedtui.policy.choices import Completion
 from fedtui.text import one_line
-from fedtui.tui.look import MUTED, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.styling import MUTED, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
 # What was typed of the word, and what it could become. It may read the catalogue, so it runs on a thread.

@@ -29,6 +29,6 @@ def make_app(model: Model) -> FedtuiApp:
 
 
 def _flow(action: str) -> Flow:
-    from fedtui.tui.flows.table import FLOWS
+    from fedtui.tui.flows.registry import FLOWS
 
     return FLOWS[action]

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fedtui.findings import position
+from fedtui.policy.extract import extract_policy
 from fedtui.policy.layout import minify, pretty
 from fedtui.policy.parse import JsonError, parse
-from fedtui.policy.saved import extract_policy
 from tests.support.samples import allow, policy
 
 SCALARS = (

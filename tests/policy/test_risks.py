@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fedtui.findings import Field
-from fedtui.policy import catalogue, danger
+from fedtui.policy import catalogue, risky_actions
 from fedtui.policy.evaluate import evaluate
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.lint import INLINE, RISK_CODES, lint, marked_grants
@@ -27,7 +27,7 @@ def risks(*statements, managed=None, principal=FEDERATED_USER):
 
 
 def test_every_action_in_the_table_is_in_the_catalogue():
-    assert [name for name in danger.TABLE if len(catalogue.expand(name)) != 1] == []
+    assert [name for name in risky_actions.TABLE if len(catalogue.expand(name)) != 1] == []
 
 
 @pytest.mark.parametrize(

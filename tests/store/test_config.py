@@ -5,7 +5,7 @@ import pytest
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Source, choose_source
 from fedtui.store.config import SETTINGS, load_config
-from fedtui.store.places import user_places
+from fedtui.store.folders import user_places
 from tests.support.programs import ROOT
 from tests.support.samples import configure
 

@@ -12,12 +12,12 @@ from fedtui.cli.setup import make_broker
 from fedtui.cli.streams import emit_json, emit_lines, finding_line
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, error
-from fedtui.policy.saved import extract_policy
+from fedtui.policy.extract import extract_policy
 from fedtui.request.fields import Request
 from fedtui.request.review import Review, review
 from fedtui.request.size import MOST_CHARACTERS, Size
 from fedtui.request.template import Template
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.text import counted
 
 

@@ -3,7 +3,7 @@
 import os
 
 from fedtui.broker.issuing import review_offline
-from fedtui.broker.renewing import renewed
+from fedtui.broker.process_cache import renewed
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import issue, reporting
 from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox

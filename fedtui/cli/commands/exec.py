@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fedtui.broker.issuing import Prepared
-from fedtui.broker.supply import Supply
+from fedtui.broker.renewal import Supply
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import prepare, send
 from fedtui.cli.setup import open_broker, read_draft

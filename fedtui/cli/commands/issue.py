@@ -16,7 +16,7 @@ from fedtui.export.query import check_query, render_query
 from fedtui.request.duration import local_time
 from fedtui.request.method import METHODS, Method
 from fedtui.session.credentials import Credentials
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 
 _STANDARD_OUTPUT = "-"
 

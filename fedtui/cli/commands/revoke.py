@@ -3,7 +3,7 @@
 import sys
 
 from fedtui.broker import revoking
-from fedtui.broker.target import Order
+from fedtui.broker.revocation_target import Order
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
 from fedtui.cli.streams import emit_lines, has_terminal, say

@@ -3,7 +3,7 @@
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.flags import read_file
 from fedtui.cli.streams import emit, say
-from fedtui.policy.saved import extract_policy
+from fedtui.policy.extract import extract_policy
 from fedtui.policy.shrink import saving, shrink
 
 

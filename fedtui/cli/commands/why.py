@@ -4,7 +4,7 @@ import json
 import os.path
 from typing import Any
 
-from fedtui.broker.explaining import explain_denials
+from fedtui.broker.explain_denials import explain_denials
 from fedtui.broker.issuing import filled_request
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import reporting
@@ -12,7 +12,7 @@ from fedtui.cli.setup import make_broker, read_draft
 from fedtui.cli.streams import emit_json, emit_lines, finding_line, has_terminal, say
 from fedtui.errors import FedtuiError
 from fedtui.session.diagnosis import Diagnosis
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.store.reading import read_log
 
 

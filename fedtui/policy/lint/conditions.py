@@ -7,7 +7,7 @@ from fedtui.findings import Finding
 from fedtui.policy import catalogue
 from fedtui.policy.document import Condition, Statement, respelled
 from fedtui.policy.evaluate import holds
-from fedtui.policy.lint.keys import family_of, is_known_key, nearest_key, never_has, services_of
+from fedtui.policy.lint.condition_keys import family_of, is_known_key, nearest_key, never_has, services_of
 from fedtui.policy.lint.values import check_values
 from fedtui.policy.lint.wording import fails_open, no_username, one_or_two, spelling_advice, warning
 from fedtui.policy.operators import typed

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fedtui.policy import arn, catalogue, danger
+from fedtui.policy import arn, catalogue, risky_actions
 from fedtui.policy.catalogue import Action
-from fedtui.policy.danger import Cause
 from fedtui.policy.document import Condition, Policy, Statement
-from fedtui.policy.lint.denials import Denials
-from fedtui.policy.lint.targets import Targets, targets
+from fedtui.policy.lint.deny_statements import Denials
+from fedtui.policy.lint.resource_index import Targets, targets
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal, barred
+from fedtui.policy.risky_actions import Cause
 from fedtui.policy.wildcard import PatternIndex
 
 _ADVICE = "Name the actions and resources that are needed."
@@ -85,7 +85,7 @@ def _is_everywhere(resource: str, service: str) -> bool:
 
 @lru_cache(maxsize=8192)
 def _reaches(action: Action, cause: Cause, resources: Targets, denials: Denials) -> bool:
-    return any(danger.holds_on(action, cause, each) for each in denials.leave(action, resources.of(action)))
+    return any(risky_actions.holds_on(action, cause, each) for each in denials.leave(action, resources.of(action)))
 
 
 @lru_cache(maxsize=8192)
@@ -130,7 +130,7 @@ class _Allow:
             seen.add(pattern)
             if statement.not_resource or (pattern[-1] == "*" and pattern.rstrip("*").endswith(":")):
                 yield from self.breadth(node, pattern.partition(":")[0])
-            if candidates := danger.dangerous(pattern):
+            if candidates := risky_actions.dangerous(pattern):
                 yield from self.dangers(node, pattern.partition(":")[0], candidates)
 
     def of_every_service(self, node: Node) -> Iterator[Exposure]:
@@ -149,12 +149,12 @@ class _Allow:
         services = dict.fromkeys(map(_service_of, self.targets.resources))
         excepted = PatternIndex(each.text.lower() for each in statement.actions if statement.not_action)
         said: set[str] = set()
-        for pattern in danger.TABLE if "*" in services else (f"{service}:*" for service in services):
-            if pattern in danger.TABLE and danger.TABLE[pattern].code in said:
+        for pattern in risky_actions.TABLE if "*" in services else (f"{service}:*" for service in services):
+            if pattern in risky_actions.TABLE and risky_actions.TABLE[pattern].code in said:
                 continue
             candidates = (
                 (action, cause)
-                for action, cause in danger.dangerous(pattern)
+                for action, cause in risky_actions.dangerous(pattern)
                 if cause.code not in said and not excepted.matching(action.full_name.lower())
             )
             for exposure in self.dangers(node, "*", candidates):
@@ -179,7 +179,7 @@ class _Allow:
         for action, cause in candidates:
             if found.get(cause) == _ENOUGH or (action.service == "sts" and barred(action.full_name, self.principal)):
                 continue
-            if not danger.is_tamed(action, cause, self.narrowing) and _reaches(
+            if not risky_actions.is_tamed(action, cause, self.narrowing) and _reaches(
                 action, cause, self.targets, self.denials
             ):
                 found[cause] = found.get(cause, 0) + 1

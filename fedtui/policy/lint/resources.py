@@ -10,7 +10,7 @@ from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement, respelled
 from fedtui.policy.layout import escape
 from fedtui.policy.lint.arns import Fault, fault_of
-from fedtui.policy.lint.targets import targets
+from fedtui.policy.lint.resource_index import targets
 from fedtui.policy.lint.wording import fails_open, warning
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal, barred

@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import lru_cache
 
 from fedtui.findings import Field, Finding, Severity
-from fedtui.policy.danger import CAUSES, CHANGES_IAM
 from fedtui.policy.document import Policy
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.lint.denials import Denials, denials_in
+from fedtui.policy.lint.deny_statements import Denials, denials_in
 from fedtui.policy.lint.exposure import Exposure, allows_everything, exposures
-from fedtui.policy.lint.names import gist, sounds_wide
+from fedtui.policy.lint.managed_policy_names import gist, sounds_wide
 from fedtui.policy.lint.wording import one_or_two, warning
 from fedtui.policy.principal import FEDERATED_USER, Principal
+from fedtui.policy.risky_actions import CAUSES, CHANGES_IAM
 from fedtui.policy.summary import Grant, summarise
 from fedtui.text import one_line
 

@@ -7,7 +7,7 @@ from fedtui.findings import Finding
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Policy, Statement
 from fedtui.policy.layout import CURRENT_VERSION
-from fedtui.policy.lint.keys import is_known_key, nearest_key, services_of
+from fedtui.policy.lint.condition_keys import is_known_key, nearest_key, services_of
 from fedtui.policy.lint.structure import version_fix
 from fedtui.policy.lint.wording import fails_open, no_username, spelling_advice, warning
 from fedtui.policy.operators import Operator

@@ -10,7 +10,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Button, Static
 
 from fedtui.text import one_line
-from fedtui.tui.look import plain
+from fedtui.tui.styling import plain
 
 _Result = TypeVar("_Result")
 CANCEL = "cancel"

@@ -11,12 +11,12 @@ from textual.widgets import Button, Input, Static
 
 from fedtui.errors import FedtuiError
 from fedtui.policy.choices import Completion, narrowed
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
 from fedtui.tui.dialogs.dialog import CANCEL, Dialog, buttons
-from fedtui.tui.look import MUTED, explained, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.styling import MUTED, explained, plain
 
 Answers = dict[str, str]
 

@@ -13,7 +13,7 @@ from textual.widgets import Input, Static
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
 from fedtui.tui.dialogs.dialog import Dialog
-from fedtui.tui.look import ACCENT, ERROR, MUTED, fitted, hint, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, fitted, hint, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
 CHOOSE = "choose"

@@ -13,11 +13,11 @@ from fedtui.policy import build, catalogue
 from fedtui.policy import shrink as shrinking
 from fedtui.policy.choices import Completion, narrowed
 from fedtui.policy.complete import complete_action, complete_service, resource_forms
+from fedtui.policy.extract import extract_policy
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify, pretty
-from fedtui.policy.saved import extract_policy
 from fedtui.request.size import MOST_CHARACTERS
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.store.reading import read_text
 from fedtui.store.writing import explained
 from fedtui.text import counted
@@ -26,9 +26,9 @@ from fedtui.tui.completion import Offer
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, paths
 from fedtui.tui.flows.shared import hand_over_terminal
-from fedtui.tui.look import ERROR, GOOD, MUTED, join, plain
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.panes.editor import readable
+from fedtui.tui.styling import ERROR, GOOD, MUTED, join, plain
 
 
 async def fix(app: FedtuiApp) -> None:

@@ -6,14 +6,14 @@ from fedtui.errors import FedtuiError
 from fedtui.export import child, files
 from fedtui.export.formats import render
 from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
 from fedtui.tui.flows.copying import to_clipboard
 from fedtui.tui.flows.shared import confirm, hand_over_terminal, live, outdated
-from fedtui.tui.look import join, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.styling import join, plain
 
 _WHO_READS = "with its folder's permissions" if os.name == "nt" else "readable only by you"
 

@@ -7,7 +7,7 @@ from fedtui.text import counted
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.picker import Item, Picker
-from fedtui.tui.look import ACCENT, join, plain
+from fedtui.tui.styling import ACCENT, join, plain
 
 
 async def help_(app: FedtuiApp) -> None:

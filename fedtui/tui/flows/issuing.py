@@ -13,7 +13,7 @@ from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.flows.fields import assess_with_values
-from fedtui.tui.look import MUTED, UNNOTICED, WARNING, explained, join, marked, plain
+from fedtui.tui.styling import MUTED, UNNOTICED, WARNING, explained, join, marked, plain
 
 _Result = TypeVar("_Result")
 _DOUBLE_PRESS = 1.0  # Seconds. A fast answer must not turn a double press into two tokens.

@@ -3,7 +3,7 @@
 from fedtui.text import one_line
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
-from fedtui.tui.look import MUTED, join, plain
+from fedtui.tui.styling import MUTED, join, plain
 
 _PREVIEW_CHARACTERS = 2000
 

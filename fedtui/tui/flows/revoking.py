@@ -4,8 +4,8 @@ import os
 from collections.abc import Awaitable
 
 from fedtui.broker import revoking
-from fedtui.broker.plan import Plan
-from fedtui.broker.target import END_YOUR_SESSION, Order
+from fedtui.broker.revocation_plan import Plan
+from fedtui.broker.revocation_target import END_YOUR_SESSION, Order
 from fedtui.request.method import ACTS_AS_YOU
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE
@@ -14,8 +14,8 @@ from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
 from fedtui.tui.flows.copying import to_clipboard
-from fedtui.tui.look import explained, join, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.styling import explained, join, plain
 
 
 async def revoke(app: FedtuiApp, record: TokenRecord | None = None, *, is_revoked: bool = False) -> None:

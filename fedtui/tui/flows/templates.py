@@ -15,8 +15,8 @@ from fedtui.tui.dialogs.picker import CHOOSE, Item, Picker, Verb
 from fedtui.tui.flows import copying, issuing
 from fedtui.tui.flows.fields import ask_values
 from fedtui.tui.flows.shared import confirm, load_form
-from fedtui.tui.look import MUTED, explained, join, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.styling import MUTED, explained, join, plain
 
 _PREVIEW_CHARACTERS = 4000
 

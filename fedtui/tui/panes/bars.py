@@ -9,7 +9,7 @@ from textual.widget import Widget
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import Method
-from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fitted, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fitted, join, plain
 
 
 def _spread(left: Content, right: Content, width: int) -> Content:

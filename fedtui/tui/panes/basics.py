@@ -12,8 +12,8 @@ from fedtui.policy.choices import Completion, narrowed
 from fedtui.request.fields import Request
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
-from fedtui.tui.look import ERROR, MUTED, Keys, clickable, join, marked, plain
 from fedtui.tui.panes.pane import Edited, show_child, show_gravity
+from fedtui.tui.styling import ERROR, MUTED, Keys, clickable, join, marked, plain
 
 
 class Basics(VerticalGroup):

@@ -13,8 +13,8 @@ from fedtui.actions import IN_CREDENTIALS
 from fedtui.request.duration import countdown, local_time
 from fedtui.request.size import Size
 from fedtui.session.credentials import Credentials
-from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
 from fedtui.tui.panes.pane import show_child
+from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
 
 _NEAR_THE_END = 300
 _MASK = "••••••••••••"

@@ -16,14 +16,14 @@ from textual.widgets.text_area import Location, Selection, TextAreaTheme
 
 from fedtui.findings import Finding, Fix, position
 from fedtui.policy.choices import Completion
+from fedtui.policy.extract import extract_policy
 from fedtui.policy.layout import pretty
 from fedtui.policy.parse import MOST_BYTES
-from fedtui.policy.saved import extract_policy
 from fedtui.request.issuer import Issuer
 from fedtui.text import printable
 from fedtui.tui.completion import Completer
-from fedtui.tui.look import MARKS, Keys, join, marked
 from fedtui.tui.panes.pane import Edited, show_gravity
+from fedtui.tui.styling import MARKS, Keys, join, marked
 from fedtui.tui.workarounds import SturdyTextArea
 
 # TextArea highlights and wraps the whole text on each key. Past this, ten times what AWS takes, it does neither.

@@ -9,7 +9,7 @@ from textual.message import Message
 from textual.widgets import OptionList
 
 from fedtui.findings import Finding
-from fedtui.tui.look import GOOD, MARKS, MUTED, Keys, join, plain
+from fedtui.tui.styling import GOOD, MARKS, MUTED, Keys, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
 _MOST = 100

@@ -7,7 +7,7 @@ from textual.widget import Widget
 from fedtui.request.fields import Request
 from fedtui.request.size import MOST_CHARACTERS, NEARLY_FULL, Size, measure, percent
 from fedtui.text import counted
-from fedtui.tui.look import ACCENT, ERROR, MUTED, WARNING, bar, fitted, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, bar, fitted, join, plain
 
 
 class Gauges(Widget):

@@ -10,8 +10,8 @@ from textual.widgets import OptionList
 
 from fedtui.request.method import FEDERATION, Method
 from fedtui.text import counted, one_line
-from fedtui.tui.hanging import Hanging, Paragraph
-from fedtui.tui.look import ERROR, MUTED, WARNING, join, plain
+from fedtui.tui.hanging_indent import Hanging, Paragraph
+from fedtui.tui.styling import ERROR, MUTED, WARNING, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
 if TYPE_CHECKING:  # The rules load after the first frame.

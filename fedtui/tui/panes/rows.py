@@ -16,8 +16,8 @@ from fedtui.policy.choices import Completion, narrowed
 from fedtui.request.rules import MOST_ARNS, MOST_TAGS
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
-from fedtui.tui.look import MARKS, MUTED, fitted, hint, join, marked, plain
 from fedtui.tui.panes.pane import Edited, show_child, show_gravity
+from fedtui.tui.styling import MARKS, MUTED, fitted, hint, join, marked, plain
 
 _MARGIN = 2  # For a finding's mark on the left, and the delete mark on the right.
 

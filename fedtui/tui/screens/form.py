@@ -8,10 +8,10 @@ from fedtui.request.fields import Request, Tag
 from fedtui.request.template import Template
 from fedtui.store.templates import TemplateFile
 from fedtui.text import one_line
-from fedtui.tui.look import Keys, plain
 from fedtui.tui.panes.basics import Basics
 from fedtui.tui.panes.editor import PolicyEditor
 from fedtui.tui.panes.rows import ArnList, TagTable
+from fedtui.tui.styling import Keys, plain
 
 
 class Form:

@@ -21,12 +21,12 @@ from fedtui.session.record import Status, TokenRecord
 from fedtui.session.revocation import status_of
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
-from fedtui.tui.hanging import Hanging
-from fedtui.tui.look import MUTED, Keys, bindings, explained, hint, plain
+from fedtui.tui.hanging_indent import Hanging
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.console import Model
 from fedtui.tui.panes.bars import KeyBar, TopBar
 from fedtui.tui.panes.grants import grant_rows
+from fedtui.tui.styling import MUTED, Keys, bindings, explained, hint, plain
 
 Row = tuple[TokenRecord, Status]
 _MOST_ROWS = 100

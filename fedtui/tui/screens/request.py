@@ -13,7 +13,6 @@ from fedtui.export.formats import target
 from fedtui.findings import Field, Finding, Severity
 from fedtui.request.duration import local_time
 from fedtui.store.draft import Draft
-from fedtui.tui.look import ACCENT, MARKS, Keys, bindings, clickable, explained, join, plain
 from fedtui.tui.model.assessment import Assessment
 from fedtui.tui.model.changes import Change
 from fedtui.tui.model.console import Model
@@ -24,6 +23,7 @@ from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
 from fedtui.tui.panes.rows import Cell
 from fedtui.tui.screens.form import Form
+from fedtui.tui.styling import ACCENT, MARKS, Keys, bindings, clickable, explained, join, plain
 
 _WIDE = (110, 34)
 _TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}

@@ -9,7 +9,7 @@ import pytest
 
 from fedtui.aws import iam
 from fedtui.broker import revoking
-from fedtui.broker.target import Order
+from fedtui.broker.revocation_target import Order
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
 from fedtui.session.revocation import new_revocation

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 
 from fedtui.policy import arn, catalogue
-from fedtui.request.places import Place
 from fedtui.request.template import PLACEHOLDER
+from fedtui.request.variable_positions import Place
 from fedtui.text import describe, quoted
 
 _BUCKET_ADDRESS = re.compile(r"(?i:s3)://|arn:[a-z-]+:s3:::")

@@ -5,7 +5,7 @@ import shlex
 from textual.content import Content
 
 from fedtui.broker import policies
-from fedtui.broker.explaining import explain_denials
+from fedtui.broker.explain_denials import explain_denials
 from fedtui.errors import FedtuiError
 from fedtui.policy.build import add_statement
 from fedtui.policy.choices import Completion, narrowed
@@ -20,8 +20,8 @@ from fedtui.tui.completion import Offer
 from fedtui.tui.dialogs.can_it import ADD, CanItDialog
 from fedtui.tui.dialogs.inputs import Answers, InputField
 from fedtui.tui.flows.fields import assess_with_values
-from fedtui.tui.look import ERROR, GOOD, MUTED, WARNING, join, marked, plain
 from fedtui.tui.model.background import in_thread
+from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, join, marked, plain
 
 _LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
 

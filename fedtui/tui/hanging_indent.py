@@ -8,7 +8,7 @@ from textual.strip import Strip
 from textual.style import Style
 from textual.visual import RenderOptions, Visual
 
-from fedtui.tui.look import join
+from fedtui.tui.styling import join
 
 Paragraph = tuple[Content, Content]  # A mark or a label, and the text that wraps beside it.
 

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from fedtui.policy import arn
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Policy
-from fedtui.policy.lint.targets import Targets
+from fedtui.policy.lint.resource_index import Targets
 from fedtui.policy.wildcard import PatternIndex, covers, has_wildcard
 
 

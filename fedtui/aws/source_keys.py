@@ -17,7 +17,7 @@ from fedtui.aws.workarounds import expiry_of
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.issuer import RESOLVING, ProfileRole
-from fedtui.store.places import expand
+from fedtui.store.folders import expand
 from fedtui.text import one_line
 
 _SETTINGS = {"access_key": "aws_access_key_id", "secret_key": "aws_secret_access_key", "token": "aws_session_token"}

@@ -2,7 +2,7 @@
 
 from fedtui.tui.app import RECOVER, Flow
 from fedtui.tui.flows import (
-    asking,
+    can_it,
     copying,
     editing,
     exporting,
@@ -38,7 +38,7 @@ FLOWS: dict[str, Flow] = {
     "edit_policy": editing.edit_policy,
     "add_statement": editing.add_statement,
     "shrink": editing.shrink,
-    "can": asking.can,
+    "can": can_it.can,
     "copy": copying.copy,
     "copy_key_id": copying.copy_key_id,
     "copy_secret": copying.copy_secret,
