@@ -14,7 +14,7 @@ from fedtui.request.issuer import Source
 from fedtui.request.template import Template
 from fedtui.store.config import load_config
 from fedtui.store.draft import Draft
-from fedtui.store.folders import user_places
+from fedtui.store.folders import user_folders
 from fedtui.tui.launch import make_app
 from fedtui.tui.model.console import Model
 from tests.support.console import NARROW, WIDE, User
@@ -69,7 +69,7 @@ def main():
         for name in [name for name in os.environ if name.startswith(("XDG_", "NO_COLOR"))]:
             del os.environ[name]
         os.environ.update(HOME=home, SHELL="/bin/zsh")
-        asyncio.run(tour(Broker(Source(), load_config(user_places()), user_places(), sandbox)))
+        asyncio.run(tour(Broker(Source(), load_config(user_folders()), user_folders(), sandbox)))
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ class Keys:
     expires_at: datetime | None = None
 
 
-class Calls(Protocol):
+class AwsConnection(Protocol):
     source: Source
     region: str
     region_assumed: bool

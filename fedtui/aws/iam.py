@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from fedtui.aws.calls import Calls
+from fedtui.aws.calls import AwsConnection
 from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.operators import typed
@@ -15,17 +15,17 @@ _DECISIONS = {"allowed": Decision.ALLOW, "explicitDeny": Decision.EXPLICIT_DENY,
 _SIMULATED = "IAM simulates the user or role itself, so a rule that tells it from its sessions may differ."
 
 
-def _paged(connection: Calls, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
+def _paged(connection: AwsConnection, operation: str, key: str, **parameters: Any) -> Iterator[Any]:
     for page in connection.pages("iam", operation, **parameters):
         yield from page.get(key, ())
 
 
-def managed_policy_arns(connection: Calls) -> list[str]:
+def managed_policy_arns(connection: AwsConnection) -> list[str]:
     with connection.explaining("iam", "ListPolicies"):
         return [policy["Arn"] for policy in _paged(connection, "ListPolicies", "Policies", MaxItems=1000)]
 
 
-def managed_policy(connection: Calls, arn: str) -> str:
+def managed_policy(connection: AwsConnection, arn: str) -> str:
     with connection.explaining("iam", "GetPolicy"):
         version = connection.call("iam", "GetPolicy", PolicyArn=arn)["Policy"]["DefaultVersionId"]
         return json.dumps(
@@ -33,7 +33,7 @@ def managed_policy(connection: Calls, arn: str) -> str:
         )
 
 
-def simulate(connection: Calls, principal: str, action: str, resource: str, context: Context) -> Answer:
+def simulate(connection: AwsConnection, principal: str, action: str, resource: str, context: Context) -> Answer:
     entries = [
         {"ContextKeyName": key, "ContextKeyValues": values, "ContextKeyType": _context_type(key, values)}
         for key, values in context.items()
@@ -70,21 +70,21 @@ def _context_type(key: str, values: list[str]) -> str:
     return kind + "List" * (len(values) > 1)
 
 
-def role(connection: Calls, name: str) -> tuple[str, int]:
+def role(connection: AwsConnection, name: str) -> tuple[str, int]:
     """Its ARN, which has its path, and its longest session in seconds."""
     with connection.explaining("iam", "GetRole"):
         found = connection.call("iam", "GetRole", RoleName=name)["Role"]
         return str(found["Arn"]), int(found["MaxSessionDuration"])
 
 
-def _named(carrier: str) -> tuple[str, dict[str, str]]:
+def _named(policy_owner: str) -> tuple[str, dict[str, str]]:
     """The word in IAM's operations for a user or a role, and the parameter that names it."""
-    kind = "Role" if is_role(carrier) else "User"
-    return kind, {f"{kind}Name": carrier.rpartition("/")[2]}
+    kind = "Role" if is_role(policy_owner) else "User"
+    return kind, {f"{kind}Name": policy_owner.rpartition("/")[2]}
 
 
-def inline_policies(connection: Calls, carrier: str) -> dict[str, object]:
-    kind, owner = _named(carrier)
+def inline_policies(connection: AwsConnection, policy_owner: str) -> dict[str, object]:
+    kind, owner = _named(policy_owner)
     found, get = {}, f"Get{kind}Policy"
     for name in list(_paged(connection, f"List{kind}Policies", "PolicyNames", **owner)):
         try:
@@ -96,17 +96,17 @@ def inline_policies(connection: Calls, carrier: str) -> dict[str, object]:
     return found
 
 
-def put_inline_policy(connection: Calls, carrier: str, name: str, document: str) -> None:
-    kind, owner = _named(carrier)
+def put_inline_policy(connection: AwsConnection, policy_owner: str, name: str, document: str) -> None:
+    kind, owner = _named(policy_owner)
     _write(connection, f"Put{kind}Policy", **owner, PolicyName=name, PolicyDocument=document)
 
 
-def delete_inline_policy(connection: Calls, carrier: str, name: str) -> None:
-    kind, owner = _named(carrier)
+def delete_inline_policy(connection: AwsConnection, policy_owner: str, name: str) -> None:
+    kind, owner = _named(policy_owner)
     _write(connection, f"Delete{kind}Policy", **owner, PolicyName=name)
 
 
-def _write(connection: Calls, operation: str, **parameters: str) -> None:
+def _write(connection: AwsConnection, operation: str, **parameters: str) -> None:
     """These have no result to parse, so botocore would take any page with status 200 for a yes."""
     with connection.explaining("iam", operation):
         about = connection.call("iam", operation, **parameters)["ResponseMetadata"]

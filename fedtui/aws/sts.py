@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from fedtui.aws.calls import Calls, Keys
+from fedtui.aws.calls import AwsConnection, Keys
 from fedtui.request.duration import Clock
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
@@ -15,7 +15,7 @@ from fedtui.text import one_line
 _DATE_PRECISION = timedelta(seconds=2)  # The Date header has whole seconds, and took time to arrive.
 
 
-def caller_identity(connection: Calls, clock: Clock) -> tuple[Issuer, datetime]:
+def caller_identity(connection: AwsConnection, clock: Clock) -> tuple[Issuer, datetime]:
     """Who is calling, and AWS's time."""
     response = connection.call("sts", "GetCallerIdentity")
     aws_now, skew = _aws_time(response, clock())
@@ -36,7 +36,9 @@ def caller_identity(connection: Calls, clock: Clock) -> tuple[Issuer, datetime]:
     return issuer, aws_now
 
 
-def get_token(connection: Calls, issuer: Issuer, request: Request, clock: Clock, mfa_code: str | None) -> Credentials:
+def get_token(
+    connection: AwsConnection, issuer: Issuer, request: Request, clock: Clock, mfa_code: str | None
+) -> Credentials:
     method = request.method
     response = connection.call(
         "sts", method.operation, **request.parameters(), **{"TokenCode": mfa_code} if mfa_code else {}

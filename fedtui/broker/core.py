@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 from fedtui.aws import sts
-from fedtui.aws.calls import Calls, Keys
+from fedtui.aws.calls import AwsConnection, Keys
 from fedtui.aws.prompts import UNATTENDED, Prompts
 from fedtui.aws.sandbox.example import DEVELOPER, DEVELOPER_ROLE
 from fedtui.aws.sandbox.process import Sandbox
@@ -23,7 +23,7 @@ from fedtui.request.size import Calibration, calibrate
 from fedtui.session.credentials import Credentials
 from fedtui.session.revocation import Revocation
 from fedtui.store.config import Config
-from fedtui.store.folders import Places
+from fedtui.store.folders import Folders
 from fedtui.store.ledger import Ledger
 from fedtui.store.profiles import may_ask
 from fedtui.store.role_limits import RoleLimits
@@ -50,36 +50,36 @@ class Broker:
         self,
         source: Source,
         config: Config,
-        places: Places,
+        places: Folders,
         sandbox: Sandbox | None = None,
         clock: Clock = system_clock,
     ) -> None:
         self.source = source
         self.config = config
-        self.user_places = places
-        self.places = replace(places, state=sandbox.folder, cache=sandbox.folder) if sandbox else places
+        self.user_folders = places
+        self.folders = replace(places, state=sandbox.folder, cache=sandbox.folder) if sandbox else places
         self.sandbox = sandbox
         self.clock = clock
         self.prompts: Prompts = UNATTENDED  # The face that has the terminal sets its own.
         self.templates = Templates(config.templates_dir)
-        self.ledger = Ledger(self.places.state)
+        self.ledger = Ledger(self.folders.state)
         self._lock = threading.RLock()
-        self._connection: Calls | None = None
+        self._connection: AwsConnection | None = None
         self._issuer: Issuer | None = None
         self._connected_at = clock()
-        self._in_role: Calls | None = None
-        self.role_limits = RoleLimits(self.places.cache, clock)
+        self._in_role: AwsConnection | None = None
+        self.role_limits = RoleLimits(self.folders.cache, clock)
 
     @property
     def default_role(self) -> str:
         return "" if self.sandbox else self.config.role
 
     def switched(self, source: Source, sandbox: Sandbox | None = None) -> "Broker":
-        other = Broker(source, self.config, self.user_places, sandbox or self.sandbox, self.clock)
+        other = Broker(source, self.config, self.user_folders, sandbox or self.sandbox, self.clock)
         other.prompts = self.prompts
         return other
 
-    def connect(self, source: Source, *, assume_role: bool = False) -> Calls:
+    def connect(self, source: Source, *, assume_role: bool = False) -> AwsConnection:
         from fedtui.aws.connection import Connection  # With botocore.
 
         if not self.sandbox:
@@ -92,14 +92,14 @@ class Broker:
         session = user.call("sts", "AssumeRole", RoleArn=DEVELOPER_ROLE, RoleSessionName="you")
         return Connection(there, sts.keys_in(session))
 
-    def connection(self) -> Calls:
+    def connection(self) -> AwsConnection:
         """The issuer's."""
         with self._lock:
             if self._connection is None:
                 self._connection, self._connected_at = self.connect(self.source), self.clock()
             return self._connection
 
-    def connection_in_role(self) -> Calls:
+    def connection_in_role(self) -> AwsConnection:
         """With all the rights of the role that the issuer's profile names."""
         with self._lock:
             if self._in_role is None or self._seconds_left(self._in_role) < _NEARLY_OVER:
@@ -115,7 +115,7 @@ class Broker:
         with self._lock:
             self._connection = self._issuer = self._in_role = None
 
-    def freshen(self) -> None:
+    def refresh_source_keys(self) -> None:
         """Temporary keys are fetched again when they have aged, since a scoped token can only last as long as they do.
 
         Where that could mean a question, it waits until they are nearly over.
@@ -136,7 +136,7 @@ class Broker:
                     raise
                 self._connection, self._issuer = old, issuer
 
-    def _seconds_left(self, connection: Calls) -> float:
+    def _seconds_left(self, connection: AwsConnection) -> float:
         expiry = connection.keys.expires_at
         return (expiry - self.clock()).total_seconds() if expiry else math.inf
 
@@ -157,7 +157,7 @@ class Broker:
     def _refuse_our_own(self, keys: Keys) -> None:
         is_ours = keys.access_key_id == exported_key(os.environ)
         with suppress(FedtuiError):
-            is_ours |= bool(keys.session_token) and self.ledger.impatient().has_live_key(
+            is_ours |= bool(keys.session_token) and self.ledger.with_short_timeout().has_live_key(
                 keys.access_key_id, self.clock()
             )
         if is_ours:
@@ -176,7 +176,7 @@ class Broker:
     def known_issuer(self) -> KnownIssuer:
         known = KnownIssuer(issuer := self.issuer(), role_limits=self.role_limits.read())
         with suppress(FedtuiError):  # A ledger that cannot be read is reported when it is written.
-            ledger = self.ledger.impatient()
+            ledger = self.ledger.with_short_timeout()
             sizes = ledger.reported_sizes(issuer.arn, issuer.region)
             calibrations = {name: calibrate(each for each in sizes if each[0].method.name == name) for name in METHODS}
             return replace(known, calibrations=calibrations, revocations=tuple(ledger.revocations()))

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fedtui.aws import iam, sts
-from fedtui.aws.calls import Calls
+from fedtui.aws.calls import AwsConnection
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import format_duration
@@ -17,7 +17,9 @@ from fedtui.session.credentials import Credentials
 _USUAL_MAXIMUMS = (8 * 3_600, 4 * 3_600, 2 * 3_600)
 
 
-def get_fitting_token(broker: Broker, connection: Calls, issuer: Issuer, request: Request) -> tuple[Credentials, str]:
+def get_token_with_allowed_duration(
+    broker: Broker, connection: AwsConnection, issuer: Issuer, request: Request
+) -> tuple[Credentials, str]:
     """The token, and why it is shorter than the request says, if it is."""
     why = ""
     while True:
@@ -34,7 +36,7 @@ def get_fitting_token(broker: Broker, connection: Calls, issuer: Issuer, request
 
 
 def _shorter(
-    broker: Broker, connection: Calls, issuer: Issuer, request: Request, problem: FedtuiError
+    broker: Broker, connection: AwsConnection, issuer: Issuer, request: Request, problem: FedtuiError
 ) -> tuple[str, str] | None:
     """The duration to try next, and the reason."""
     if problem.aws_code == "InsufficientSessionLifetime" and request.duration:
@@ -50,7 +52,7 @@ def _shorter(
     return format_duration(limit.allowed), WHY_ROLE_MAXIMUM
 
 
-def _role_limit(connection: Calls, issuer: Issuer, request: Request) -> RoleLimit:
+def _role_limit(connection: AwsConnection, issuer: Issuer, request: Request) -> RoleLimit:
     """AWS's refusal does not give the maximum. IAM does, if we may ask; else it is found by stepping down."""
     with suppress(FedtuiError):
         arn, longest = iam.role(connection, request.role.rpartition("/")[2])

@@ -12,9 +12,9 @@ from fedtui.request.access import session_context
 from fedtui.request.duration import local_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import Managed
+from fedtui.request.managed import ManagedPolicies
 from fedtui.session.denial import Denial, read_denials
-from fedtui.session.diagnosis import Diagnosis, Suspect, diagnose
+from fedtui.session.diagnosis import DeniedRequest, Diagnosis, diagnose
 from fedtui.session.record import Status, TokenRecord
 
 _MOST_ROWS = 200
@@ -29,7 +29,7 @@ def explain_denials(broker: Broker, text: str, request: Request | None) -> list[
 
 
 def _explain(
-    broker: Broker, denial: Denial, request: Request | None, read: Callable[[Request], tuple[Request, Managed]]
+    broker: Broker, denial: Denial, request: Request | None, read: Callable[[Request], tuple[Request, ManagedPolicies]]
 ) -> Diagnosis:
     rows = _rows(broker, denial)
     record, status = rows[0] if rows else (None, None)
@@ -39,7 +39,7 @@ def _explain(
         request, managed = read(request)
         context = session_context(request, _issuer(record, denial), broker.clock(), {})
         revoked = tuple(each.access_key_id for each, state in rows[1:] if state is Status.REVOKED)
-        suspect = Suspect(request, managed, context, status, revoked)
+        suspect = DeniedRequest(request, managed, context, status, revoked)
     found = diagnose(denial, suspect)
     return replace(found, lines=(*found.lines, *notes))
 

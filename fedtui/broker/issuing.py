@@ -9,21 +9,21 @@ from datetime import datetime
 
 from fedtui.aws import sts
 from fedtui.broker.core import Broker, KnownIssuer
-from fedtui.broker.duration_retry import get_fitting_token
+from fedtui.broker.duration_retry import get_token_with_allowed_duration
 from fedtui.broker.policies import look_up
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, Severity, errors, warning
 from fedtui.request.duration import format_duration, local_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import Managed, is_bare_name
+from fedtui.request.managed import ManagedPolicies, is_bare_name
 from fedtui.request.method import METHODS
-from fedtui.request.review import Facts, Review, review
+from fedtui.request.review import Review, ReviewContext, review
 from fedtui.request.route import Limits, passes_through_profile_role
 from fedtui.request.template import fill
 from fedtui.request.variables import clean_values
 from fedtui.session.credentials import Credentials
-from fedtui.session.record import TokenRecord, carrier_of
+from fedtui.session.record import TokenRecord, policy_owner_of
 from fedtui.store.draft import Draft
 from fedtui.text import counted, one_line
 
@@ -43,7 +43,7 @@ class UnsendableError(FedtuiError):
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedRequest:
     """A request that may be sent."""
 
     broker: Broker
@@ -68,14 +68,14 @@ def review_draft(
     broker: Broker,
     draft: Draft,
     known: KnownIssuer | None = None,
-    managed: Managed | None = None,
+    managed: ManagedPolicies | None = None,
     listed: Sequence[str] = (),
 ) -> Review:
     """It calls nothing. Some rules need the issuer, and are left out without one."""
     if known is None:
-        return review(draft.template, draft.values, Facts(managed=managed or {}, listed=listed))
+        return review(draft.template, draft.values, ReviewContext(managed=managed or {}, listed=listed))
     now = broker.clock() + known.issuer.skew
-    facts = Facts(known.issuer, known.calibrations, Limits(now, known.role_limits), managed or {}, listed)
+    facts = ReviewContext(known.issuer, known.calibrations, Limits(now, known.role_limits), managed or {}, listed)
     result = review(draft.template, draft.values, facts)
     return replace(result, findings=(*result.findings, *_blocked(known, result.request, now)))
 
@@ -87,7 +87,7 @@ def require_sendable(result: Review, *, force: bool = False, strict: bool = Fals
     return result
 
 
-def meaning(draft: Draft) -> Request:
+def comparable_request(draft: Draft) -> Request:
     """Two drafts that have the same ask for the same."""
     request = fill(draft.template.request, clean_values(draft.template, draft.values))
     return replace(request, policy=request.sent_policy)
@@ -118,15 +118,15 @@ def review_offline(broker: Broker, draft: Draft, *, force: bool = False) -> Revi
     return require_sendable(replace(result, findings=tuple(lasting), unsafe=unsafe), force=force)
 
 
-def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> Prepared:
+def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> PreparedRequest:
     arns = review_offline(broker, draft, force=force).request.policy_arns  # Before botocore is even imported.
-    broker.freshen()
+    broker.refresh_source_keys()
     known = broker.known_issuer()
     result = review_draft(broker, draft, known, *look_up(broker, arns))
-    return Prepared(broker, draft, require_sendable(result, force=force, strict=strict), known)
+    return PreparedRequest(broker, draft, require_sendable(result, force=force, strict=strict), known)
 
 
-def send(prepared: Prepared) -> Issued:
+def send(prepared: PreparedRequest) -> Issued:
     broker, issuer, request, file = prepared.broker, prepared.issuer, prepared.review.request, prepared.draft.file
     if passes_through_profile_role(request, issuer):
         connection = broker.connection_in_role()
@@ -134,7 +134,7 @@ def send(prepared: Prepared) -> Issued:
     else:
         connection = broker.connection()
     try:
-        credentials, why = get_fitting_token(broker, connection, issuer, request)
+        credentials, why = get_token_with_allowed_duration(broker, connection, issuer, request)
     except FedtuiError as problem:
         if problem.aws_code in ("ExpiredToken", "InvalidClientTokenId"):
             broker.disconnect()
@@ -163,8 +163,8 @@ def send(prepared: Prepared) -> Issued:
 
 
 def _blocked(known: KnownIssuer, request: Request, now: datetime) -> Iterator[Finding]:
-    carrier = carrier_of(request, known.issuer.arn)
-    if blocks := [each for each in known.revocations if each.blocks(carrier, request.name, now)]:
+    policy_owner = policy_owner_of(request, known.issuer.arn)
+    if blocks := [each for each in known.revocations if each.blocks(policy_owner, request.name, now)]:
         last = max(blocks, key=lambda each: each.until)
         message = (
             f"A revocation blocks {last.who} until {local_time(last.until, now)}, "

@@ -15,8 +15,8 @@ from fedtui.request import access
 from fedtui.request.access import Answer, Context
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import Managed, is_bare_name, lacks_one, with_arns
-from fedtui.request.route import routed
+from fedtui.request.managed import ManagedPolicies, is_bare_name, lacks_one, with_arns
+from fedtui.request.route import with_method_and_role
 from fedtui.store.cache import Cache
 
 _LIST_SECONDS = 3_600
@@ -28,7 +28,7 @@ def managed_policy_arns(broker: Broker) -> list[str]:
     return list(_cached(broker, "list", _LIST_SECONDS, lambda: iam.managed_policy_arns(broker.connection())))
 
 
-def read_managed(broker: Broker, arns: tuple[str, ...]) -> Managed:
+def read_managed(broker: Broker, arns: tuple[str, ...]) -> ManagedPolicies:
     """AWS's own policies are cached. An account's own can be edited at any time, so they are read afresh."""
     if not arns:
         return {}
@@ -45,7 +45,7 @@ def read_managed(broker: Broker, arns: tuple[str, ...]) -> Managed:
     return found
 
 
-def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[Managed, list[str]]:
+def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[ManagedPolicies, list[str]]:
     """The texts of these managed policies, and the account's list where a name or a missing policy calls for it."""
 
     def listing() -> list[str]:
@@ -58,7 +58,7 @@ def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[Managed, list[str]]
     return managed, listed or (listing() if lacks_one(managed) else [])
 
 
-def with_managed(broker: Broker, request: Request) -> tuple[Request, Managed]:
+def with_managed(broker: Broker, request: Request) -> tuple[Request, ManagedPolicies]:
     """The request with an ARN for each policy's bare name, and those policies' texts."""
     managed, listed = look_up(broker, request.policy_arns)
     return replace(request, policy_arns=with_arns(request.policy_arns, listed)), managed
@@ -74,7 +74,7 @@ def _read(broker: Broker, arn: str) -> str | FedtuiError:
 
 
 def _cached(broker: Broker, what: str, seconds: int, fetch: Callable[[], Any]) -> Any:
-    cache, now = Cache(broker.places.cache / "policies"), broker.clock().timestamp()
+    cache, now = Cache(broker.folders.cache / "policies"), broker.clock().timestamp()
     path = cache.path(broker.issuer().arn, broker.connection().endpoint("sts"), what)
     if (entry := cache.read(path)) and 0 <= now - entry["at"] < seconds:
         return entry["value"]
@@ -84,12 +84,19 @@ def _cached(broker: Broker, what: str, seconds: int, fetch: Callable[[], Any]) -
 
 
 def can(
-    broker: Broker, request: Request, managed: Managed, action: str, resource: str, given: Context, *, with_issuer: bool
+    broker: Broker,
+    request: Request,
+    managed: ManagedPolicies,
+    action: str,
+    resource: str,
+    given: Context,
+    *,
+    with_issuer: bool,
 ) -> Answer:
     """AWS is asked who the issuer is only if the answer turns on it."""
 
     def ask(issuer: Issuer | None) -> tuple[Request, Answer, Context]:
-        asked = routed(request, issuer)
+        asked = with_method_and_role(request, issuer)
         context = access.session_context(asked, issuer, broker.clock(), given)
         answer = access.can(asked, managed, action, resource, context)
         notes = (*[f"Asked about {resource}"] * (resource != typed), *answer.notes)

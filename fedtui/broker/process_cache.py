@@ -47,7 +47,7 @@ class CachedToken:
     renew_at: float  # Seconds since 1970.
 
 
-def renewed(
+def cached_or_new_token(
     broker: Broker,
     request: Request,
     environ: Mapping[str, str],
@@ -91,17 +91,17 @@ def renewed(
     return token
 
 
-def forget(broker: Broker, carrier: str, name: str | None) -> None:
+def drop_cached_tokens(broker: Broker, policy_owner: str, name: str | None) -> None:
     """Drop the cached tokens of one name, or with None of every name."""
     cache = _cache(broker)
     for path in cache.paths():
         entry = cache.read(path)
-        if entry and entry["issuer"] == carrier and name in (None, entry["name"]):
+        if entry and entry["issuer"] == policy_owner and name in (None, entry["name"]):
             cache.drop(path)
 
 
 def _cache(broker: Broker) -> Cache:
-    return Cache(broker.places.cache / "credentials")
+    return Cache(broker.folders.cache / "credentials")
 
 
 def _fresh(broker: Broker, path: Path) -> CachedToken | None:

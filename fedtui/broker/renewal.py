@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from fedtui.aws.prompts import UNATTENDED
 from fedtui.broker import issuing
-from fedtui.broker.issuing import Prepared
+from fedtui.broker.issuing import PreparedRequest
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import local_time
 from fedtui.session.credentials import Credentials
@@ -17,10 +17,10 @@ _WORTH_A_TOKEN = timedelta(minutes=2)
 _TICK = 0.5  # The wall clock is looked at this often, since timers stop while the computer sleeps.
 
 
-class Supply:
+class TokenRenewer:
     """Renews ahead of expiry on a thread of its own. Any number of callers share each token."""
 
-    def __init__(self, prepared: Prepared, first: Credentials, warn: Callable[[str], None]) -> None:
+    def __init__(self, prepared: PreparedRequest, first: Credentials, warn: Callable[[str], None]) -> None:
         self._first, self._broker, self._warn = prepared, prepared.broker, warn
         self._broker.prompts = UNATTENDED  # The terminal is the command's now.
         self._token, self._due = first, first.renew_at

@@ -5,7 +5,7 @@ import shlex
 from dataclasses import dataclass
 from datetime import datetime
 
-from fedtui.aws.calls import Calls
+from fedtui.aws.calls import AwsConnection
 from fedtui.request.duration import local_time
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE, Revocation, is_role
@@ -15,9 +15,9 @@ MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
-class Plan:
-    carrier: str  # The ARN of the user or role that carries the policies.
-    writer: Calls | None  # A dry run needs none.
+class RevocationPlan:
+    policy_owner: str  # The ARN of the user or role that carries the policies.
+    writer: AwsConnection | None  # A dry run needs none.
     now: datetime  # By AWS's clock.
     name: str
     existing: tuple[Revocation, ...]  # Ours on the user; from the ledger where IAM would not list them.
@@ -29,15 +29,15 @@ class Plan:
 
     @property
     def kind(self) -> str:
-        return "role" if is_role(self.carrier) else "user"
+        return "role" if is_role(self.policy_owner) else "user"
 
     @property
     def carrier_name(self) -> str:
-        return self.carrier.rpartition("/")[2]
+        return self.policy_owner.rpartition("/")[2]
 
     @property
     def summary(self) -> str:
-        if self.add and self.name == EVERYONE and is_role(self.carrier):
+        if self.add and self.name == EVERYONE and is_role(self.policy_owner):
             return (
                 f"This ends every session of the role {self.carrier_name}: other people's and services' too, "
                 f"not only those from fedtui. {self._effect}"
@@ -75,7 +75,7 @@ class Plan:
         for policy in [self.add] if self.add else self.lift:
             lines += [
                 "",
-                f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.carrier}:",
+                f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.policy_owner}:",
                 json.dumps(json.loads(policy.document)),
             ]
         return lines

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from fedtui.aws import sts
-from fedtui.aws.calls import Calls
+from fedtui.aws.calls import AwsConnection
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
@@ -21,7 +21,7 @@ _CARRIER = re.compile(r"arn:[a-z-]+:iam::[0-9]{12}:(root|(?:user|role)/(?:[!-~]*
 
 
 @dataclass(frozen=True)
-class Order:
+class RevocationRequest:
     """What the operator asked for."""
 
     name: str  # Or EVERYONE.
@@ -38,17 +38,19 @@ class Order:
         return shlex.join(["fedtui", "revoke", *words])
 
 
-def choose_carrier(broker: Broker, order: Order, live: Sequence[TokenRecord], revocations: Sequence[Revocation]) -> str:
+def choose_policy_owner(
+    broker: Broker, order: RevocationRequest, live: Sequence[TokenRecord], revocations: Sequence[Revocation]
+) -> str:
     """The user or role that must carry the Deny. On any other it would do nothing, while seeming to work."""
     if order.issuer:
-        recorded = [each.carrier or "" for each in live] + [each.carrier for each in revocations]
+        recorded = [each.policy_owner or "" for each in live] + [each.policy_owner for each in revocations]
         return _as_recorded(order.issuer, recorded)
     named = [each for each in live if order.name in (each.name, EVERYONE)]
     if order.lift:
         now = broker.clock()
-        carriers = {each.carrier for each in revocations if each.name == order.name and now < each.until}
+        carriers = {each.policy_owner for each in revocations if each.name == order.name and now < each.until}
     else:
-        carriers = {each.carrier for each in named if each.carrier}
+        carriers = {each.policy_owner for each in named if each.policy_owner}
         if named and not carriers and order.name != EVERYONE:
             raise FedtuiError(f"Nothing was revoked. {ACTS_AS_YOU}", END_YOUR_SESSION)
     by_ledger = (order.admin_profile or order.dry_run) and len(carriers) == 1
@@ -62,7 +64,7 @@ def choose_carrier(broker: Broker, order: Order, live: Sequence[TokenRecord], re
         raise _without_keys(problem, order, carriers) from None
     usual = broker.default_role or (issuer.role.arn if issuer.role else None if issuer.is_role_session else issuer.arn)
     # The issuer's own user, and the roles that it has assumed.
-    own = carriers & {issuer.arn, *(each.carrier for each in live if each.issuer == issuer.arn)}
+    own = carriers & {issuer.arn, *(each.policy_owner for each in live if each.issuer == issuer.arn)}
     if usual and (usual in carriers or not carriers):
         return usual
     if len(own) == 1:
@@ -95,7 +97,7 @@ def _as_recorded(arn: str, recorded: Sequence[str]) -> str:
     return next((each for each in recorded if identity(each) == identity(arn)), arn)
 
 
-def _without_keys(problem: FedtuiError, order: Order, owners: set[str]) -> FedtuiError:
+def _without_keys(problem: FedtuiError, order: RevocationRequest, owners: set[str]) -> FedtuiError:
     commands = map(order.command, sorted(owners) or ["ISSUER_ARN"])
     return problem.reworded(
         f"Nothing was changed. {problem.what}",
@@ -103,7 +105,9 @@ def _without_keys(problem: FedtuiError, order: Order, owners: set[str]) -> Fedtu
     )
 
 
-def open_writer(broker: Broker, order: Order, issuer: str, region: str | None) -> tuple[Calls, Issuer, datetime]:
+def open_writer(
+    broker: Broker, order: RevocationRequest, issuer: str, region: str | None
+) -> tuple[AwsConnection, Issuer, datetime]:
     """A connection in the issuer's account, who that is, and AWS's time."""
     if order.admin_profile and broker.sandbox:
         raise FedtuiError("The sandbox never uses your AWS profiles.", "Leave the administrator's profile empty.")

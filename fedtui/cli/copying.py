@@ -3,7 +3,7 @@
 import os
 import sys
 
-from fedtui.cli.streams import say
+from fedtui.cli.streams import write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.export import clipboard
 
@@ -16,4 +16,4 @@ def copy(text: str, what: str, setting: str) -> None:
                 "There is no clipboard to copy to, and no terminal.", "Run it in a terminal, or without --copy."
             )
         print(clipboard.osc52(text), end="", file=sys.stderr, flush=True)
-    say(f"{how.value.format(what)} fedtui is ending, so it cannot clear the clipboard later.")
+    write_stderr(f"{how.value.format(what)} fedtui is ending, so it cannot clear the clipboard later.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from fedtui.cli.arguments import Arguments
-from fedtui.cli.streams import say
+from fedtui.cli.streams import write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.policy.extract import extract_policy
 from fedtui.request.fields import ROLE_FIELDS, Request, Tag
@@ -51,7 +51,7 @@ def with_default_role(request: Request, role: str, arguments: Arguments) -> Requ
 def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) -> Template:
     request = replace(template.request, **fields)
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:
-        say(
+        write_stderr(
             "warning: --policy leaves the template's "
             f"{counted(len(request.policy_arns), 'managed policy ARN')} in force, "
             "and session policies add up. To drop them, give --policy-arns with nothing after it."

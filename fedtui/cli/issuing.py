@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from fedtui.broker import issuing
 from fedtui.broker.core import Broker
-from fedtui.broker.issuing import Prepared
-from fedtui.cli.streams import report, say
+from fedtui.broker.issuing import PreparedRequest
+from fedtui.cli.streams import write_findings, write_stderr
 from fedtui.session.credentials import Credentials
 from fedtui.store.draft import Draft
 
@@ -15,23 +15,25 @@ def issue(broker: Broker, draft: Draft) -> Credentials:
     return send(prepare(broker, draft))
 
 
-def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> Prepared:
+def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> PreparedRequest:
     if broker.source.notice:
-        say(f"note: {broker.source.notice}")
+        write_stderr(f"note: {broker.source.notice}")
     with reporting():
         prepared = issuing.prepare(broker, draft, force=force, strict=strict)
-    report(prepared.review.findings)
+    write_findings(prepared.review.findings)
     return prepared
 
 
-def send(prepared: Prepared) -> Credentials:
+def send(prepared: PreparedRequest) -> Credentials:
     issued = issuing.send(prepared)
     if issued.shortened:
-        say(f"info: {issued.shortened} [duration-shortened]")
+        write_stderr(f"info: {issued.shortened} [duration-shortened]")
     if prepared.broker.prompts.has_spare_code():
-        say("warning: --token-code was not used, since no MFA device is named. For a role, give --serial-number.")
+        write_stderr(
+            "warning: --token-code was not used, since no MFA device is named. For a role, give --serial-number."
+        )
     if issued.unrecorded:
-        say(f"warning: {issued.unrecorded}")
+        write_stderr(f"warning: {issued.unrecorded}")
     return issued.credentials
 
 
@@ -41,5 +43,5 @@ def reporting() -> Iterator[None]:
     try:
         yield
     except issuing.UnsendableError as problem:
-        report(problem.review.findings)
+        write_findings(problem.review.findings)
         raise

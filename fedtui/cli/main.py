@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from fedtui.cli.arguments import parse_arguments
-from fedtui.cli.streams import say
+from fedtui.cli.streams import write_stderr
 from fedtui.errors import FedtuiError, crash_report
 from fedtui.request.issuer import drop_leftovers
 
@@ -26,7 +26,7 @@ def run() -> NoReturn:
 
 
 def _thread_crashed(crash: threading.ExceptHookArgs) -> None:
-    say(crash_report(crash.exc_value or RuntimeError()))
+    write_stderr(crash_report(crash.exc_value or RuntimeError()))
     _leave(1)
 
 
@@ -49,12 +49,12 @@ def main(words: list[str]) -> int:
         command = import_module(f"fedtui.cli.commands.{(arguments.command or 'console').replace('-', '_')}")
         return int(command.run(arguments))
     except FedtuiError as problem:
-        say(f"fedtui: {problem.in_full}")
+        write_stderr(f"fedtui: {problem.in_full}")
         return problem.status
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
         return _PIPE_CLOSED
     except Exception as crash:  # noqa: BLE001 - Python's own report would include the message.
-        say(crash_report(crash))
+        write_stderr(crash_report(crash))
         return 1

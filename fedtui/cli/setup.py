@@ -15,12 +15,12 @@ from fedtui.request.issuer import Source, choose_source
 from fedtui.request.template import Template
 from fedtui.store.config import load_config
 from fedtui.store.draft import Draft
-from fedtui.store.folders import expand, user_places
+from fedtui.store.folders import expand, user_folders
 
 
 def make_broker(arguments: Arguments) -> Broker:
     """For a command that has no use for the sandbox."""
-    places = user_places()
+    places = user_folders()
     config = load_config(places, expand(arguments.config) if arguments.config else None)
     given = Source(arguments.profile, arguments.region, arguments.endpoint_url)
     broker = Broker(choose_source(given, os.environ, config.source), config, places)

@@ -11,7 +11,7 @@ from fedtui.findings import Finding
 from fedtui.text import one_line, printable
 
 
-def emit(text: str) -> None:
+def write_stdout(text: str) -> None:
     """As UTF-8, whatever the locale: programs read this."""
     try:
         sys.stdout.buffer.write(text.encode(errors="replace"))
@@ -23,20 +23,20 @@ def emit(text: str) -> None:
         raise FedtuiError(f"Cannot write to standard output: {cause}.", "Check where it leads.") from None
 
 
-def emit_lines(lines: Iterable[str]) -> None:
-    emit("".join(f"{printable(line)}\n" for line in lines))
+def write_lines(lines: Iterable[str]) -> None:
+    write_stdout("".join(f"{printable(line)}\n" for line in lines))
 
 
-def emit_json(value: object, indent: int | None = 2) -> None:
-    emit(json.dumps(value, indent=indent) + "\n")
+def write_json(value: object, indent: int | None = 2) -> None:
+    write_stdout(json.dumps(value, indent=indent) + "\n")
 
 
-def emit_table(rows: Sequence[Sequence[str]]) -> None:
+def write_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    emit_lines(one_line("  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
+    write_lines(one_line("  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
 
 
-def say(text: str) -> None:
+def write_stderr(text: str) -> None:
     if sys.stderr:  # Given None, print would fall back to standard output.
         with suppress(OSError):
             print(printable(text), file=sys.stderr, flush=True)
@@ -51,7 +51,7 @@ def silent_on_success() -> Iterator[None]:
             yield
     except BaseException:
         if held.getvalue():
-            say(held.getvalue().removesuffix("\n"))
+            write_stderr(held.getvalue().removesuffix("\n"))
         raise
 
 
@@ -60,9 +60,9 @@ def finding_line(finding: Finding) -> str:
     return f"{finding.severity}: {place}{finding.message} [{finding.code}]"
 
 
-def report(findings: Iterable[Finding]) -> None:
+def write_findings(findings: Iterable[Finding]) -> None:
     for finding in findings:
-        say(finding_line(finding))
+        write_stderr(finding_line(finding))
 
 
 def has_terminal() -> bool:

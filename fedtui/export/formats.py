@@ -164,7 +164,7 @@ def default_format(configured: str, environ: Mapping[str, str]) -> str:
     return known.get(shell, "env")
 
 
-def target(format_name: str) -> str:
+def format_label(format_name: str) -> str:
     """What a format is for, in a word."""
     shell = PurePath(os.environ.get("SHELL", "")).stem
     names = {"env": shell if shell in ("bash", "zsh") else "sh", "powershell": "PowerShell", "windows-cmd": "cmd"}

@@ -27,7 +27,7 @@ def is_short(resource: str) -> bool:
 
 
 @lru_cache(maxsize=8192)
-def refusal(resource: str) -> str | None:
+def why_invalid(resource: str) -> str | None:
     """Why AWS refuses this as a Resource, if it does."""
     parts = fields(resource)
     if parts == ["*"]:

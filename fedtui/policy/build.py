@@ -124,7 +124,7 @@ def _require_resources(resources: list[str]) -> None:
     if not resources:
         raise FedtuiError("The resource is missing.", "Give an ARN, or * for all.")
     for resource in resources:
-        if "{{" not in resource and (why := arn.refusal(resource)):
+        if "{{" not in resource and (why := arn.why_invalid(resource)):
             raise FedtuiError(why)
 
 

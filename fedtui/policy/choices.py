@@ -15,7 +15,7 @@ class Completion:
     to_replace: int = 0  # How many characters at its end are placeholders, for the user to type over.
 
 
-def narrowed(offered: Iterable[Completion], typed: str, skip: int = 0) -> list[Completion]:
+def matching_completions(offered: Iterable[Completion], typed: str, skip: int = 0) -> list[Completion]:
     """Those that begin with what was typed, then those that hold it."""
     typed = typed.lower()
     holding = [each for each in offered if typed in each.text[skip:].lower()]

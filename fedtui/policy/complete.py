@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from fedtui.policy import arn, catalogue
-from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.choices import Completion, matching_completions
 from fedtui.policy.document import POLICY_KEYS, STATEMENT_KEYS
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.operators import OPERATORS
@@ -42,13 +42,13 @@ def complete(text: str, cursor: int, partition: str = "aws", account: str = "*")
         offered = resource_forms(actions, partition, account)
     else:
         offered = map(Completion, _values(here.path))
-    return typed, narrowed(offered, typed)
+    return typed, matching_completions(offered, typed)
 
 
 def complete_service(typed: str) -> list[Completion]:
     """Short prefixes first: they are the services that everyone uses."""
     services = sorted(catalogue.services().items(), key=lambda each: len(each[0]) if typed else 0)
-    return narrowed((Completion(*each) for each in services), typed)
+    return matching_completions((Completion(*each) for each in services), typed)
 
 
 def complete_action(typed: str) -> list[Completion]:
@@ -59,7 +59,7 @@ def complete_action(typed: str) -> list[Completion]:
         Completion(action.full_name, f"{action.level} · {action.description}")
         for _, action in sorted(catalogue.actions(service.lower()).items())
     )
-    return narrowed(offered, name, len(service) + 1)
+    return matching_completions(offered, name, len(service) + 1)
 
 
 def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str = "*") -> list[Completion]:

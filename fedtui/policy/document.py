@@ -56,11 +56,11 @@ def finding_at(node: Node, severity: Severity, code: str, message: str, fix: Fix
     return Finding(severity, code, Field.POLICY, message, span=span, fix=fix)
 
 
-def respelled(node: Node, text: str) -> Fix:
+def replace_text_fix(node: Node, text: str) -> Fix:
     return Fix(node.start, node.end, f'"{text}"')
 
 
-def located(findings: Sequence[Finding], text: str) -> list[Finding]:
+def with_line_numbers(findings: Sequence[Finding], text: str) -> list[Finding]:
     """With their lines and columns, from one pass over the text."""
     last = max((each.span[0] for each in findings if each.span), default=0)
     starts = [0, *(match.end() for match in re.finditer("\n", text[:last]))]

@@ -14,7 +14,7 @@ from fedtui.policy.document import (
     Policy,
     Statement,
     finding_at,
-    respelled,
+    replace_text_fix,
 )
 from fedtui.policy.layout import CURRENT_VERSION, FORBIDDEN, escape
 from fedtui.policy.operators import OPERATORS, expected, typed
@@ -73,7 +73,7 @@ class _Reader:
             code,
             node,
             f"{quoted(node.text)} is not {what}. {advice}",
-            respelled(node, meant) if meant and certain else None,
+            replace_text_fix(node, meant) if meant and certain else None,
         )
         return meant
 
@@ -104,7 +104,7 @@ class _Reader:
         members, present = self.members(root, POLICY_KEYS, "a key of a policy")
         if (version := members.get("Version")) and version.text not in VERSIONS:
             message = f"Version names the policy language, not a date of yours. Write {CURRENT_VERSION}."
-            self.error("version-unknown", version, message, respelled(version, CURRENT_VERSION))
+            self.error("version-unknown", version, message, replace_text_fix(version, CURRENT_VERSION))
         if "Id" in members:
             self.is_string(members["Id"], "Id")
         listed = members.get("Statement")
@@ -136,7 +136,7 @@ class _Reader:
                 message = f"{quoted(action.text)} {fault}. Write SERVICE:ACTION, such as s3:GetObject."
                 self.error("action-format", action, message)
         for resource in resources:
-            if why := arn.refusal(resource.text):
+            if why := arn.why_invalid(resource.text):
                 self.refuse_resource(resource, why)
         return Statement(
             number=number,
@@ -155,7 +155,7 @@ class _Reader:
         if address := read_address(node.text):
             arns = address.arns(self.partition)
             why = f"A policy takes ARNs, not s3:// addresses. Write {' and '.join(map(quoted, arns))}."
-            fix = respelled(node, escape(arns[0])) if address.is_certain else None
+            fix = replace_text_fix(node, escape(arns[0])) if address.is_certain else None
         self.error("resource-format", node, why, fix)
 
     def sid(self, node: Node | None) -> str:

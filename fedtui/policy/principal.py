@@ -29,14 +29,14 @@ ALWAYS_ALLOWED = "sts:getcalleridentity"
 _CALLABLE = {ALWAYS_ALLOWED, "sts:getscopedcredentials", "sts:getdelegatedaccesstoken"}
 
 
-class Barred(Enum):
+class BlockedApi(Enum):
     IAM = "Federated credentials cannot call IAM through the API, only in the web console."
     STS = "Federated credentials cannot call this part of STS."
 
 
-def barred(action: str, principal: Principal = FEDERATED_USER) -> Barred | None:
+def why_blocked(action: str, principal: Principal = FEDERATED_USER) -> BlockedApi | None:
     """Why the call fails whatever the policies say, if it does."""
     action = action.lower()
     if principal.calls_iam_and_sts or action in _PERMISSIONS or action in _CALLABLE:
         return None
-    return {"iam": Barred.IAM, "sts": Barred.STS}.get(action.partition(":")[0])
+    return {"iam": BlockedApi.IAM, "sts": BlockedApi.STS}.get(action.partition(":")[0])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from fedtui.errors import FedtuiError
 from fedtui.policy import arn
-from fedtui.policy.document import Statement, located
+from fedtui.policy.document import Statement, with_line_numbers
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import escape, minify
 from fedtui.policy.parse import Node
@@ -107,7 +107,7 @@ def shrink(text: str) -> str:
     if policy.root is None and not policy.errors:
         raise FedtuiError("There is no policy to shrink.", "Write or load one first.")
     if policy.errors:
-        first = located(policy.errors, text)[0]
+        first = with_line_numbers(policy.errors, text)[0]
         raise FedtuiError(f"Only a policy without errors can be shrunk. At {first.line}:{first.column}:", first.message)
     actions = _Vocabulary((node for each in policy.statements for node in each.actions), ignores_case=True)
     resources = _Vocabulary((node for each in policy.statements for node in each.resources), ignores_case=False)

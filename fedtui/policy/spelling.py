@@ -11,13 +11,13 @@ def nearest(word: str, known: Iterable[str], likeness: float = _WORTH_SAYING) ->
     """Certain means that one slip explains the word, and that no second word does as well."""
     word = word.strip()
     matches = closest(word, known, likeness)
-    slips = [match for match in matches if is_slip(word, match)]
+    slips = [match for match in matches if is_typo(word, match)]
     if not slips:
         return next(iter(matches), None), False
     return slips[0], len(slips) == 1 or slips[0].lower() == word.lower()
 
 
-def is_slip(typed: str, meant: str) -> bool:
+def is_typo(typed: str, meant: str) -> bool:
     """Equal but for case and one key: missing, extra, wrong, or swapped with its neighbour."""
     typed, meant = typed.lower(), meant.lower()
     same = next((at for at, pair in enumerate(zip(typed, meant, strict=False)) if pair[0] != pair[1]), None)

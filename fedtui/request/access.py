@@ -10,13 +10,13 @@ from fedtui.policy.document import Statement
 from fedtui.policy.evaluate import Decision, evaluate, question_notes
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.lint import INLINE, marked_grants
-from fedtui.policy.principal import ALWAYS_ALLOWED, Barred, barred
+from fedtui.policy.principal import ALWAYS_ALLOWED, BlockedApi, why_blocked
 from fedtui.policy.summary import Grant
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.request.duration import iso_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import Managed, texts_of
+from fedtui.request.managed import ManagedPolicies, texts_of
 from fedtui.request.method import Method
 from fedtui.request.method_rules import account_of
 from fedtui.text import quoted
@@ -76,7 +76,7 @@ class Answer:
         return [*(f"{each}." for each in self.statements), *missing, *self.notes]
 
 
-def grants(request: Request, managed: Managed) -> list[Section]:
+def grants(request: Request, managed: ManagedPolicies) -> list[Section]:
     sections, marked = (
         [],
         marked_grants(request.policy, texts_of(request.policy_arns, managed), request.method.principal),
@@ -149,7 +149,7 @@ def _holder(request: Request, issuer: Issuer | None, now: datetime) -> dict[str,
     }
 
 
-def can(request: Request, managed: Managed, action: str, resource: str, context: Context) -> Answer:
+def can(request: Request, managed: ManagedPolicies, action: str, resource: str, context: Context) -> Answer:
     """The session policies' half of the answer, before the exceptions for IAM and STS."""
     if action.count(":") != 1 or has_wildcard(action) or not all(action.split(":")):
         raise FedtuiError(f"{quoted(action)} is not one action.", "Write SERVICE:ACTION, such as s3:GetObject.")
@@ -202,9 +202,9 @@ def intersect(session: Answer, issuer: Answer, method: Method) -> Answer:
 def with_exceptions(answer: Answer, action: str, method: Method) -> Answer:
     if action.lower() == ALWAYS_ALLOWED:
         return Answer(Decision.ALLOW, notes=("Anyone may call sts:GetCallerIdentity, whatever the policies say.",))
-    bar = barred(action, method.principal)
+    bar = why_blocked(action, method.principal)
     if bar and answer.decision in (Decision.ALLOW, Decision.UNKNOWN):
-        in_console = answer.decision if bar is Barred.IAM else None
+        in_console = answer.decision if bar is BlockedApi.IAM else None
         return replace(
             answer, decision=Decision.IMPLICIT_DENY, in_web_console=in_console, notes=(*answer.notes, bar.value)
         )

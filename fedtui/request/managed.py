@@ -7,7 +7,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, warning
 from fedtui.text import closest, one_line
 
-Managed = Mapping[str, str | FedtuiError]  # By ARN: a managed policy's text, or why it could not be read.
+ManagedPolicies = Mapping[str, str | FedtuiError]  # By ARN: a managed policy's text, or why it could not be read.
 
 # The policies that are most often written without their path. This much is known without the list.
 _JOB_FUNCTIONS = (
@@ -25,7 +25,7 @@ def is_bare_name(text: str) -> bool:
     return bool(re.fullmatch(r"[\w+=,.@-]+", text, re.ASCII))
 
 
-def texts_of(arns: Sequence[str], managed: Managed) -> dict[str, str | None]:
+def texts_of(arns: Sequence[str], managed: ManagedPolicies) -> dict[str, str | None]:
     return {arn: text if isinstance(text := managed.get(arn), str) else None for arn in arns}
 
 
@@ -43,7 +43,9 @@ def advice(text: str, listed: Sequence[str]) -> str | None:
     return f"Did you mean {' or '.join(map(one_line, found[:2]))}?" if found else None
 
 
-def check_listed(arns: Sequence[str], managed: Managed, listed: Sequence[str], account: str) -> Iterator[Finding]:
+def check_listed(
+    arns: Sequence[str], managed: ManagedPolicies, listed: Sequence[str], account: str
+) -> Iterator[Finding]:
     """Against the list of `account`. A warning, since that is cached and a policy may be newer."""
     for row, arn in enumerate(arns):
         start, _, name = arn.rpartition("/")
@@ -61,5 +63,5 @@ def _named(name: str, listed: Sequence[str]) -> list[str]:
     return [arn for arn in listed if arn.rpartition("/")[2].lower() == name.lower()]
 
 
-def lacks_one(managed: Managed) -> bool:
+def lacks_one(managed: ManagedPolicies) -> bool:
     return any(isinstance(each, FedtuiError) and each.aws_code == "NoSuchEntity" for each in managed.values())

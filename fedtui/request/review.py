@@ -8,26 +8,26 @@ from fedtui.policy.lint import lint
 from fedtui.request import rules
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import Managed, check_listed, texts_of, with_arns
+from fedtui.request.managed import ManagedPolicies, check_listed, texts_of, with_arns
 from fedtui.request.method_rules import account_of, check_role, check_safety
-from fedtui.request.route import NO_LIMITS, Limits, routed, shortened
+from fedtui.request.route import NO_LIMITS, Limits, shortened, with_method_and_role
 from fedtui.request.size import UNCALIBRATED, Calibration, Size, measure
 from fedtui.request.template import PLACEHOLDER, Template, fill, relocate
 from fedtui.request.variables import check_variables, clean_values
 
 
 @dataclass(frozen=True)
-class Facts:
+class ReviewContext:
     """What is known beyond the request. A rule that needs something absent is left out."""
 
     issuer: Issuer | None = None
     calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # By method.
     limits: Limits = NO_LIMITS
-    managed: Managed = field(default_factory=dict)  # The managed policies that have been read.
+    managed: ManagedPolicies = field(default_factory=dict)  # The managed policies that have been read.
     listed: Sequence[str] = ()  # The ARNs of all that the issuer's account has.
 
 
-OFFLINE = Facts()
+OFFLINE = ReviewContext()
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,9 @@ class Review:
         return [each for each in self.findings if each.severity is not Severity.INFO] if strict else self.errors
 
 
-def review(template: Template, values: Mapping[str, str], facts: Facts = OFFLINE, *, all_needed: bool = True) -> Review:
+def review(
+    template: Template, values: Mapping[str, str], facts: ReviewContext = OFFLINE, *, all_needed: bool = True
+) -> Review:
     """Without `all_needed`, a variable with no value is no error: that is how a template is checked by itself."""
     issuer = facts.issuer
     unfilled = list(check_variables(template, values, all_needed=all_needed))
@@ -55,7 +57,7 @@ def review(template: Template, values: Mapping[str, str], facts: Facts = OFFLINE
     variables = template.variables
     unset = {name: each.choices[0] if each.choices else name for name, each in variables.items() if name not in known}
     used = {**unset, **known}
-    request = routed(fill(template.request, used), issuer)
+    request = with_method_and_role(fill(template.request, used), issuer)
     account = account_of(request, issuer)
     # The list is the issuer's account's, of which only AWS's own policies are any use in another.
     listed = [arn for arn in facts.listed if ":aws:policy/" in arn or f":{account}:" in arn]

@@ -36,7 +36,7 @@ class Limits:
 NO_LIMITS = Limits()
 
 
-def routed(request: Request, issuer: Issuer | None) -> Request:
+def with_method_and_role(request: Request, issuer: Issuer | None) -> Request:
     """With its method named, and with what the issuer's profile says of its role."""
     if issuer is None:
         return request

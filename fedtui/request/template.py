@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fedtui.findings import Finding
-from fedtui.policy.document import located
+from fedtui.policy.document import with_line_numbers
 from fedtui.policy.layout import escape
 from fedtui.request.fields import Request, Tag
 
@@ -88,4 +88,4 @@ def relocate(findings: Sequence[Finding], policy: str, values: Mapping[str, str]
             fix = None
         return replace(finding, span=(back(finding.span[0]), back(finding.span[1])), fix=fix)
 
-    return located(list(map(move, findings)), policy)
+    return with_line_numbers(list(map(move, findings)), policy)

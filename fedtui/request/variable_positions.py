@@ -14,7 +14,7 @@ _TAG_VARIABLE = re.compile(r"\$\{\s*aws:principaltag/([^{},]*?)\s*(?:,[^{}]*)?\}
 
 
 @dataclass(frozen=True)
-class Place:
+class VariablePosition:
     before: str  # The rest of the string, which may hold other placeholders.
     after: str
     family: str  # Of the condition's operator; "Arn" for a resource.
@@ -22,24 +22,24 @@ class Place:
     restricts: bool  # A value that matches nothing here gives more access, as in a Deny.
 
 
-def places_of(request: Request) -> Mapping[str, tuple[Place, ...]]:
+def variable_positions(request: Request) -> Mapping[str, tuple[VariablePosition, ...]]:
     return _places(request.policy, request.tags)
 
 
 @lru_cache(maxsize=8)
-def _places(policy: str, tags: tuple[Tag, ...]) -> Mapping[str, tuple[Place, ...]]:
+def _places(policy: str, tags: tuple[Tag, ...]) -> Mapping[str, tuple[VariablePosition, ...]]:
     by_key = {key.lower(): value for key, value in tags if PLACEHOLDER.search(value)}
     try:
         listed = parse(policy).get("Statement") if by_key or PLACEHOLDER.search(policy) else None
     except JsonError:
         listed = None
-    found: dict[str, dict[Place, None]] = {}
+    found: dict[str, dict[VariablePosition, None]] = {}
     for statement in listed.items if listed else ():
         for node, family, key, restricts in _strings(statement):
             # A tag's value reaches the policy through ${aws:PrincipalTag/KEY}.
             text = _TAG_VARIABLE.sub(lambda match: by_key.get(match[1].lower(), match[0]), node.text)
             for match in PLACEHOLDER.finditer(text):
-                place = Place(text[: match.start()], text[match.end() :], family, key, restricts)
+                place = VariablePosition(text[: match.start()], text[match.end() :], family, key, restricts)
                 found.setdefault(match[1], {})[place] = None
     return {name: tuple(places) for name, places in found.items()}
 

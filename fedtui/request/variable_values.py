@@ -8,7 +8,7 @@ from itertools import chain
 
 from fedtui.policy import arn, catalogue
 from fedtui.request.template import PLACEHOLDER
-from fedtui.request.variable_positions import Place
+from fedtui.request.variable_positions import VariablePosition
 from fedtui.text import describe, quoted
 
 _BUCKET_ADDRESS = re.compile(r"(?i:s3)://|arn:[a-z-]+:s3:::")
@@ -18,7 +18,7 @@ _ARN_FIELDS = {3: (_REGION, "a region, such as eu-west-1"), 4: (re.compile("[0-9
 _NARROWEST_TAKEN_FOR_ALL = {4: 7, 6: 15}  # Prefix lengths. Nobody's own network is that large.
 
 
-def cleaned(value: str, places: Sequence[Place]) -> str:
+def cleaned(value: str, places: Sequence[VariablePosition]) -> str:
     """Less what the template already supplies, in every place where the value stands."""
     value = value.strip()
     if all(_BEFORE_BUCKET.fullmatch(place.before) for place in places) and (address := _BUCKET_ADDRESS.match(value)):
@@ -32,15 +32,15 @@ def cleaned(value: str, places: Sequence[Place]) -> str:
     return value.strip()
 
 
-def _begins_a_key_part(place: Place) -> bool:
+def _begins_a_key_part(place: VariablePosition) -> bool:
     return _is_s3(place, place.before) and (place.before.endswith("/") or not place.before)
 
 
-def _is_s3(place: Place, text: str) -> bool:
+def _is_s3(place: VariablePosition, text: str) -> bool:
     return place.key == "s3:prefix" or bool(_BEFORE_BUCKET.match(text))
 
 
-def doubt(value: str, places: Sequence[Place], values: Mapping[str, str], *, vouched: bool) -> str | None:
+def doubt(value: str, places: Sequence[VariablePosition], values: Mapping[str, str], *, vouched: bool) -> str | None:
     """A clause on what is wrong, and a sentence on what to give. A `vouched` value is one of the author's choices."""
     at_bucket = {place.after[:1] for place in places if _BEFORE_BUCKET.fullmatch(place.before)}
     if "/" in value and at_bucket >= {"", "/"}:
@@ -55,7 +55,7 @@ def doubt(value: str, places: Sequence[Place], values: Mapping[str, str], *, vou
     return None
 
 
-def _doubts(value: str, place: Place, before: str, after: str) -> Iterator[str]:
+def _doubts(value: str, place: VariablePosition, before: str, after: str) -> Iterator[str]:
     if stray := next((each for each in value if each != " " and unicodedata.category(each)[0] in "CZ"), None):
         yield f"holds {describe(stray)}, as text copied from a page often does. Retype it."
     if len(value) > 1 and value[0] in "\"'“‘`" and value[-1] in "\"'”’`":
@@ -122,7 +122,7 @@ def _in_arn(value: str, before: str, after: str) -> Iterator[str]:
         yield f"is not {_ARN_FIELDS[at][1]}."
 
 
-def _in_s3(value: str, place: Place, before: str, after: str) -> Iterator[str]:
+def _in_s3(value: str, place: VariablePosition, before: str, after: str) -> Iterator[str]:
     seam = before[-1:] + value + after[:1]
     if _BUCKET_ADDRESS.match(value) and (before or place.key):
         yield "is an address, where the template wants only a part of one. Give the name alone."

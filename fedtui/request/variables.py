@@ -7,7 +7,7 @@ from fedtui.findings import Field, Finding, Severity, error
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.request.fields import Request
 from fedtui.request.template import PLACEHOLDER, Template, Variable, fill
-from fedtui.request.variable_positions import Place, places_of
+from fedtui.request.variable_positions import VariablePosition, variable_positions
 from fedtui.request.variable_values import cleaned, doubt
 from fedtui.text import quoted, suggest
 
@@ -15,7 +15,7 @@ from fedtui.text import quoted, suggest
 def clean_values(template: Template, values: Mapping[str, str]) -> dict[str, str]:
     """With defaults, and with each value whose meaning is plain in its clean form."""
     found = template.with_defaults(values)
-    for name, places in places_of(template.request).items():
+    for name, places in variable_positions(template.request).items():
         variable = template.declared.get(name, Variable())
         if name in found and not variable.wildcards and found[name] not in variable.choices:
             found[name] = cleaned(found[name], places)
@@ -37,7 +37,7 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
     request = template.request
     read_tags = sum(request.tags, ()) if "${aws:principaltag/" in request.policy.lower() else ()
     granting = set(PLACEHOLDER.findall("\n".join((request.policy, *request.policy_arns, *read_tags))))
-    places = places_of(request)
+    places = variable_positions(request)
     for name, variable in variables.items():
         if name in values:
             yield from _check_value(name, variable, given[name], values, name in granting, places.get(name, ()))
@@ -48,7 +48,12 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
 
 
 def _check_value(
-    name: str, variable: Variable, given: str, values: Mapping[str, str], grants: bool, places: tuple[Place, ...]
+    name: str,
+    variable: Variable,
+    given: str,
+    values: Mapping[str, str],
+    grants: bool,
+    places: tuple[VariablePosition, ...],
 ) -> Iterator[Finding]:
     value = values[name]
     if variable.choices and value not in variable.choices:

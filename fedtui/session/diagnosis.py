@@ -14,10 +14,10 @@ from fedtui.policy.evaluate import Decision, Evaluation, evaluate
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint import INLINE, RISK_CODES, lint
-from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, Principal, barred
+from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, Principal, why_blocked
 from fedtui.request.access import Context
 from fedtui.request.fields import Request
-from fedtui.request.managed import Managed
+from fedtui.request.managed import ManagedPolicies
 from fedtui.session.denial import Denial, Kind
 from fedtui.session.record import Status
 
@@ -50,11 +50,11 @@ _NO_WAY_ROUND = "That is a limit which the policy sets, so no statement is offer
 
 
 @dataclass(frozen=True)
-class Suspect:
+class DeniedRequest:
     """The request whose token was denied."""
 
     request: Request
-    managed: Managed
+    managed: ManagedPolicies
     context: Context
     status: Status | None = None  # Where it comes from the ledger.
     revoked: tuple[str, ...] = ()  # The key ids of the principal's other tokens that are revoked.
@@ -68,12 +68,12 @@ class Diagnosis:
     findings: tuple[Finding, ...] = ()  # The statement's risks.
 
 
-def diagnose(denial: Denial, suspect: Suspect | None) -> Diagnosis:
+def diagnose(denial: Denial, suspect: DeniedRequest | None) -> Diagnosis:
     if denial.action is None:
         return Diagnosis(denial, (_TOO_LITTLE[denial.kind], *_about_the_token(suspect)))
     is_federated = ":federated-user/" in (denial.principal or "")
     principal = FEDERATED_USER if is_federated else suspect.request.method.principal if suspect else ROLE_SESSION
-    if (is_federated or not (denial.principal or denial.cause)) and (bar := barred(denial.action, principal)):
+    if (is_federated or not (denial.principal or denial.cause)) and (bar := why_blocked(denial.action, principal)):
         return Diagnosis(denial, (f"This API is closed to this kind of token. {bar.value}", "A role's session can."))
     if denial.cause == "session":
         return _in_session_policy(denial, suspect, principal)
@@ -93,12 +93,12 @@ def diagnose(denial: Denial, suspect: Suspect | None) -> Diagnosis:
     return Diagnosis(denial, (*_elsewhere(denial, suspect), *_also_lacking(denial, suspect)))
 
 
-def _about_the_token(suspect: Suspect | None) -> list[str]:
+def _about_the_token(suspect: DeniedRequest | None) -> list[str]:
     ended = suspect and suspect.status in (Status.REVOKED, Status.EXPIRED) and suspect.status
     return [f"The ledger has that token as {ended}."] if ended else []
 
 
-def _elsewhere(denial: Denial, suspect: Suspect | None) -> list[str]:
+def _elsewhere(denial: Denial, suspect: DeniedRequest | None) -> list[str]:
     owner = "role" if ":assumed-role/" in (denial.principal or "") else "issuer"
     where = _ELSEWHERE.get(denial.cause or "", f"the {owner}'s own policies")
     if denial.cause is None:
@@ -119,7 +119,7 @@ def _elsewhere(denial: Denial, suspect: Suspect | None) -> list[str]:
     return [f"The cause is a Deny in {where}.", "No session policy gets round that.", *revocation]
 
 
-def _also_lacking(denial: Denial, suspect: Suspect | None) -> list[str]:
+def _also_lacking(denial: Denial, suspect: DeniedRequest | None) -> list[str]:
     resource = _resource(denial)
     if (
         suspect
@@ -131,7 +131,7 @@ def _also_lacking(denial: Denial, suspect: Suspect | None) -> list[str]:
     return []
 
 
-def _in_session_policy(denial: Denial, suspect: Suspect | None, principal: Principal) -> Diagnosis:
+def _in_session_policy(denial: Denial, suspect: DeniedRequest | None, principal: Principal) -> Diagnosis:
     def said(*lines: str) -> Diagnosis:
         return Diagnosis(denial, lines)
 
@@ -195,7 +195,7 @@ def _resource(denial: Denial) -> str | None:
     known = catalogue.expand(denial.action or "")
     if known and not known[0].forms and (denial.resource is None or known[0].level in ("list", "read")):
         return "*"
-    if denial.resource is None or arn.refusal(denial.resource) or "\ufffd" in denial.resource:  # A misread byte.
+    if denial.resource is None or arn.why_invalid(denial.resource) or "\ufffd" in denial.resource:  # A misread byte.
         return None
     if denial.resource == "*" or re.fullmatch(r"(?:[^:]*:){5}\*", denial.resource):
         return None  # SSM answers so to a malformed name.
@@ -205,7 +205,9 @@ def _resource(denial: Denial) -> str | None:
     return re.sub(r"[*?]|\$(?=\{)", lambda match: f"${{{match[0]}}}", denial.resource)
 
 
-def _evaluated(denial: Denial, resource: str, suspect: Suspect, *, allows_only: bool = False) -> Evaluation | None:
+def _evaluated(
+    denial: Denial, resource: str, suspect: DeniedRequest, *, allows_only: bool = False
+) -> Evaluation | None:
     """None if a policy of the request cannot be read."""
     request = suspect.request
     texts = {INLINE: request.policy, **{each: suspect.managed.get(each) for each in request.policy_arns}}

@@ -30,8 +30,8 @@ class TokenRecord:
     skew: timedelta  # AWS's clock minus this computer's, when it was issued.
 
     @property
-    def carrier(self) -> str | None:
-        return carrier_of(self.request, self.issuer)
+    def policy_owner(self) -> str | None:
+        return policy_owner_of(self.request, self.issuer)
 
     @property
     def how(self) -> str:
@@ -46,6 +46,6 @@ class TokenRecord:
         return (self.expires_at - now - self.skew).total_seconds()
 
 
-def carrier_of(request: Request, issuer: str) -> str | None:
+def policy_owner_of(request: Request, issuer: str) -> str | None:
     """The user or role on which a Deny would end the request's tokens. For a scoped token there is none."""
     return None if request.method.acts_as_issuer else request.role or issuer

@@ -19,7 +19,7 @@ _TIME = "%Y-%m-%dT%H:%M:%SZ"
 @dataclass(frozen=True)
 class Revocation:
     policy_name: str
-    carrier: str  # The ARN of the user or role that carries the policy.
+    policy_owner: str  # The ARN of the user or role that carries the policy.
     name: str  # A federated user's or a role session's, or EVERYONE.
     at: datetime
     allow_new: bool
@@ -36,8 +36,8 @@ class Revocation:
 
     @property
     def document(self) -> str:
-        _, partition, _, _, account, _ = self.carrier.split(":", 5)
-        if is_role(self.carrier):
+        _, partition, _, _, account, _ = self.policy_owner.split(":", 5)
+        if is_role(self.policy_owner):
             # A role's sessions all have the role's aws:PrincipalArn. aws:userid is ROLE_ID:NAME, and a policy on the
             # role meets no other role's id.
             condition = {"StringLike": {"aws:userid": f"*:{self.name}"}}
@@ -50,27 +50,27 @@ class Revocation:
         statement = {"Effect": "Deny", "Action": "*", "Resource": "*", "Condition": condition}
         return json.dumps({"Version": CURRENT_VERSION, "Statement": [statement]}, separators=(",", ":"))
 
-    def blocks(self, carrier: str | None, name: str, now: datetime) -> bool:
+    def blocks(self, policy_owner: str | None, name: str, now: datetime) -> bool:
         """Would a token issued now be useless?"""
-        return self.names(carrier, name) and not self.allow_new and now < self.until
+        return self.names(policy_owner, name) and not self.allow_new and now < self.until
 
     def ends(self, record: TokenRecord, now: datetime) -> bool:
-        if not self.names(record.carrier, record.name) or record.expires_at <= self.at:
+        if not self.names(record.policy_owner, record.name) or record.expires_at <= self.at:
             return False
         if self.allow_new:
             return record.issued_at < self.at
         return now < self.until or record.expires_at <= self.until  # One that outlives a block works again.
 
-    def names(self, carrier: str | None, name: str) -> bool:
-        return carrier == self.carrier and self.name in (name, EVERYONE)
+    def names(self, policy_owner: str | None, name: str) -> bool:
+        return policy_owner == self.policy_owner and self.name in (name, EVERYONE)
 
 
-def is_role(carrier: str) -> bool:
-    return ":role/" in carrier
+def is_role(policy_owner: str) -> bool:
+    return ":role/" in policy_owner
 
 
-def most_inline_characters(carrier: str) -> int:
-    return 10_240 if is_role(carrier) else 2_048
+def most_inline_characters(policy_owner: str) -> int:
+    return 10_240 if is_role(policy_owner) else 2_048
 
 
 def is_ended(record: TokenRecord, revocations: Iterable[Revocation], aws_now: datetime) -> bool:
@@ -83,13 +83,13 @@ def status_of(record: TokenRecord, revocations: Iterable[Revocation], now: datet
     return Status.ACTIVE if record.seconds_left(now) > 0 else Status.EXPIRED
 
 
-def new_revocation(carrier: str, name: str, aws_now: datetime, allow_new: bool, unique: str) -> Revocation:
+def new_revocation(policy_owner: str, name: str, aws_now: datetime, allow_new: bool, unique: str) -> Revocation:
     # AWS's clock is known to the second, so the next second is the first that is surely after every token so far.
     at = aws_now.astimezone(UTC).replace(microsecond=0) + timedelta(seconds=1)
-    return Revocation(f"{POLICY_PREFIX}{at:%Y%m%dT%H%M%SZ}-{unique}", carrier, name, at, allow_new)
+    return Revocation(f"{POLICY_PREFIX}{at:%Y%m%dT%H%M%SZ}-{unique}", policy_owner, name, at, allow_new)
 
 
-def recognise(policy_name: str, carrier: str, document: object) -> Revocation | None:
+def recognise(policy_name: str, policy_owner: str, document: object) -> Revocation | None:
     """Ours only if both the name and the whole document are exactly what we would have written."""
     text = json.dumps(document)
     name, moment = (
@@ -101,7 +101,7 @@ def recognise(policy_name: str, carrier: str, document: object) -> Revocation | 
     allow_new, endless = "aws:TokenIssueTime" in text, "aws:CurrentTime" not in text
     try:
         at = datetime.fromisoformat(moment[2]) - (timedelta() if moment[1] == "TokenIssue" else _LONGEST)
-        candidate = Revocation(policy_name, carrier, name[1], at, allow_new, endless)
+        candidate = Revocation(policy_name, policy_owner, name[1], at, allow_new, endless)
         return candidate if json.loads(candidate.document) == document else None
     except (ValueError, OverflowError):
         return None

@@ -11,7 +11,7 @@ from fedtui.request.duration import LONGEST, SHORTEST, parse_duration
 from fedtui.request.issuer import Source
 from fedtui.request.method_rules import ROLE_ARN
 from fedtui.store import inputs
-from fedtui.store.folders import Places, expand
+from fedtui.store.folders import Folders, expand
 from fedtui.store.key_bindings import read_keys
 from fedtui.store.reading import Table, load_toml
 
@@ -50,7 +50,7 @@ class Config:
     warnings: tuple[str, ...] = ()
 
 
-def load_config(places: Places, named: Path | None = None) -> Config:
+def load_config(places: Folders, named: Path | None = None) -> Config:
     """The usual file may be absent; one that the user named may not."""
     path = named or places.config / "config.toml"
     table = Table(load_toml(path) if named or inputs.exists(path) else {}, path).only(SETTINGS)

@@ -8,15 +8,15 @@ from platformdirs import PlatformDirs
 
 
 @dataclass(frozen=True)
-class Places:
+class Folders:
     config: Path
     state: Path
     cache: Path
 
 
-def user_places() -> Places:
+def user_folders() -> Folders:
     folders = PlatformDirs("fedtui", appauthor=False)
-    return Places(folders.user_config_path, folders.user_state_path, folders.user_cache_path)
+    return Folders(folders.user_config_path, folders.user_state_path, folders.user_cache_path)
 
 
 def expand(path: str) -> Path:

@@ -52,7 +52,7 @@ class Ledger:
         self.path = folder / "ledger.sqlite3"
         self._wait_seconds = wait_seconds
 
-    def impatient(self) -> "Ledger":
+    def with_short_timeout(self) -> "Ledger":
         """For a reading that is not worth holding up credentials for."""
         return Ledger(self.path.parent, wait_seconds=1)
 
@@ -115,25 +115,32 @@ class Ledger:
             database.executemany(
                 "INSERT OR REPLACE INTO revocations VALUES (?,?,?,?,?,?)",
                 [
-                    (each.policy_name, each.carrier, each.name, int(each.at.timestamp()), each.allow_new, each.endless)
+                    (
+                        each.policy_name,
+                        each.policy_owner,
+                        each.name,
+                        int(each.at.timestamp()),
+                        each.allow_new,
+                        each.endless,
+                    )
                     for each in made
                 ],
             )
             database.executemany(
                 "DELETE FROM revocations WHERE issuer = ? AND policy_name = ?",
-                [(each.carrier, each.policy_name) for each in lifted],
+                [(each.policy_owner, each.policy_name) for each in lifted],
             )
 
     def note_writes(self, written: Iterable[Revocation], now: datetime) -> None:
         """These were put or deleted from this computer just now."""
         with self._open(write=True) as database:
-            rows = [(each.carrier, each.policy_name, int(now.timestamp())) for each in written]
+            rows = [(each.policy_owner, each.policy_name, int(now.timestamp())) for each in written]
             database.executemany("INSERT OR REPLACE INTO writes VALUES (?,?,?)", rows)
 
-    def written_since(self, carrier: str, moment: datetime) -> set[str]:
+    def written_since(self, policy_owner: str, moment: datetime) -> set[str]:
         with self._open(write=False) as database:
             query = "SELECT policy_name FROM writes WHERE issuer = ? AND at >= ?"
-            return {name for (name,) in database.execute(query, (carrier, moment.timestamp()))}
+            return {name for (name,) in database.execute(query, (policy_owner, moment.timestamp()))}
 
     @contextmanager
     def _open(self, *, write: bool) -> Iterator[sqlite3.Connection]:

@@ -16,7 +16,7 @@ from fedtui.request.template import Template, Variable
 from fedtui.store import inputs
 from fedtui.store.folders import expand
 from fedtui.store.reading import FORMAT_VERSION, NewerFormatError, Table, load_toml, read_text
-from fedtui.store.writing import explained, write_atomically
+from fedtui.store.writing import explaining_write_errors, write_atomically
 from fedtui.text import quoted, suggest
 
 STARTERS = Path(__file__).parent.parent / "starters"
@@ -113,7 +113,7 @@ class Templates:
     def rename(self, entry: TemplateFile, name: str) -> TemplateFile:
         renamed = self.target(name)
         self.require_own(entry)
-        with explained(renamed.path):
+        with explaining_write_errors(renamed.path):
             if renamed.path.exists() and not renamed.path.samefile(entry.path):
                 raise FedtuiError(f"The template {quoted(name)} exists.", "Choose another name, or delete it first.")
             entry.path.rename(renamed.path)
@@ -121,7 +121,7 @@ class Templates:
 
     def delete(self, entry: TemplateFile) -> None:
         self.require_own(entry)
-        with explained(entry.path):
+        with explaining_write_errors(entry.path):
             entry.path.unlink()
 
     def require_own(self, entry: TemplateFile) -> None:

@@ -38,7 +38,7 @@ def check_writable(path: Path) -> None:
 
 @contextmanager
 def _draft(path: Path, data: bytes, secret: bool) -> Iterator[tuple[Path, Path]]:
-    with explained(path):
+    with explaining_write_errors(path):
         target = _prepared(path, secret)
         if target.exists() and not target.is_file():
             raise FedtuiError(f"{path} is not a regular file.", "Give the path of a file.")
@@ -79,7 +79,7 @@ def give_to_owner(made: Path, like: Path | None = None) -> None:
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def explaining_write_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError) as failure:
@@ -94,7 +94,7 @@ def locked(path: Path) -> Iterator[None]:
     """Keep other fedtui processes away from `path`. The system releases the lock if this one dies."""
     from filelock import FileLock, Timeout  # It imports asyncio, which no other command needs.
 
-    with explained(path):
+    with explaining_write_errors(path):
         target = _prepared(path, secret=True)
         lock = FileLock(target.with_name(f".{target.name}.lock"), mode=0o600)
         try:

@@ -18,7 +18,7 @@ from fedtui.text import printable, quoted, suggest
 from fedtui.tui.model.changes import Job
 from fedtui.tui.model.console import Model
 from fedtui.tui.screens.request import RequestScreen
-from fedtui.tui.styling import THEMES, UNNOTICED, Keys, no_key
+from fedtui.tui.styling import FLICKER_SECONDS, THEMES, Keys, no_key
 from fedtui.tui.type_ahead import TypeAheadApp
 
 Flow = Callable[["FedtuiApp"], Coroutine[Any, Any, None]]
@@ -89,7 +89,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
     async def draw_with_findings(self) -> None:
         """Hold the next frame for the findings, unless they are slow to come."""
         with self.batch_update(), suppress(TimeoutError):
-            await wait_for(self.model.idle.wait(), UNNOTICED)
+            await wait_for(self.model.idle.wait(), FLICKER_SECONDS)
 
     def _loop_failed(self, _loop: object, about: dict[str, Any]) -> None:
         """asyncio also comes here for a future whose result nobody wanted any more."""

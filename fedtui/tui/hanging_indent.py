@@ -13,7 +13,7 @@ from fedtui.tui.styling import join
 Paragraph = tuple[Content, Content]  # A mark or a label, and the text that wraps beside it.
 
 
-class Hanging(Visual):
+class HangingIndent(Visual):
     def __init__(self, paragraphs: Iterable[Paragraph]) -> None:
         self._paragraphs = list(paragraphs)
 

@@ -12,7 +12,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Finding, Severity
 from fedtui.text import printable
 
-UNNOTICED = 0.1  # Seconds. What would show for no longer than this is not drawn: it would only flicker.
+FLICKER_SECONDS = 0.1  # Seconds. What would show for no longer than this is not drawn: it would only flicker.
 MUTED = "$foreground 62%"
 ERROR, WARNING, GOOD, ACCENT = "$text-error", "$text-warning", "$text-success", "$text-primary"
 MARKS = {Severity.ERROR: ("✗", ERROR), Severity.WARNING: ("!", WARNING), Severity.INFO: ("i", MUTED)}
@@ -72,12 +72,12 @@ def bar(fraction: float, width: int, style: str) -> Content:
     return Content.assemble(("━" * filled, style), ("┄" * (width - filled), "$foreground 30%"))
 
 
-def marked(finding: Finding) -> Content:
+def finding_content(finding: Finding) -> Content:
     mark, style = MARKS[finding.severity]
     return plain(f"{mark} {finding.message}", style)
 
 
-def fitted(content: Content, width: int) -> Content:
+def fit_to_width(content: Content, width: int) -> Content:
     return content.truncate(max(0, width), ellipsis=width > 1, pad=True)
 
 
@@ -105,7 +105,7 @@ def bindings(actions: Iterable[str]) -> list[BindingType]:
     return [Binding(ACTIONS[each].key or no_key(each), f"app.do('{each}')", id=each) for each in actions]
 
 
-def explained(problem: FedtuiError) -> Content:
+def error_content(problem: FedtuiError) -> Content:
     lines = [
         plain(f"✗ {problem.what}", f"bold {ERROR}"),
         plain(problem.next_step),

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fedtui.findings import Field
 from fedtui.request.fields import Request, Tag
-from fedtui.request.review import Facts, review
+from fedtui.request.review import ReviewContext, review
 from fedtui.request.template import Template
 from tests.support.samples import ISSUER, POLICY, allow, codes, policy
 
@@ -15,7 +15,7 @@ ARN = "arn:aws:iam::aws:policy/job-function/ViewOnlyAccess"
 
 
 def findings(issuer=ISSUER, **fields):
-    return review(Template(replace(Request("audit", "2h", POLICY), **fields)), {}, Facts(issuer)).findings
+    return review(Template(replace(Request("audit", "2h", POLICY), **fields)), {}, ReviewContext(issuer)).findings
 
 
 @pytest.mark.parametrize(
@@ -114,6 +114,6 @@ def test_empty_fields_are_not_sent():
     )
 )
 def test_any_form_can_be_reviewed_and_one_without_errors_can_be_sent(request):
-    result = review(Template(request), {}, Facts(ISSUER))
+    result = review(Template(request), {}, ReviewContext(ISSUER))
     assert all(finding.field in Field and finding.message for finding in result.findings)
     assert result.errors or Request.from_parameters(request.parameters()).name == request.name

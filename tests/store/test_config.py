@@ -5,17 +5,17 @@ import pytest
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Source, choose_source
 from fedtui.store.config import SETTINGS, load_config
-from fedtui.store.folders import user_places
+from fedtui.store.folders import user_folders
 from tests.support.programs import ROOT
 from tests.support.samples import configure
 
 
 def test_the_example_loads_and_documents_every_setting(home):
     example = (ROOT / "config.example.toml").read_text()
-    assert load_config(user_places(), ROOT / "config.example.toml").source == Source()
+    assert load_config(user_folders(), ROOT / "config.example.toml").source == Source()
     everything = re.sub(r"(?m)^# (\w+ = |\[keys\])", r"\1", example)
     configure(home, everything)
-    assert load_config(user_places()).keys
+    assert load_config(user_folders()).keys
     assert [name for name in SETTINGS if not re.search(rf"(?m)^\[?{name}\b", everything)] == []
 
 
@@ -35,15 +35,15 @@ def test_the_example_loads_and_documents_every_setting(home):
 def test_an_error_names_the_file_and_the_key(home, text, said):
     configure(home, text)
     with pytest.raises(FedtuiError, match=f"config.toml.*{said}"):
-        load_config(user_places())
+        load_config(user_folders())
 
 
 def test_files_follow_xdg_and_templates_dir_is_relative_to_the_config(home, monkeypatch):
     configure(home, "templates_dir = 'team'\nclipboard_clear = 0")
     monkeypatch.setenv("XDG_STATE_HOME", str(home / "state"))
-    config = load_config(user_places())
+    config = load_config(user_folders())
     assert (config.templates_dir, config.clipboard_clear) == (home / ".config/fedtui/team", 0)
-    assert user_places().state == home / "state/fedtui"
+    assert user_folders().state == home / "state/fedtui"
 
 
 def test_a_flag_beats_the_environment_which_beats_the_config():

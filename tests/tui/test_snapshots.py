@@ -62,7 +62,7 @@ async def templates(user, aws):
 
 
 async def issued_view(user, aws):
-    Ledger(user.app.model.broker.places.state).record(session("contractor", NOW - timedelta(days=1), key="ASIAOLD"))
+    Ledger(user.app.model.broker.folders.state).record(session("contractor", NOW - timedelta(days=1), key="ASIAOLD"))
     await user.issue()
     await user.press("f2")
     await user.sees("In memory")

@@ -7,7 +7,7 @@ from fedtui.broker.issuing import filled_request
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import reporting
 from fedtui.cli.setup import open_broker, read_draft
-from fedtui.cli.streams import emit_json, emit_lines
+from fedtui.cli.streams import write_json, write_lines
 from fedtui.policy.evaluate import Decision
 from fedtui.request.access import parse_context
 
@@ -30,9 +30,9 @@ def run(arguments: Arguments) -> int:
             with_issuer=bool(arguments.with_issuer),
         )
     if arguments.json:
-        emit_json(asdict(answer))
+        write_json(asdict(answer))
     else:
-        emit_lines(
+        write_lines(
             [f"{answer.verdict}: {arguments.action} on {arguments.resource}", *(f"  {each}" for each in answer.reasons)]
         )
     return _STATUS[answer.decision]

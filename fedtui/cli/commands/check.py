@@ -9,7 +9,7 @@ from fedtui.broker.core import Broker
 from fedtui.cli import flags
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker
-from fedtui.cli.streams import emit_json, emit_lines, finding_line
+from fedtui.cli.streams import finding_line, write_json, write_lines
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, error
 from fedtui.policy.extract import extract_policy
@@ -43,9 +43,9 @@ def run(arguments: Arguments) -> int:
             result = Review(Request(), (error("unreadable", Field.TEMPLATE, str(problem)),), Size(0, 0, ()), {})
         failed |= bool(result.failures(strict=strict))
         if arguments.json:
-            emit_json(_as_json(source or "request", result, strict), indent=None)
+            write_json(_as_json(source or "request", result, strict), indent=None)
         else:
-            emit_lines(
+            write_lines(
                 [
                     f"{source or 'request'}: {_verdict(result, strict)}",
                     *(f"  {finding_line(each)}" for each in result.findings),

@@ -9,13 +9,13 @@ from argcomplete.completers import FilesCompleter
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.parser import build_parser
 from fedtui.cli.setup import make_broker
-from fedtui.cli.streams import emit
+from fedtui.cli.streams import write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.store.profiles import read_profiles, role_arns
 
 
 def run(arguments: Arguments) -> int:
-    emit(argcomplete.shellcode(["fedtui"], shell=arguments.shell))
+    write_stdout(argcomplete.shellcode(["fedtui"], shell=arguments.shell))
     return 0
 
 

@@ -10,7 +10,7 @@ from fedtui.aws.sandbox.example import EXAMPLE
 from fedtui.broker.core import Broker
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import open_broker, read_draft, refuse_sandbox
-from fedtui.cli.streams import emit, has_terminal, say
+from fedtui.cli.streams import has_terminal, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import default_format, render
 from fedtui.request.fields import ROLE_FIELDS, Request
@@ -22,7 +22,9 @@ def run(arguments: Arguments) -> int:
     if arguments.print:
         refuse_sandbox(arguments, "credentials from --print would be dead before you could use them")
     if not has_terminal() or not (arguments.print or sys.stdout.isatty()):
-        say("fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help.")
+        write_stderr(
+            "fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help."
+        )
         return 2
     with open_broker(arguments) as broker, _output_to_terminal():
         if arguments.token_code is not None:
@@ -47,7 +49,7 @@ def run(arguments: Arguments) -> int:
         latest = model.tokens.latest
         if latest is None or latest.credentials.seconds_left(broker.clock()) <= 0:
             raise FedtuiError("There are no live credentials to print, so your shell is unchanged.")
-        emit(render(latest.credentials, model.format))
+        write_stdout(render(latest.credentials, model.format))
     return 0
 
 
@@ -63,9 +65,9 @@ def make_model(arguments: Arguments, broker: Broker) -> Model:
 def _keep_unsaved(model: Model) -> None:
     try:
         if model.keep_unsaved():
-            say("Your unsaved request is kept. fedtui will offer it at the next start.")
+            write_stderr("Your unsaved request is kept. fedtui will offer it at the next start.")
     except FedtuiError as problem:
-        say(f"Your unsaved request could not be kept. {problem.what}")
+        write_stderr(f"Your unsaved request could not be kept. {problem.what}")
 
 
 @contextmanager

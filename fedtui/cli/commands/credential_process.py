@@ -3,11 +3,11 @@
 import os
 
 from fedtui.broker.issuing import review_offline
-from fedtui.broker.process_cache import renewed
+from fedtui.broker.process_cache import cached_or_new_token
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import issue, reporting
 from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
-from fedtui.cli.streams import emit, say, silent_on_success
+from fedtui.cli.streams import silent_on_success, write_stderr, write_stdout
 from fedtui.store.inputs import watching
 from fedtui.store.shortcuts import leave_shortcut
 
@@ -20,15 +20,15 @@ def run(arguments: Arguments) -> int:
         draft = read_draft(arguments, broker)
         with reporting():
             request = review_offline(broker, draft).request
-        token = renewed(
+        token = cached_or_new_token(
             broker,
             request,
             os.environ,
             issue=lambda: issue(broker, draft),
-            warn=lambda text: say(f"warning: {text}"),
+            warn=lambda text: write_stderr(f"warning: {text}"),
             refresh=bool(arguments.refresh),
         )
     if not arguments.refresh:
         leave_shortcut(arguments.words, arguments.environ, inputs, token.path, token.text, token.renew_at)
-    emit(token.text)
+    write_stdout(token.text)
     return 0

@@ -7,12 +7,12 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from fedtui.broker.issuing import Prepared
-from fedtui.broker.renewal import Supply
+from fedtui.broker.issuing import PreparedRequest
+from fedtui.broker.renewal import TokenRenewer
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import prepare, send
 from fedtui.cli.setup import open_broker, read_draft
-from fedtui.cli.streams import has_terminal, say
+from fedtui.cli.streams import has_terminal, write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.export import child
 from fedtui.export.endpoint import serving
@@ -31,7 +31,7 @@ def run(arguments: Arguments) -> int:
         credentials, is_shell = send(prepared), not arguments.child
         if is_shell:
             until = "you leave" if arguments.renew else local_time(credentials.expires_at, credentials.issued_at)
-            say(f"This shell is {credentials.holder} until {until}. Type exit to leave it.")
+            write_stderr(f"This shell is {credentials.holder} until {until}. Type exit to leave it.")
         if arguments.renew:
             return _run_renewing(command, prepared, credentials, is_shell)
         env = child.environment(credentials, os.environ)
@@ -40,12 +40,14 @@ def run(arguments: Arguments) -> int:
         return child.run(command, env, is_shell=is_shell)[0]
 
 
-def _run_renewing(command: list[str], prepared: Prepared, first: Credentials, is_shell: bool) -> int:
+def _run_renewing(command: list[str], prepared: PreparedRequest, first: Credentials, is_shell: bool) -> int:
     if prepared.review.request.serial_number:
-        say("warning: Each token of this role needs an MFA code, and nothing is asked behind a running command.")
+        write_stderr(
+            "warning: Each token of this role needs an MFA code, and nothing is asked behind a running command."
+        )
     gc.enable()  # This may run for days.
     with (
-        closing(Supply(prepared, first, lambda text: say(f"fedtui: {text}"))) as supply,
+        closing(TokenRenewer(prepared, first, lambda text: write_stderr(f"fedtui: {text}"))) as supply,
         serving(supply.current) as endpoint,
         TemporaryDirectory(prefix="fedtui-", ignore_cleanup_errors=True) as folder,
     ):

@@ -8,7 +8,7 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.copying import copy
 from fedtui.cli.issuing import prepare, reporting, send
 from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
-from fedtui.cli.streams import emit, emit_json, report, say
+from fedtui.cli.streams import write_findings, write_json, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export import files
 from fedtui.export.formats import default_format, for_pasting, render
@@ -36,8 +36,8 @@ def run(arguments: Arguments) -> int:
         with reporting():
             result = require_sendable(review_draft(broker, draft), force=force, strict=strict)
         try_query(result.request.method)
-        report(result.findings)
-        emit_json(result.request.parameters())
+        write_findings(result.findings)
+        write_json(result.request.parameters())
         return 0
     try_query(*METHODS.values())
     _check_destinations(arguments)
@@ -45,14 +45,14 @@ def run(arguments: Arguments) -> int:
     try_query(prepared.review.request.method)
     credentials = send(prepared)
     format_name = default_format(arguments.format or broker.config.format, os.environ)
-    say(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
+    write_stderr(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
     text = None
     try:
         text = _text(credentials, format_name, arguments)
         _deliver(credentials, text, format_name, arguments, broker)
     except FedtuiError as problem:
         # The one failure that prints: these credentials are live, and nothing else holds their secret.
-        emit(text or render(credentials, "json" if _as_aws_cli(arguments) else "env"))
+        write_stdout(text or render(credentials, "json" if _as_aws_cli(arguments) else "env"))
         raise FedtuiError(
             f"{problem}", "The credentials were issued, so they are on standard output instead."
         ) from None
@@ -81,12 +81,12 @@ def _text(credentials: Credentials, format_name: str, arguments: Arguments) -> s
 def _deliver(credentials: Credentials, text: str, format_name: str, arguments: Arguments, broker: Broker) -> None:
     if arguments.out not in (None, _STANDARD_OUTPUT):
         files.write_file(expand(arguments.out), text)
-        say(f"Wrote {arguments.out}.")
+        write_stderr(f"Wrote {arguments.out}.")
     if arguments.save_profile:
         path = files.write_profile(arguments.save_profile, credentials, os.environ)
-        say(f"Saved the profile {arguments.save_profile} in {path}.")
+        write_stderr(f"Saved the profile {arguments.save_profile} in {path}.")
     if arguments.copy:
         pasted = text if _as_aws_cli(arguments) else for_pasting(credentials, format_name)
         copy(pasted, "the credentials", broker.config.clipboard)
     if arguments.out == _STANDARD_OUTPUT or not (arguments.out or arguments.save_profile or arguments.copy):
-        emit(text)
+        write_stdout(text)

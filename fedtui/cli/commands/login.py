@@ -6,7 +6,7 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.copying import copy
 from fedtui.cli.issuing import issue
 from fedtui.cli.setup import make_broker, read_draft
-from fedtui.cli.streams import emit, say
+from fedtui.cli.streams import write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export import browser
 from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX, check_service
@@ -24,7 +24,7 @@ def run(arguments: Arguments) -> int:
     if arguments.copy:
         copy(link, "the sign-in link", broker.config.clipboard)
     if arguments.stdout:
-        emit(f"{link}\n")
+        write_stdout(f"{link}\n")
     if opening:
         try:
             browser.open_privately(link)
@@ -32,6 +32,6 @@ def run(arguments: Arguments) -> int:
             raise FedtuiError(
                 problem.what, "A token was issued, but nobody holds it. Give --stdout or --copy."
             ) from None
-        say("Opened the web console in your browser.")
-    say(LINK_NOTE)
+        write_stderr("Opened the web console in your browser.")
+    write_stderr(LINK_NOTE)
     return 0

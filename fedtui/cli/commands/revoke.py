@@ -3,10 +3,10 @@
 import sys
 
 from fedtui.broker import revoking
-from fedtui.broker.revocation_target import Order
+from fedtui.broker.revocation_target import RevocationRequest
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
-from fedtui.cli.streams import emit_lines, has_terminal, say
+from fedtui.cli.streams import has_terminal, write_lines, write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.session.revocation import EVERYONE
 
@@ -15,10 +15,10 @@ def run(arguments: Arguments) -> int:
     refuse_sandbox(arguments, "it has no tokens to revoke")
     broker = make_broker(arguments)
     if broker.source.notice:
-        say(f"note: {broker.source.notice}")
+        write_stderr(f"note: {broker.source.notice}")
     if arguments.target == EVERYONE:  # Most likely a shell's wildcard that matched nothing.
         raise FedtuiError('The name cannot hold "*".', "For every name, give --all.")
-    order = Order(
+    order = RevocationRequest(
         EVERYONE if arguments.all else arguments.target,
         allow_new=bool(arguments.allow_new),
         lift=bool(arguments.lift),
@@ -29,7 +29,7 @@ def run(arguments: Arguments) -> int:
     )
     plan = revoking.plan(broker, order)
     if arguments.dry_run:
-        emit_lines(
+        write_lines(
             [
                 plan.summary,
                 *plan.details,
@@ -39,13 +39,13 @@ def run(arguments: Arguments) -> int:
             ]
         )
         return 0
-    say("\n".join([plan.summary, *plan.details, ""]))
+    write_stderr("\n".join([plan.summary, *plan.details, ""]))
     if not arguments.yes:
         _confirm()
     try:
-        say("\n".join(revoking.carry_out(broker, plan)))
+        write_stderr("\n".join(revoking.carry_out(broker, plan)))
     except revoking.NotPermittedError as problem:
-        say("\n".join([f"fedtui: {problem.in_full}", "", *plan.commands, "", "Or give --admin-profile."]))
+        write_stderr("\n".join([f"fedtui: {problem.in_full}", "", *plan.commands, "", "Or give --admin-profile."]))
         return 1
     return 0
 

@@ -2,7 +2,7 @@
 
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
-from fedtui.cli.streams import emit_json, emit_table, say
+from fedtui.cli.streams import write_json, write_stderr, write_table
 from fedtui.request.duration import countdown, iso_time, local_time
 from fedtui.session.record import Status
 
@@ -13,7 +13,7 @@ def run(arguments: Arguments) -> int:
     now = broker.clock()
     rows = broker.ledger.sessions(now, expired=bool(arguments.all))
     if arguments.json:
-        emit_json(
+        write_json(
             [
                 {
                     "name": each.name,
@@ -47,9 +47,9 @@ def run(arguments: Arguments) -> int:
                     each.how,
                 )
             )
-        emit_table(table)
+        write_table(table)
     else:
-        say(
+        write_stderr(
             "Nothing has been issued from this computer."
             if arguments.all
             else "Nothing issued from this computer is live. --all lists expired ones too."

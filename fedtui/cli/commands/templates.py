@@ -6,7 +6,7 @@ from typing import Any
 from fedtui.cli import flags
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker
-from fedtui.cli.streams import emit_json, emit_lines, emit_table, report, say
+from fedtui.cli.streams import write_findings, write_json, write_lines, write_stderr, write_table
 from fedtui.errors import FedtuiError
 from fedtui.request.review import review
 from fedtui.request.template import Template, Variable
@@ -17,19 +17,19 @@ from fedtui.store.templates import TemplateFile, Templates
 def run(arguments: Arguments) -> int:
     templates = make_broker(arguments).templates
     if arguments.job == "show":
-        emit_lines(read_text(templates.find(arguments.target).path).removesuffix("\n").split("\n"))
+        write_lines(read_text(templates.find(arguments.target).path).removesuffix("\n").split("\n"))
     elif arguments.job == "save":
         _save(templates, arguments)
     elif arguments.job == "delete":
         entry = templates.find(arguments.target)
         templates.delete(entry)
-        say(f"Deleted {entry.path}.")
+        write_stderr(f"Deleted {entry.path}.")
     else:
         listed = [_described(entry) for entry in templates.entries()]
         if arguments.json:
-            emit_json(listed)
+            write_json(listed)
         else:
-            emit_table([("NAME", "VARIABLES", "DESCRIPTION"), *map(_row, listed)])
+            write_table([("NAME", "VARIABLES", "DESCRIPTION"), *map(_row, listed)])
     return 0
 
 
@@ -44,14 +44,14 @@ def _save(templates: Templates, arguments: Arguments) -> None:
     values = flags.values(arguments)
     result = review(template, values, all_needed=False)
     findings = [each for each in result.findings if each.code not in ("name-missing", "variable-unset")]
-    report(findings)
+    write_findings(findings)
     if set(findings) & set(result.errors) and not arguments.force:
         raise FedtuiError("The request has errors, so it was not saved.", "Correct them, or give --force.")
     defaults = {name: Variable(default=value) for name, value in values.items()}
     entry = templates.save(
         arguments.target, replace(template, description=arguments.description or "", declared=defaults)
     )
-    say(f"Saved {entry.path}.{' The --var values are its defaults.' if defaults else ''}")
+    write_stderr(f"Saved {entry.path}.{' The --var values are its defaults.' if defaults else ''}")
 
 
 def _described(entry: TemplateFile) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from fedtui.broker.issuing import filled_request
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import reporting
 from fedtui.cli.setup import make_broker, read_draft
-from fedtui.cli.streams import emit_json, emit_lines, finding_line, has_terminal, say
+from fedtui.cli.streams import finding_line, has_terminal, write_json, write_lines, write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.session.diagnosis import Diagnosis
 from fedtui.store.folders import expand
@@ -26,16 +26,18 @@ def run(arguments: Arguments) -> int:
             request = filled_request(broker, draft)
     found = explain_denials(broker, _text(arguments.message), request)
     if arguments.json:
-        emit_json(list(map(_as_json, found)))
+        write_json(list(map(_as_json, found)))
     else:
-        emit_lines("\n\n".join(map(_as_text, found)).split("\n"))
+        write_lines("\n\n".join(map(_as_text, found)).split("\n"))
     return 0
 
 
 def _text(given: str | None) -> str:
     if given in (None, "-"):
         if has_terminal():
-            say(f"Paste the error, then press {'Ctrl+Z and Enter' if os.name == 'nt' else 'Ctrl+D'} on an empty line.")
+            write_stderr(
+                f"Paste the error, then press {'Ctrl+Z and Enter' if os.name == 'nt' else 'Ctrl+D'} on an empty line."
+            )
         return read_log(None)
     path = expand(str(given).removeprefix("file://"))
     is_path = os.path.exists(path) or (not any(map(str.isspace, str(given))) and bool(path.suffix))  # noqa: PTH110 - never raises.

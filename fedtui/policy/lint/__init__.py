@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from fedtui.findings import Finding
-from fedtui.policy.document import located
+from fedtui.policy.document import with_line_numbers
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.lint.actions import check_actions
 from fedtui.policy.lint.conditions import check_conditions
@@ -37,4 +37,4 @@ def lint(
         if has_variables:
             findings += check_variables(policy, statement, tags, principal)
     findings += check_risks(policy, managed or {}, principal)
-    return located(findings, text)
+    return with_line_numbers(findings, text)

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 from fedtui.findings import Finding
 from fedtui.policy import catalogue
-from fedtui.policy.document import Statement, respelled
+from fedtui.policy.document import Statement, replace_text_fix
 from fedtui.policy.lint.wording import fails_open, spelling_advice, warning
 from fedtui.policy.parse import Node
-from fedtui.policy.principal import Barred, Principal, barred
-from fedtui.policy.spelling import is_slip, nearest
+from fedtui.policy.principal import BlockedApi, Principal, why_blocked
+from fedtui.policy.spelling import is_typo, nearest
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
@@ -43,7 +43,7 @@ def _unknown(node: Node, statement: Statement) -> Finding:
     else:
         meant, certain = _nearest_action(service, name)
         code, fault, right = "unknown-action", f"{quoted(node.text)} is not a known action.", meant or ""
-    message, fix = f"{fault} {spelling_advice(meant)}", respelled(node, right) if certain else None
+    message, fix = f"{fault} {spelling_advice(meant)}", replace_text_fix(node, right) if certain else None
     # With nothing like it in the catalogue it may well be a new action, which a Deny does match.
     if meant and (statement.not_action or not statement.allows):
         return fails_open(node, message, fix, exception=statement.not_action)
@@ -60,7 +60,7 @@ def _nearest_action(service: str, name: str) -> tuple[str | None, bool]:
 @lru_cache(maxsize=32768)
 def _nearest_service(service: str, name: str) -> tuple[str | None, bool]:
     """One slip can turn a short prefix into several others, so the action has the last word."""
-    close = [each for each in catalogue.services() if is_slip(service, each)]
+    close = [each for each in catalogue.services() if is_typo(service, each)]
     owners = [each for each in close if catalogue.expand(f"{each}:{name}")]
     if owners:
         return owners[0], len(owners) == 1 and not has_wildcard(name)
@@ -68,5 +68,7 @@ def _nearest_service(service: str, name: str) -> tuple[str | None, bool]:
 
 
 @lru_cache(maxsize=4096)
-def _bar(pattern: str, principal: Principal) -> Barred | None:
-    return next((bar for action in catalogue.expand(pattern) if (bar := barred(action.full_name, principal))), None)
+def _bar(pattern: str, principal: Principal) -> BlockedApi | None:
+    return next(
+        (bar for action in catalogue.expand(pattern) if (bar := why_blocked(action.full_name, principal))), None
+    )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from fedtui.findings import Finding
 from fedtui.policy import catalogue
-from fedtui.policy.document import Condition, Statement, respelled
+from fedtui.policy.document import Condition, Statement, replace_text_fix
 from fedtui.policy.evaluate import holds
 from fedtui.policy.lint.condition_keys import family_of, is_known_key, nearest_key, never_has, services_of
 from fedtui.policy.lint.values import check_values
@@ -77,7 +77,7 @@ class _Rules:
         if not catalogue.key_type(key) and not is_known_key(key, self.services):
             meant, certain = nearest_key(node.text, self.services)
             message = f"{quoted(node.text)} is not a known condition key. {spelling_advice(meant)}"
-            fix = respelled(node, meant) if meant and certain and "\\" not in node.raw else None
+            fix = replace_text_fix(node, meant) if meant and certain and "\\" not in node.raw else None
             finding = warning("unknown-condition-key", node, message, fix)
             return self.unless_absent(finding, condition) if meant else finding
         if key == "aws:vpcsourceip" and self.statement.allows and not self.required_keys & _NETWORK_KEYS:

@@ -11,7 +11,7 @@ from fedtui.policy.document import Condition, Policy, Statement
 from fedtui.policy.lint.deny_statements import Denials
 from fedtui.policy.lint.resource_index import Targets, targets
 from fedtui.policy.parse import Node
-from fedtui.policy.principal import Principal, barred
+from fedtui.policy.principal import Principal, why_blocked
 from fedtui.policy.risky_actions import Cause
 from fedtui.policy.wildcard import PatternIndex
 
@@ -177,7 +177,9 @@ class _Allow:
     def dangers(self, node: Node, service: str, candidates: Iterable[tuple[Action, Cause]]) -> Iterator[Exposure]:
         found: dict[Cause, int] = {}
         for action, cause in candidates:
-            if found.get(cause) == _ENOUGH or (action.service == "sts" and barred(action.full_name, self.principal)):
+            if found.get(cause) == _ENOUGH or (
+                action.service == "sts" and why_blocked(action.full_name, self.principal)
+            ):
                 continue
             if not risky_actions.is_tamed(action, cause, self.narrowing) and _reaches(
                 action, cause, self.targets, self.denials

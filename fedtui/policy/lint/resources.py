@@ -7,13 +7,13 @@ from functools import cached_property
 from fedtui.findings import Finding, Fix
 from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
-from fedtui.policy.document import Statement, respelled
+from fedtui.policy.document import Statement, replace_text_fix
 from fedtui.policy.layout import escape
 from fedtui.policy.lint.arns import Fault, fault_of
 from fedtui.policy.lint.resource_index import targets
 from fedtui.policy.lint.wording import fails_open, warning
 from fedtui.policy.parse import Node
-from fedtui.policy.principal import Principal, barred
+from fedtui.policy.principal import Principal, why_blocked
 from fedtui.text import counted, quoted
 
 _PLACEHOLDER_LIKE = re.compile(r"(?<=[:/])(?:[A-Z][a-z]+){2,}(?=[:/]|$)")
@@ -86,7 +86,7 @@ class _Rules:
         """A placeholder such as "region" tends to be in every ARN of a list: say it once."""
         for fault, (node, *others) in self.broken.items():
             also = f" Likewise in {counted(len(others), 'more ARN')} here." if others else ""
-            fix = respelled(node, escape(fault.meant)) if fault.meant else None
+            fix = replace_text_fix(node, escape(fault.meant)) if fault.meant else None
             yield self.dead(warning("resource-never-matches", node, fault.message + also, fix), node)
 
     def actions_without_resource(self, principal: Principal) -> Iterator[Finding]:
@@ -95,7 +95,7 @@ class _Rules:
         resources = targets(self.texts)
         for node in self.statement.actions:
             if (actions := catalogue.expand(node.text)) and not any(map(resources.may_fit, actions)):
-                if self.statement.allows and any(barred(action.full_name, principal) for action in actions):
+                if self.statement.allows and any(why_blocked(action.full_name, principal) for action in actions):
                     continue  # It fails on any resource, as not-callable says.
                 message = f"{node.text} fits none of this statement's resources. {catalogue.resource_advice(actions)}"
                 yield self.dead(warning("resource-mismatch", node, message), node)

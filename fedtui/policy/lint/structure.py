@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from fedtui.findings import Finding, Fix
-from fedtui.policy.document import Policy, Statement, respelled
+from fedtui.policy.document import Policy, Statement, replace_text_fix
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint.wording import warning
 
@@ -26,7 +26,7 @@ def version_fix(policy: Policy) -> Fix | None:
     if policy.root is None:
         return None
     if version := policy.root.get("Version"):
-        return respelled(version, CURRENT_VERSION)
+        return replace_text_fix(version, CURRENT_VERSION)
     first = policy.root.children[0].key or policy.root
     return Fix(first.start, first.start, f'"Version": "{CURRENT_VERSION}", ')
 
@@ -34,4 +34,4 @@ def version_fix(policy: Policy) -> Fix | None:
 def check_sid(statement: Statement) -> Iterator[Finding]:
     if _NOT_FOR_A_SID.search(statement.sid) and (node := statement.node.get("Sid")):
         message = "IAM documents only A-Z, a-z and 0-9 in a Sid, so AWS may refuse this one. Remove the rest."
-        yield warning("sid-character", node, message, respelled(node, _NOT_FOR_A_SID.sub("", statement.sid)))
+        yield warning("sid-character", node, message, replace_text_fix(node, _NOT_FOR_A_SID.sub("", statement.sid)))

@@ -10,13 +10,13 @@ from textual.content import Content
 from textual.widgets import Button, Input, Static
 
 from fedtui.errors import FedtuiError
-from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.choices import Completion, matching_completions
 from fedtui.store.folders import expand
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
 from fedtui.tui.dialogs.dialog import CANCEL, Dialog, buttons
 from fedtui.tui.model.background import in_thread
-from fedtui.tui.styling import MUTED, explained, plain
+from fedtui.tui.styling import MUTED, error_content, plain
 
 Answers = dict[str, str]
 
@@ -33,7 +33,7 @@ class InputField:
 
 
 def one_of(choices: Sequence[str]) -> Callable[[str], Offer]:
-    return lambda typed: (typed, narrowed(map(Completion, choices), typed))
+    return lambda typed: (typed, matching_completions(map(Completion, choices), typed))
 
 
 def paths(typed: str) -> Offer:
@@ -45,7 +45,9 @@ def paths(typed: str) -> Offer:
             )
     except (OSError, ValueError):
         names = []
-    return stem, narrowed((Completion(name, closer="" if name.endswith(os.sep) else '"') for name in names), stem)
+    return stem, matching_completions(
+        (Completion(name, closer="" if name.endswith(os.sep) else '"') for name in names), stem
+    )
 
 
 class _Body(VerticalScroll, can_focus=False, inherit_bindings=False):
@@ -147,7 +149,7 @@ class InputDialog(Dialog[tuple[str, Answers]]):
         try:
             await in_thread(check, action, answers)
         except FedtuiError as problem:
-            self._show(explained(problem))
+            self._show(error_content(problem))
         else:
             self.call_later(
                 self.finish, (action, {field.name: answers[field.name] for field in self.fields if not field.masked})

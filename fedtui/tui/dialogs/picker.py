@@ -13,7 +13,7 @@ from textual.widgets import Input, Static
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
 from fedtui.tui.dialogs.dialog import Dialog
-from fedtui.tui.styling import ACCENT, ERROR, MUTED, fitted, hint, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, fit_to_width, hint, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
 CHOOSE = "choose"
@@ -116,7 +116,7 @@ class Picker(Dialog[tuple[str, str]]):
     def _row(self, item: Item, width: int) -> Content:
         key = [plain(item.key.ljust(3), f"bold {ACCENT}")] if any(each.key for each in self.items[:5]) else []
         note = plain(f"✗ {one_line(item.note)}", ERROR) if item.is_broken else plain(one_line(item.note), MUTED)
-        return join([*key, fitted(plain(one_line(item.label)), width), note], " ")
+        return join([*key, fit_to_width(plain(one_line(item.label)), width), note], " ")
 
     def _current(self) -> Item | None:
         at = self.choices.highlighted

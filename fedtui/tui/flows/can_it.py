@@ -8,7 +8,7 @@ from fedtui.broker import policies
 from fedtui.broker.explain_denials import explain_denials
 from fedtui.errors import FedtuiError
 from fedtui.policy.build import add_statement
-from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.choices import Completion, matching_completions
 from fedtui.policy.complete import complete_action, resource_forms
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.grammar import read_policy
@@ -21,7 +21,7 @@ from fedtui.tui.dialogs.can_it import ADD, CanItDialog
 from fedtui.tui.dialogs.inputs import Answers, InputField
 from fedtui.tui.flows.fields import assess_with_values
 from fedtui.tui.model.background import in_thread
-from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, join, marked, plain
+from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, finding_content, join, plain
 
 _LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
 
@@ -37,7 +37,7 @@ async def can(app: FedtuiApp) -> None:
 
     def find_resource(typed: str) -> Offer:
         own = dict.fromkeys(node.text for each in read_policy(request.policy).statements for node in each.resources)
-        return typed, narrowed(
+        return typed, matching_completions(
             [*(Completion(each, "in the policy") for each in own), *resource_forms([dialog.answers["action"]])], typed
         )
 
@@ -94,7 +94,11 @@ async def can(app: FedtuiApp) -> None:
 
 def _explanation(app: FedtuiApp, diagnoses: list[Diagnosis]) -> Content:
     found, *others = diagnoses
-    lines = [plain(f"✗ {found.lines[0]}", f"bold {ERROR}"), *map(plain, found.lines[1:]), *map(marked, found.findings)]
+    lines = [
+        plain(f"✗ {found.lines[0]}", f"bold {ERROR}"),
+        *map(plain, found.lines[1:]),
+        *map(finding_content, found.findings),
+    ]
     if found.statement:
         offer = f"Add: allow {found.statement['Action']} on {found.statement['Resource']}"
         lines.append(app.keys.hint("add_statement", offer))

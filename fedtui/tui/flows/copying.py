@@ -5,10 +5,10 @@ import threading
 from datetime import timedelta
 
 from fedtui.export import clipboard
-from fedtui.export.formats import DESCRIPTIONS, for_pasting, target
+from fedtui.export.formats import DESCRIPTIONS, for_pasting, format_label
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.picker import Item, Picker
-from fedtui.tui.flows.shared import live, outdated
+from fedtui.tui.flows.shared import outdated_notice, require_live_token
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN, HeldToken
 
@@ -61,27 +61,28 @@ async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool)
 
 
 async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
-    token, format_name = live(app, token), app.model.format
-    text, what = for_pasting(token.credentials, format_name), f"the credentials for {target(format_name)}"
-    token.deliver(confirmed=await to_clipboard(app, text, what, secret=True, caution=outdated(app, token)))
+    token, format_name = require_live_token(app, token), app.model.format
+    text, what = for_pasting(token.credentials, format_name), f"the credentials for {format_label(format_name)}"
+    token.deliver(confirmed=await to_clipboard(app, text, what, secret=True, caution=outdated_notice(app, token)))
 
 
 async def copy_key_id(app: FedtuiApp) -> None:
-    await to_clipboard(app, live(app).credentials.access_key_id, "the access key id")
+    await to_clipboard(app, require_live_token(app).credentials.access_key_id, "the access key id")
 
 
 async def copy_secret(app: FedtuiApp) -> None:
-    await _copy_one(app, SECRET_KEY, live(app).credentials.secret_access_key)
+    await _copy_one(app, SECRET_KEY, require_live_token(app).credentials.secret_access_key)
 
 
 async def copy_token(app: FedtuiApp) -> None:
-    await _copy_one(app, SESSION_TOKEN, live(app).credentials.session_token)
+    await _copy_one(app, SESSION_TOKEN, require_live_token(app).credentials.session_token)
 
 
 async def _copy_one(app: FedtuiApp, secret: str, text: str) -> None:
-    token = live(app)
+    token = require_live_token(app)
     token.deliver(
-        secret, confirmed=await to_clipboard(app, text, f"the {secret}", secret=True, caution=outdated(app, token))
+        secret,
+        confirmed=await to_clipboard(app, text, f"the {secret}", secret=True, caution=outdated_notice(app, token)),
     )
 
 
@@ -93,6 +94,6 @@ async def choose_format(app: FedtuiApp) -> None:
 
 async def reveal(app: FedtuiApp) -> None:
     if app.model.tokens.latest is None:
-        live(app)
+        require_live_token(app)
     app.model.tokens.toggle_reveal()
     app.page.visit_credentials()

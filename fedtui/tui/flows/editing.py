@@ -11,7 +11,7 @@ from fedtui.errors import FedtuiError
 from fedtui.export.child import user_editor
 from fedtui.policy import build, catalogue
 from fedtui.policy import shrink as shrinking
-from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.choices import Completion, matching_completions
 from fedtui.policy.complete import complete_action, complete_service, resource_forms
 from fedtui.policy.extract import extract_policy
 from fedtui.policy.grammar import read_policy
@@ -19,7 +19,7 @@ from fedtui.policy.layout import minify, pretty
 from fedtui.request.size import MOST_CHARACTERS
 from fedtui.store.folders import expand
 from fedtui.store.reading import read_text
-from fedtui.store.writing import explained
+from fedtui.store.writing import explaining_write_errors
 from fedtui.text import counted
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.completion import Offer
@@ -57,7 +57,7 @@ async def load_policy(app: FedtuiApp) -> None:
 
 
 async def edit_policy(app: FedtuiApp) -> None:
-    with explained(Path("a temporary file")), tempfile.TemporaryDirectory(prefix="fedtui-") as folder:
+    with explaining_write_errors(Path("a temporary file")), tempfile.TemporaryDirectory(prefix="fedtui-") as folder:
         path = Path(folder, "policy.json")
         path.write_text(app.model.draft.request.policy, encoding="utf-8", errors="replace")
         if status := hand_over_terminal(app, [*user_editor(os.environ), str(path)], os.environ):
@@ -78,7 +78,7 @@ async def add_statement(app: FedtuiApp) -> None:
 
     def find_action(typed: str) -> Offer:
         word = typed.replace(",", " ").rpartition(" ")[2]
-        levels = narrowed(
+        levels = matching_completions(
             (Completion(level, "this level of access to the resource") for level in catalogue.LEVELS), word
         )
         actions = [
@@ -92,7 +92,9 @@ async def add_statement(app: FedtuiApp) -> None:
             actions = build.choose_actions(service(), dialog.answers["actions"], ["*"])
         except FedtuiError:
             actions = []
-        return word, narrowed(resource_forms(actions, *((issuer.partition, issuer.account) if issuer else ())), word)
+        return word, matching_completions(
+            resource_forms(actions, *((issuer.partition, issuer.account) if issuer else ())), word
+        )
 
     def added(_action: str, answers: Answers) -> tuple[str, list[str]]:
         resources, partition = build.split_list(answers["resources"]), issuer.partition if issuer else "aws"

@@ -11,7 +11,7 @@ from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
 from fedtui.tui.flows.copying import to_clipboard
-from fedtui.tui.flows.shared import confirm, hand_over_terminal, live, outdated
+from fedtui.tui.flows.shared import confirm, hand_over_terminal, outdated_notice, require_live_token
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import join, plain
 
@@ -19,7 +19,7 @@ _WHO_READS = "with its folder's permissions" if os.name == "nt" else "readable o
 
 
 async def export(app: FedtuiApp) -> None:
-    token, format_name = live(app), app.model.format
+    token, format_name = require_live_token(app), app.model.format
     credentials = token.credentials
 
     def check(_action: str, answers: Answers) -> None:
@@ -45,7 +45,7 @@ async def export(app: FedtuiApp) -> None:
     ]
     if (
         answered := await app.push_screen_wait(
-            InputDialog("Export", fields, {"ok": "Export (Enter)"}, intro=outdated(app, token), check=check)
+            InputDialog("Export", fields, {"ok": "Export (Enter)"}, intro=outdated_notice(app, token), check=check)
         )
     ) is None:
         return
@@ -62,9 +62,11 @@ async def export(app: FedtuiApp) -> None:
 
 
 async def shell(app: FedtuiApp) -> None:
-    token = live(app)
+    token = require_live_token(app)
     credentials = token.credentials
-    greeting = f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated(app, token)}".strip()
+    greeting = (
+        f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated_notice(app, token)}".strip()
+    )
     hand_over_terminal(app, child.user_shell(os.environ), child.environment(credentials, os.environ), greeting)
     token.deliver()
 
@@ -74,7 +76,7 @@ async def sign_in(app: FedtuiApp) -> None:
 
     if app.model.broker.sandbox:
         raise FedtuiError(*NOT_IN_SANDBOX)
-    token, links = live(app), []
+    token, links = require_live_token(app), []
 
     def fetch(action: str, answers: Answers) -> None:
         links.append(app.model.broker.signin_link(token.credentials, answers["service"].strip()))
@@ -91,7 +93,7 @@ async def sign_in(app: FedtuiApp) -> None:
                 "Sign in to the web console",
                 [field],
                 actions,
-                intro=f"{LINK_NOTE} {outdated(app, token)}".strip(),
+                intro=f"{LINK_NOTE} {outdated_notice(app, token)}".strip(),
                 check=fetch,
             )
         )

@@ -11,7 +11,7 @@ from fedtui.session.record import Status
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.flows import copying, revoking
-from fedtui.tui.flows.shared import live, load_form
+from fedtui.tui.flows.shared import load_form, require_live_token
 from fedtui.tui.flows.templates import may_replace_form
 from fedtui.tui.model.tokens import HeldToken
 
@@ -31,7 +31,7 @@ async def issued(app: FedtuiApp) -> None:
         elif verb == "open":
             app.model.tokens.show(_held(app, row))
             view.action_back()
-            app.page.tell(None, visit=True)
+            app.page.show_notice(None, visit=True)
         elif row and await may_replace_form(app):
             view.action_back()
             await load_form(app, Draft(Template(replace(row[0].request, method_name=""))))
@@ -47,4 +47,4 @@ def _held(app: FedtuiApp, row: Row | None) -> HeldToken:
             "fedtui keeps secrets only until it quits, so it has none for this row.",
             "Enter loads the request, to issue it again.",
         )
-    return live(app, token)
+    return require_live_token(app, token)

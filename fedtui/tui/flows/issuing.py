@@ -6,14 +6,14 @@ from collections.abc import Coroutine
 from itertools import count
 from typing import Any, TypeVar
 
-from fedtui.broker.issuing import Prepared, UnsendableError
+from fedtui.broker.issuing import PreparedRequest, UnsendableError
 from fedtui.errors import FedtuiError
 from fedtui.policy.lint import RISK_CODES
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.flows.fields import assess_with_values
-from fedtui.tui.styling import MUTED, UNNOTICED, WARNING, explained, join, marked, plain
+from fedtui.tui.styling import FLICKER_SECONDS, MUTED, WARNING, error_content, finding_content, join, plain
 
 _Result = TypeVar("_Result")
 _DOUBLE_PRESS = 1.0  # Seconds. A fast answer must not turn a double press into two tokens.
@@ -71,14 +71,14 @@ async def _issue(app: FedtuiApp, draft: Draft, *, force: bool, ask: bool) -> boo
         page.go_to(problem.stops[0])
         return False
     except FedtuiError as problem:
-        page.tell(explained(problem), visit=app.screen is page)
+        page.show_notice(error_content(problem), visit=app.screen is page)
         return False
     notes = [plain(f"! {each}", WARNING) for each in (token.unrecorded, token.shortened) if each]
-    page.tell(join(notes) if notes else None, visit=True)
+    page.show_notice(join(notes) if notes else None, visit=True)
     return True
 
 
-async def _approved(app: FedtuiApp, prepared: Prepared) -> bool:
+async def _approved(app: FedtuiApp, prepared: PreparedRequest) -> bool:
     """One question, however many reasons there are. It is not put twice for the same request."""
     reasons = [each for each in prepared.review.findings if each.code in _QUESTIONS]
     agreed = any(
@@ -88,7 +88,7 @@ async def _approved(app: FedtuiApp, prepared: Prepared) -> bool:
     if not reasons or (agreed and all(each.code in RISK_CODES for each in reasons)):
         return True
     title = next(title for code, title in _QUESTIONS.items() if any(each.code == code for each in reasons))
-    body = join(map(marked, reasons), "\n\n")
+    body = join(map(finding_content, reasons), "\n\n")
     return await app.push_screen_wait(ChoiceDialog(title, body, {"yes": "Issue"})) == "yes"
 
 
@@ -97,17 +97,17 @@ async def _waiting(app: FedtuiApp, step: Coroutine[Any, Any, _Result]) -> _Resul
     task, page = app.model.wait_for(step), app.page
     app.release_keys()
     try:
-        if not (await asyncio.wait([task], timeout=UNNOTICED))[0]:
-            page.tell(plain("Asking AWS…", MUTED))
+        if not (await asyncio.wait([task], timeout=FLICKER_SECONDS))[0]:
+            page.show_notice(plain("Asking AWS…", MUTED))
             for seconds in count():
                 page.show_progress(seconds)
                 if (await asyncio.wait([task], timeout=1))[0]:
                     break
-            page.tell(None)
+            page.show_notice(None)
     finally:
         task.cancel()
         page.show_progress(None)
     if task.cancelled():
-        page.tell(plain("Cancelled. If AWS had already issued the token, nobody holds its secret.", MUTED))
+        page.show_notice(plain("Cancelled. If AWS had already issued the token, nobody holds its secret.", MUTED))
         return None
     return task.result()

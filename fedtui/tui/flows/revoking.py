@@ -4,8 +4,8 @@ import os
 from collections.abc import Awaitable
 
 from fedtui.broker import revoking
-from fedtui.broker.revocation_plan import Plan
-from fedtui.broker.revocation_target import END_YOUR_SESSION, Order
+from fedtui.broker.revocation_plan import RevocationPlan
+from fedtui.broker.revocation_target import END_YOUR_SESSION, RevocationRequest
 from fedtui.request.method import ACTS_AS_YOU
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE
@@ -15,20 +15,20 @@ from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, one_of
 from fedtui.tui.flows.copying import to_clipboard
 from fedtui.tui.model.background import in_thread
-from fedtui.tui.styling import explained, join, plain
+from fedtui.tui.styling import error_content, join, plain
 
 
 async def revoke(app: FedtuiApp, record: TokenRecord | None = None, *, is_revoked: bool = False) -> None:
     broker = app.model.broker
-    if record and record.carrier is None:
+    if record and record.policy_owner is None:
         await app.push_screen_wait(ChoiceDialog("It cannot be revoked", f"{ACTS_AS_YOU}\n\n{END_YOUR_SESSION}", {}))
         return
-    plans: list[Plan] = []
+    plans: list[RevocationPlan] = []
 
     def make_plan(mode: str, answers: Answers) -> None:
         name, admin = answers["name"].strip(), answers.get("admin", "").strip()
-        issuer = record.carrier if record else answers.get("issuer", "").strip()
-        plans.append(revoking.plan(broker, Order(name, mode == "allow_new", mode == "lift", issuer, admin)))
+        issuer = record.policy_owner if record else answers.get("issuer", "").strip()
+        plans.append(revoking.plan(broker, RevocationRequest(name, mode == "allow_new", mode == "lift", issuer, admin)))
 
     fields = [
         InputField(
@@ -71,7 +71,7 @@ async def revoke(app: FedtuiApp, record: TokenRecord | None = None, *, is_revoke
         try:
             app.notify("\n".join(await _with_notice(app, in_thread(revoking.carry_out, broker, plan))), timeout=10)
         except revoking.NotPermittedError as problem:
-            body = join([explained(problem), *map(plain, plan.commands)], "\n\n")
+            body = join([error_content(problem), *map(plain, plan.commands)], "\n\n")
             choice = await app.push_screen_wait(
                 ChoiceDialog(
                     "Not permitted", body, {"copy": "Copy the command", "again": "Use an admin profile"}, safe=True

@@ -26,7 +26,7 @@ async def load_form(app: FedtuiApp, draft: Draft) -> None:
     await app.draw_with_findings()
 
 
-def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
+def require_live_token(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
     token = token or app.model.tokens.latest
     if token is None:
         raise FedtuiError("There are no credentials yet.", f"{app.keys.shown('issue')} issues them.")
@@ -36,7 +36,7 @@ def live(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
     return token
 
 
-def outdated(app: FedtuiApp, token: HeldToken) -> str:
+def outdated_notice(app: FedtuiApp, token: HeldToken) -> str:
     """What to say wherever a token is handed on."""
     return "These were issued for an earlier request, not for what the form now says." * app.model.is_outdated(token)
 

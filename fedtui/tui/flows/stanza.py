@@ -37,7 +37,7 @@ async def copy_stanza(app: FedtuiApp) -> None:
     by_name = entry.is_starter or entry.path.parent == broker.templates.folder
     arguments = [entry.name if by_name else str(entry.path.absolute()), "--profile", source.profile or "default"]
     arguments += [word for name, value in draft.values.items() for word in ("--var", f"{name}={value}")]
-    own_config = broker.config.path != broker.places.config / "config.toml"
+    own_config = broker.config.path != broker.folders.config / "config.toml"
     request = draft.template.request
     if request.role != (entry.load().request.role or broker.default_role):
         arguments.append(f"--role-arn={request.role}")

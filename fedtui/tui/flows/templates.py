@@ -16,7 +16,7 @@ from fedtui.tui.flows import copying, issuing
 from fedtui.tui.flows.fields import ask_values
 from fedtui.tui.flows.shared import confirm, load_form
 from fedtui.tui.model.background import in_thread
-from fedtui.tui.styling import MUTED, explained, join, plain
+from fedtui.tui.styling import MUTED, error_content, join, plain
 
 _PREVIEW_CHARACTERS = 4000
 
@@ -94,7 +94,7 @@ def _preview(entry: TemplateFile) -> Content:
     try:
         template = entry.load()
     except FedtuiError as problem:
-        return explained(problem)
+        return error_content(problem)
     request = template.request
     facts = {
         "Name": request.name,

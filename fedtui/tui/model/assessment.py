@@ -10,7 +10,7 @@ from fedtui.broker.core import Broker, KnownIssuer
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, error, in_order, info, warning
 from fedtui.request.fields import Request
-from fedtui.request.managed import Managed
+from fedtui.request.managed import ManagedPolicies
 from fedtui.store.draft import Draft
 
 if TYPE_CHECKING:  # The rules load after the first frame.
@@ -38,7 +38,7 @@ def assess(
     broker: Broker,
     draft: Draft,
     issuer: KnownIssuer | FedtuiError | None,
-    managed: Managed,
+    managed: ManagedPolicies,
     listed: Sequence[str],
     refusal: Refusal | None,
 ) -> Assessment:

@@ -26,7 +26,7 @@ from fedtui.tui.model.issuer import IssuerModel
 from fedtui.tui.model.tokens import HeldToken, TokensModel
 
 if TYPE_CHECKING:  # The rules load after the first frame.
-    from fedtui.broker.issuing import Prepared
+    from fedtui.broker.issuing import PreparedRequest
 
 _Result = TypeVar("_Result")
 _PAUSE = 0.2  # Drawing the results takes longer than a key does, so it waits for a gap in the typing.
@@ -39,7 +39,7 @@ class Model:
         self.draft = DraftModel(draft, broker.config.duration, self.changes)
         self.issuer = IssuerModel(broker, self.changes)
         self.tokens = TokensModel(self.changes)
-        self.unsaved = Unsaved(broker.user_places.state)
+        self.unsaved = Unsaved(broker.user_folders.state)
         self.format = format_name
         self.assessment: Assessment | None = None
         self.last_question: Mapping[str, str] = {}  # Of "Can it?".
@@ -147,7 +147,7 @@ class Model:
         if self._awaited:
             self._awaited.cancel()
 
-    async def prepare(self, draft: Draft, *, force: bool) -> Prepared:
+    async def prepare(self, draft: Draft, *, force: bool) -> PreparedRequest:
         from fedtui.broker import issuing
 
         broker, self._refusal = self.broker, None
@@ -163,7 +163,7 @@ class Model:
         self.issuer.learn(broker, prepared.known)
         return prepared
 
-    async def send(self, prepared: Prepared) -> HeldToken:
+    async def send(self, prepared: PreparedRequest) -> HeldToken:
         from fedtui.broker import issuing
 
         try:
@@ -198,10 +198,12 @@ class Model:
 
     def is_outdated(self, token: HeldToken) -> bool:
         """Would the form, as it stands, ask for something else than this token got?"""
-        from fedtui.broker.issuing import meaning
+        from fedtui.broker.issuing import comparable_request
 
         issuer, issued, draft = self.issuer.identity, token.prepared, self.draft.current
-        return meaning(draft) != meaning(issued.draft) or (issuer is not None and not issuer.is_same_as(issued.issuer))
+        return comparable_request(draft) != comparable_request(issued.draft) or (
+            issuer is not None and not issuer.is_same_as(issued.issuer)
+        )
 
     def is_revoked(self, token: HeldToken) -> bool:
         known = self.issuer.known

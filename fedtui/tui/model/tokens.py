@@ -16,7 +16,7 @@ from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.changes import Change, Changes
 
 if TYPE_CHECKING:  # The rules load after the first frame.
-    from fedtui.broker.issuing import Issued, Prepared
+    from fedtui.broker.issuing import Issued, PreparedRequest
 
 SECRET_KEY, SESSION_TOKEN = "secret key", "session token"
 _MOST_COUNTED = 100
@@ -28,7 +28,7 @@ class HeldToken:
     record: TokenRecord
     unrecorded: FedtuiError | None
     shortened: str
-    prepared: Prepared  # What it was issued from.
+    prepared: PreparedRequest  # What it was issued from.
     arrived: float = field(default_factory=time.monotonic)
     secrets_saved: set[str] = field(default_factory=set)  # Which of the two were copied, exported or used.
     sent_to_terminal: bool = False  # Whose clipboard confirms nothing.
@@ -53,7 +53,7 @@ class TokensModel:
         self.revealed = False
         self._live: list[TokenRecord] = []
 
-    def add(self, issued: Issued, prepared: Prepared) -> HeldToken:
+    def add(self, issued: Issued, prepared: PreparedRequest) -> HeldToken:
         token = HeldToken(issued.credentials, issued.record, issued.unrecorded, issued.shortened, prepared)
         self.held[issued.record.access_key_id] = token
         self.show(token)

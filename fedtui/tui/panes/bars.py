@@ -9,11 +9,11 @@ from textual.widget import Widget
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import Method
-from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fitted, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fit_to_width, join, plain
 
 
 def _spread(left: Content, right: Content, width: int) -> Content:
-    return fitted(left, width - right.cell_length) + right
+    return fit_to_width(left, width - right.cell_length) + right
 
 
 class TopBar(Widget):

@@ -8,12 +8,12 @@ from textual.content import Content
 from textual.widgets import Input, Static
 
 from fedtui.findings import Finding, Severity
-from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.choices import Completion, matching_completions
 from fedtui.request.fields import Request
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
-from fedtui.tui.panes.pane import Edited, show_child, show_gravity
-from fedtui.tui.styling import ERROR, MUTED, Keys, clickable, join, marked, plain
+from fedtui.tui.panes.pane import Edited, mark_errors, show_child
+from fedtui.tui.styling import ERROR, MUTED, Keys, clickable, finding_content, join, plain
 
 
 class Basics(VerticalGroup):
@@ -102,14 +102,16 @@ class Basics(VerticalGroup):
         show_child(self, self._extras, bool(lines))
 
     def show_findings(self, findings: Sequence[Finding]) -> None:
-        show_gravity(self, findings)
+        mark_errors(self, findings)
         for line in (self.name_input, self.duration_input, self.role_input):
-            show_gravity(line, [each for each in findings if each.field == line.name])
+            mark_errors(line, [each for each in findings if each.field == line.name])
         self._finding = next((each for each in findings if each.severity is not Severity.INFO), None)
         self._show_subtitle()
 
     def _show_subtitle(self) -> None:
-        self.border_subtitle = marked(self._finding) if self._finding else plain(one_line(self._meaning), MUTED)
+        self.border_subtitle = (
+            finding_content(self._finding) if self._finding else plain(one_line(self._meaning), MUTED)
+        )
 
     def _complete_role(self, typed: str) -> Offer:
-        return typed, narrowed((Completion(*each) for each in self._roles().items()), typed)
+        return typed, matching_completions((Completion(*each) for each in self._roles().items()), typed)

@@ -66,7 +66,7 @@ class CredentialsPane(VerticalScroll):
     def compose(self) -> ComposeResult:
         yield self._body
 
-    def tell(self, notice: Content | None) -> None:
+    def show_notice(self, notice: Content | None) -> None:
         self.notice.update(notice or "")
         show_child(self, self.notice, notice is not None, before=0)
         self._body.display = notice is None or self.credentials is not None

@@ -22,8 +22,8 @@ from fedtui.policy.parse import MOST_BYTES
 from fedtui.request.issuer import Issuer
 from fedtui.text import printable
 from fedtui.tui.completion import Completer
-from fedtui.tui.panes.pane import Edited, show_gravity
-from fedtui.tui.styling import MARKS, Keys, join, marked
+from fedtui.tui.panes.pane import Edited, mark_errors
+from fedtui.tui.styling import MARKS, Keys, finding_content, join
 from fedtui.tui.workarounds import SturdyTextArea
 
 # TextArea highlights and wraps the whole text on each key. Past this, ten times what AWS takes, it does neither.
@@ -209,7 +209,7 @@ class PolicyEditor(SturdyTextArea):
             for finding in findings:
                 if finding.line:
                     self._by_row.setdefault(finding.line - 1, []).append(finding)
-            show_gravity(self, findings)
+            mark_errors(self, findings)
             self.notify_style_update()
             self.refresh()
         self._show_cause()
@@ -219,7 +219,7 @@ class PolicyEditor(SturdyTextArea):
         here = sorted(self._by_row.get(row, ()), key=lambda each: abs((each.column or 0) - 1 - column))
         whole = [each for each in self._findings if each.line is None and each.code != "no-policy"]
         if finding := next(iter(here or whole), None):
-            note = join([*([self.keys.hint("fix")] if finding.fix else []), marked(finding)], "  ")
+            note = join([*([self.keys.hint("fix")] if finding.fix else []), finding_content(finding)], "  ")
         else:
             note = join((self.keys.hint(*each) for each in _HINTS.items()), "  ")
         if self._note != note.plain:

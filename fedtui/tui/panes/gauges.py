@@ -7,7 +7,7 @@ from textual.widget import Widget
 from fedtui.request.fields import Request
 from fedtui.request.size import MOST_CHARACTERS, NEARLY_FULL, Size, measure, percent
 from fedtui.text import counted
-from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, bar, fitted, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, bar, fit_to_width, join, plain
 
 
 class Gauges(Widget):
@@ -40,7 +40,7 @@ class Gauges(Widget):
         if self.size.height > 1:
             parts = " · ".join(f"{name} {percent(each) or '<1'} %" for name, each in size.parts)
             gauges = [_gauge("Policy text", *text, width, 16), _gauge("Packed size", *packed, width, 16)]
-            return join([*gauges, fitted(plain(parts, MUTED), width)])
+            return join([*gauges, fit_to_width(plain(parts, MUTED), width)])
         largest = next((name for name, _ in size.parts if name != "base"), "")
         note = "calibrated" if size.samples else f"most: {largest}" if largest else ""
         half = (width - 14) // 2

@@ -10,7 +10,7 @@ from textual.widgets import OptionList
 
 from fedtui.request.method import FEDERATION, Method
 from fedtui.text import counted, one_line
-from fedtui.tui.hanging_indent import Hanging, Paragraph
+from fedtui.tui.hanging_indent import HangingIndent, Paragraph
 from fedtui.tui.styling import ERROR, MUTED, WARNING, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
@@ -104,7 +104,7 @@ class GrantList(SturdyOptionList):
     def _draw(self) -> None:
         # One option a line where it is open: OptionList cannot scroll by key through one that is taller than itself.
         options = [
-            (Hanging(part), handle)
+            (HangingIndent(part), handle)
             for row, handle in grant_rows(self._sections or (), self._method, self._opened)
             for part in ([[each] for each in row] if handle in self._opened else [row])
         ]

@@ -12,7 +12,7 @@ class Edited(Message):
     """The user changed a field."""
 
 
-def show_gravity(pane: Widget, findings: Sequence[Finding]) -> None:
+def mark_errors(pane: Widget, findings: Sequence[Finding]) -> None:
     pane.set_class(any(each.severity is Severity.ERROR for each in findings), "-error")
 
 

@@ -12,12 +12,12 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from fedtui.findings import Finding
-from fedtui.policy.choices import Completion, narrowed
+from fedtui.policy.choices import Completion, matching_completions
 from fedtui.request.rules import MOST_ARNS, MOST_TAGS
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
-from fedtui.tui.panes.pane import Edited, show_child, show_gravity
-from fedtui.tui.styling import MARKS, MUTED, fitted, hint, join, marked, plain
+from fedtui.tui.panes.pane import Edited, mark_errors, show_child
+from fedtui.tui.styling import MARKS, MUTED, finding_content, fit_to_width, hint, join, plain
 
 _MARGIN = 2  # For a finding's mark on the left, and the delete mark on the right.
 
@@ -174,7 +174,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
     def show_findings(self, findings: Sequence[Finding]) -> None:
         if findings != self._findings:
             self._findings = findings
-            show_gravity(self, findings)
+            mark_errors(self, findings)
             self._draw()
 
     def _keep_in_view(self) -> None:
@@ -201,7 +201,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
                 plain(one_line(text)) if any(row) else plain(prompt, MUTED)
                 for text, prompt in zip(row, self._prompts, strict=True)
             ]
-            cells = [fitted(text, width - 1) + Content(" ") for text, width in zip(texts, widths, strict=True)]
+            cells = [fit_to_width(text, width - 1) + Content(" ") for text, width in zip(texts, widths, strict=True)]
             yield join([mark, Content(" "), *cells, plain(" ×" if any(row) else "", MUTED)], "")
 
     def _place_cell(self) -> None:
@@ -217,7 +217,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         self._place_cell()
         self.border_title = f"{self.TITLE} {len(filled)}/{self.MOST}"
         if finding := by_row.get(id(self.cells[self.row])) or next(iter(self._findings), None):
-            self.border_subtitle = marked(finding)
+            self.border_subtitle = finding_content(finding)
         else:
             keys = [hint("↑↓", "Row", ""), hint("Enter", "Next", ""), hint("^D", "Delete", "delete_row")]
             self.border_subtitle = join(keys, "  ") if self.cell.has_focus and filled else ""
@@ -247,7 +247,7 @@ class ArnList(RowTable):
         by_name = sorted(
             self._known, key=lambda arn: (not arn.rpartition("/")[2].lower().startswith(typed.lower()), len(arn))
         )
-        return typed, narrowed(map(Completion, by_name), typed) if typed else []
+        return typed, matching_completions(map(Completion, by_name), typed) if typed else []
 
     def rows_in(self, pasted: str) -> list[list[str]]:
         words = [

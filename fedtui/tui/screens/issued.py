@@ -21,12 +21,12 @@ from fedtui.session.record import Status, TokenRecord
 from fedtui.session.revocation import status_of
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
-from fedtui.tui.hanging_indent import Hanging
+from fedtui.tui.hanging_indent import HangingIndent
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.console import Model
 from fedtui.tui.panes.bars import KeyBar, TopBar
 from fedtui.tui.panes.grants import grant_rows
-from fedtui.tui.styling import MUTED, Keys, bindings, explained, hint, plain
+from fedtui.tui.styling import MUTED, Keys, bindings, error_content, hint, plain
 
 Row = tuple[TokenRecord, Status]
 _MOST_ROWS = 100
@@ -123,7 +123,7 @@ class IssuedScreen(Screen[None]):
             self.app.notify(str(problem), severity="warning", timeout=12)
         if not self.rows:
             nothing = "Nothing matches." if text else "Nothing has been issued from this computer yet."
-            self.details.update(explained(problem) if problem else plain(nothing, MUTED))
+            self.details.update(error_content(problem) if problem else plain(nothing, MUTED))
 
     def _fill(self) -> None:
         now, wide = self.model.broker.clock(), self.size.width >= 110
@@ -222,7 +222,7 @@ class IssuedScreen(Screen[None]):
         lines = [(plain(f"{label:<11}", MUTED), plain(one_line(value))) for label, value in facts.items() if value]
         lines.append((Content(), plain("Grants at most", MUTED)))
         lines += (line for row, _ in grant_rows(sections, record.request.method) for line in row)
-        self.details.update(Hanging(lines))
+        self.details.update(HangingIndent(lines))
 
     def on_data_table_row_selected(self) -> None:
         self.action_on_row("load")

@@ -9,7 +9,7 @@ from textual.widget import Widget
 
 from fedtui.actions import ANYWHERE
 from fedtui.errors import FedtuiError
-from fedtui.export.formats import target
+from fedtui.export.formats import format_label
 from fedtui.findings import Field, Finding, Severity
 from fedtui.request.duration import local_time
 from fedtui.store.draft import Draft
@@ -23,7 +23,7 @@ from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
 from fedtui.tui.panes.rows import Cell
 from fedtui.tui.screens.form import Form
-from fedtui.tui.styling import ACCENT, MARKS, Keys, bindings, clickable, explained, join, plain
+from fedtui.tui.styling import ACCENT, MARKS, Keys, bindings, clickable, error_content, join, plain
 
 _WIDE = (110, 34)
 _TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}
@@ -120,9 +120,9 @@ class RequestScreen(Screen[None]):
         self.take_edits()
         self.visit(self.form.editor)
 
-    def tell(self, notice: Content | None, *, visit: bool = False) -> None:
+    def show_notice(self, notice: Content | None, *, visit: bool = False) -> None:
         """In the Credentials pane."""
-        self.credentials.tell(notice)
+        self.credentials.show_notice(notice)
         if visit:
             self.visit_credentials()
 
@@ -257,7 +257,7 @@ class RequestScreen(Screen[None]):
     def _show_issuer(self) -> None:
         issuer = self.model.issuer
         if issuer.problem or self.top.trouble:
-            self.tell(explained(issuer.problem) if issuer.problem else None)
+            self.show_notice(error_content(issuer.problem) if issuer.problem else None)
         self.top.show(issuer.identity, issuer.problem, self.keys, sandbox=issuer.broker.sandbox is not None)
         self.form.editor.issuer = issuer.identity
         if issuer.policy_list is None:
@@ -272,7 +272,7 @@ class RequestScreen(Screen[None]):
             self.credentials.show(
                 token.credentials,
                 token.prepared.review.size,
-                target(model.format),
+                format_label(model.format),
                 model.broker.clock(),
                 revealed=model.tokens.revealed,
                 revoked=model.is_revoked(token),

@@ -9,7 +9,7 @@ import pytest
 
 from fedtui.aws import iam
 from fedtui.broker import revoking
-from fedtui.broker.revocation_target import Order
+from fedtui.broker.revocation_target import RevocationRequest
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
 from fedtui.session.revocation import new_revocation
@@ -94,7 +94,7 @@ def test_allow_new_ends_a_token_of_the_same_second_and_spares_the_next(cli, acco
 
 def test_allow_new_names_a_token_that_was_issued_while_it_was_asking(account, issue):
     broker = make_broker(parse_arguments([]))
-    plan = revoking.plan(broker, Order("audit", allow_new=True))
+    plan = revoking.plan(broker, RevocationRequest("audit", allow_new=True))
     time.sleep(1.1)
     late = issue()
     assert late["AccessKeyId"] in revoking.carry_out(broker, plan)[-1]
