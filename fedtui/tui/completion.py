@@ -1,4 +1,4 @@
-"""A list of completions under the cursor, for an input or the editor."""
+"""The one-line input, and the list of completions that it shares with the policy editor."""
 
 from collections.abc import Callable
 
@@ -17,17 +17,44 @@ from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import MUTED, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
-# What was typed of the word, and what it could become. It may read the catalogue, so it runs on a thread.
+# The part of a word that was typed, and the completions of that word.
 Offer = tuple[str, list[Completion]]
-_ROWS = 8
-_WIDTH = 76
-_COLUMN = 34  # Where the notes begin, at the latest.
+_NO_OFFER: Offer = ("", [])
+_MAX_HEIGHT = 8
+_MAX_WIDTH = 76
+_MAX_NOTE_COLUMN = 34
+_ROWS_MEASURED = 40  # Only the first rows decide where the notes begin.
+_PADDING_AND_SCROLLBAR = 4
+_KEYS_THAT_OPEN_THE_LIST = ("backspace", "ctrl+at", "ctrl+space")  # Besides all printable keys.
 
 
 class Popup(SturdyOptionList, can_focus=False):
+    """The list of completions, which floats over the screen while the input keeps the focus."""
+
     def __init__(self, completer: "Completer") -> None:
         super().__init__(compact=True, classes="choices")
         self.completer = completer
+
+    def show_completions(self, completions: list[Completion], word_start: Offset) -> None:
+        """Show the completions below the word that is being typed, or above it if there is no room."""
+        longest = max(len(completion.text) for completion in completions[:_ROWS_MEASURED])
+        note_column = min(_MAX_NOTE_COLUMN, longest)
+        rows = [
+            Content.assemble(plain(completion.text.ljust(note_column)), "  ", plain(completion.note, MUTED))
+            for completion in completions
+        ]
+        self.set_options(rows)
+
+        screen = self.screen.size
+        width = min(_MAX_WIDTH, screen.width, max(map(len, rows)) + _PADDING_AND_SCROLLBAR)
+        height = min(_MAX_HEIGHT, len(rows))
+        fits_below = word_start.y + height < screen.height - 1
+        x = max(0, min(word_start.x - 1, screen.width - width))
+        y = word_start.y + 1 if fits_below else max(0, word_start.y - height)
+        self.styles.width = width
+        self.styles.height = height
+        self.styles.offset = (x, y)
+        self.display = True
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
@@ -38,87 +65,99 @@ class Popup(SturdyOptionList, can_focus=False):
 
 
 class Completer:
+    """Finds and shows completions for one widget, and calls `apply` with the one that is accepted."""
+
     def __init__(self, owner: Widget, apply: Callable[[str, Completion], None]) -> None:
         self.owner = owner
         self.apply = apply
         self._popup: Popup | None = None
-        self._offer: Offer = ("", [])
+        self._offer = _NO_OFFER
 
     @property
     def is_open(self) -> bool:
         return self._popup is not None and self._popup.display
 
     def request(self, find: Callable[[], Offer], at: Callable[[], Offset], *, preselect: bool = True) -> None:
-        """What is on show is out of date from now, so it can no longer be accepted."""
-        self._offer = ("", [])
+        """Search for completions, and show them at the cursor position that `at` returns.
+
+        `find` may read AWS's list of actions, so it runs on a thread. Until it returns, the
+        completions on the screen are out of date and cannot be accepted.
+        """
+        self._offer = _NO_OFFER
 
         async def search() -> None:
-            typed, found = await in_thread(find)
-            if not found or not self.owner.has_focus or any(each.text == typed for each in found):
-                self._hide()
+            typed, completions = await in_thread(find)
+            is_complete = any(completion.text == typed for completion in completions)
+            if completions and self.owner.has_focus and not is_complete:
+                await self._show(typed, completions, at(), preselect)
             else:
-                await self._show((typed, found), at(), preselect)
+                self._hide()
 
         self.owner.run_worker(search, group="completion", exclusive=True)  # type: ignore[arg-type]
 
-    async def _show(self, offer: Offer, cursor: Offset, preselect: bool) -> None:
-        screen, (typed, found) = self.owner.screen, offer
+    async def _show(self, typed: str, completions: list[Completion], cursor: Offset, preselect: bool) -> None:
         if self._popup is None:
             self._popup = Popup(self)
-            await screen.mount(self._popup)
-        column = min(_COLUMN, max(len(each.text) for each in found[:40])) + 2
-        rows = [Content.assemble(plain(each.text.ljust(column - 2) + "  "), plain(each.note, MUTED)) for each in found]
-        width, height = min(_WIDTH, screen.size.width, max(len(row) for row in rows) + 4), min(_ROWS, len(rows))
-        below = cursor.y + height < screen.size.height - 1
-        self._popup.set_options(rows)
+            await self.owner.screen.mount(self._popup)
+        self._popup.show_completions(completions, cursor - Offset(len(typed), 0))
         self._popup.highlighted = 0 if preselect else None
-        self._popup.styles.width, self._popup.styles.height = width, height
-        x = max(0, min(cursor.x - len(typed) - 1, screen.size.width - width))
-        self._popup.styles.offset = (x, cursor.y + 1 if below else max(0, cursor.y - height))
-        self._popup.display = True
-        self._offer = offer
+        self._offer = (typed, completions)
 
     def close(self) -> None:
+        """Hide the list, and stop any search."""
         self.owner.workers.cancel_group(self.owner, "completion")
         self._hide()
 
     def _hide(self) -> None:
-        self._offer = ("", [])
+        self._offer = _NO_OFFER
         if self._popup:
             self._popup.display = False
 
     def accept(self) -> bool:
-        typed, found = self._offer
-        if not found or self._popup is None or self._popup.highlighted is None:
+        """Apply the highlighted completion. Return False if there is none."""
+        typed, completions = self._offer
+        if not completions or self._popup is None or self._popup.highlighted is None:
             return False
         self.close()
-        self.apply(typed, found[self._popup.highlighted])
+        self.apply(typed, completions[self._popup.highlighted])
         return True
 
     def take(self, event: events.Key) -> bool:
-        """Handle a key that is meant for the open list."""
-        if not self.is_open or self._popup is None:
+        """Handle a key if it is meant for the open list, and return whether it was."""
+        if self._popup is None or not self.is_open:
             return False
-        if event.key in ("up", "down"):
-            (self._popup.action_cursor_up if event.key == "up" else self._popup.action_cursor_down)()
-        elif event.key == "escape":
+        if self._act_on_list_key(event.key, self._popup):
+            event.stop()
+            event.prevent_default()
+            return True
+        if not event.is_printable and event.key != "backspace":
             self.close()
-        elif not (event.key == "enter" and self.accept()):
-            if not event.is_printable and event.key != "backspace":
+        return False
+
+    def _act_on_list_key(self, key: str, popup: Popup) -> bool:
+        match key:
+            case "up":
+                popup.action_cursor_up()
+            case "down":
+                popup.action_cursor_down()
+            case "escape":
                 self.close()
-            return False
-        event.stop()
-        event.prevent_default()
+            case "enter":
+                return self.accept()
+            case _:
+                return False
         return True
 
 
-class _Harmless(Highlighter):
+class _ControlCharacterMask(Highlighter):
+    """Replaces control characters on the screen, so that the terminal does not obey them."""
+
     def highlight(self, text: Text) -> None:
         text.plain = one_line(text.plain)
 
 
 class Line(Input):
-    """One line of input. It shows control characters without obeying them, and completes if given a way to."""
+    """A one-line input that never drops part of a paste, and offers the completions that `find` returns."""
 
     def __init__(
         self,
@@ -127,31 +166,58 @@ class Line(Input):
         find: Callable[[str], Offer] | None = None,
         name: str | None = None,
     ) -> None:
-        super().__init__(value, one_line(placeholder), highlighter=_Harmless(), compact=True, name=name, validate_on=())
+        super().__init__(
+            value,
+            one_line(placeholder),
+            highlighter=_ControlCharacterMask(),
+            compact=True,
+            name=name,
+            validate_on=(),
+        )
         self.cursor_blink = False
         self.find = find
-        self.take_paste: Callable[[str], bool] | None = None
         self.completer = Completer(self, self._complete)
+        # If set, it is offered each paste first, and returns whether it used the text.
+        self.take_paste: Callable[[str], bool] | None = None
+        # If set, the input contains a list, and pasted lines are joined with this text.
+        self.list_separator = ""
 
     def on_key(self, event: events.Key) -> None:
-        if not self.completer.take(event) and (
-            event.is_printable or event.key in ("backspace", "ctrl+at", "ctrl+space")
-        ):
+        if self.completer.take(event):
+            return
+        if event.is_printable or event.key in _KEYS_THAT_OPEN_THE_LIST:
             self.call_after_refresh(self.offer)
 
     def on_paste(self, event: events.Paste) -> None:
-        """An input keeps only the first line of a paste, so whoever wants it whole gets it first."""
-        if self.take_paste and self.take_paste(event.text):
-            event.stop()
-            event.prevent_default()
+        event.stop()
+        event.prevent_default()  # Textual's own handler keeps only the first line.
+        self._paste(event.text)
+
+    def action_paste(self) -> None:
+        """Handle Ctrl+V, which pastes what was last copied inside the console."""
+        self._paste(self.app.clipboard)
+
+    def _paste(self, text: str) -> None:
+        """Insert all of the text, or insert nothing and say why."""
+        if self.take_paste and self.take_paste(text):
+            return
+        lines = [line for line in text.splitlines() if line.strip()]
+        if len(lines) == 1:
+            self.replace(lines[0], *self.selection)
+        elif lines and self.list_separator:
+            self.replace(self.list_separator.join(map(str.strip, lines)), *self.selection)
+        elif lines:
+            message = f"Nothing was pasted. The text has {len(lines):,} lines, and this field takes only one."
+            self.notify(message, severity="warning")
 
     def offer(self) -> None:
-        if (find := self.find) and self.has_focus:
-            typed = self.value
-            # A whole ARN that happens to begin another must not turn into that one on Enter.
-            self.completer.request(
-                lambda: find(typed), lambda: self.cursor_screen_offset, preselect=bool(typed) and "arn:" not in typed
-            )
+        """Show the completions of the current value."""
+        find, typed = self.find, self.value
+        if find is None or not self.has_focus:
+            return
+        # A whole ARN can be the beginning of another. Enter must not turn it into that one.
+        preselect = bool(typed) and "arn:" not in typed
+        self.completer.request(lambda: find(typed), lambda: self.cursor_screen_offset, preselect=preselect)
 
     def _complete(self, typed: str, completion: Completion) -> None:
         self.value = self.value.removesuffix(typed) + completion.text
@@ -160,7 +226,7 @@ class Line(Input):
             self.offer()
 
     def on_resize(self) -> None:
-        if self.completer.is_open:  # The list follows the input, which may only now have got its place.
+        if self.completer.is_open:  # The input may have moved, and the list must follow it.
             self.offer()
 
     def on_blur(self) -> None:
