@@ -1,37 +1,58 @@
-"""Parsed arguments."""
+"""Parsing the command line, with the checks that argparse cannot make."""
 
 import argparse
 from typing import Any
 
-from fedtui.cli.parser import COMMANDS, build_parser
+from fedtui.cli.parser import WRONG_USAGE, build_parser
 from fedtui.text import one_line
 
 
 class Arguments(argparse.Namespace):
-    """A flag that was not given is None."""
+    """The parsed command line. A flag that was not given is None."""
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
+        return None
 
 
 def parse_arguments(words: list[str]) -> Arguments:
-    parser = build_parser(words[0] if words and words[0] in COMMANDS else None if words else "")
-    split = words.index("--") if "--" in words and "exec" in words[: words.index("--")] else len(words)
-    parsed, extra = parser.parse_known_args(words[:split])
-    arguments = Arguments(**vars(parsed), child=words[split + 1 :] if split < len(words) else None)
-    if arguments.command == "check":  # argparse stops collecting them at the first flag.
-        arguments.sources = [*(arguments.sources or ()), *(word for word in extra if not word.startswith("--"))]
-        extra = [word for word in extra if word.startswith("--")]
-    if extra:
-        hint = "Put -- before the command to run." if arguments.command == "exec" else ""
-        hint = "Put the error in quotes, or pipe it in." if arguments.command == "why" else hint
-        see = f"See fedtui {arguments.command} --help." if arguments.command else "See fedtui --help."
-        parser.exit(2, f"fedtui: unknown arguments: {one_line(' '.join(extra))}\n{hint or see}\n")
-    if (arguments.query is not None or arguments.output == "text") and arguments.format not in (None, "json"):
-        parser.exit(
-            2, f"fedtui: --query and --output text work on the JSON, so not with --format {arguments.format}.\n"
-        )
+    """Parse the words after `fedtui`. On wrong usage, say what is wrong and exit."""
+    parser = build_parser()
+    own_words, child = _split_off_child(words)
+    parsed, unknown = parser.parse_known_args(own_words)
+    arguments = Arguments(**vars(parsed), child=child)
+    if arguments.command == "check":
+        # argparse stops collecting the sources at the first flag.
+        later_sources = [word for word in unknown if not word.startswith("--")]
+        arguments.sources = [*(arguments.sources or ()), *later_sources]
+        unknown = [word for word in unknown if word.startswith("--")]
+    if unknown:
+        hint = _usage_hint(arguments)
+        parser.exit(WRONG_USAGE, f"fedtui: unknown arguments: {one_line(' '.join(unknown))}\n{hint}\n")
+    needs_json = arguments.query is not None or arguments.output == "text"
+    if needs_json and arguments.format not in (None, "json"):
+        conflict = f"--query and --output text need JSON, and cannot be used with --format {arguments.format}."
+        parser.exit(WRONG_USAGE, f"fedtui: {conflict}\n")
     if arguments.command and arguments.print:
-        parser.error("--print belongs to the console, and takes no command")
+        parser.error("--print is for the console, and cannot be used with a command")
     return arguments
+
+
+def _split_off_child(words: list[str]) -> tuple[list[str], list[str] | None]:
+    """Split `exec … -- COMMAND` into fedtui's own words and the command, which is None if absent."""
+    if "--" in words:
+        separator = words.index("--")
+        if "exec" in words[:separator]:
+            return words[:separator], words[separator + 1 :]
+    return words, None
+
+
+def _usage_hint(arguments: Arguments) -> str:
+    """Return the most likely fix for arguments that the command does not know."""
+    if arguments.command == "exec":
+        return "Put -- before the command to run."
+    if arguments.command == "why":
+        return "Put the error in quotes, or pipe it in."
+    words = [word for word in ("fedtui", arguments.command, arguments.job) if word]
+    return f"See {' '.join(words)} --help."

@@ -1,4 +1,4 @@
-"""fedtui completion, and the answers that its scripts ask for."""
+"""`fedtui completion` prints a shell's completion script. This module also answers that script."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import argcomplete
 from argcomplete.completers import FilesCompleter
 
 from fedtui.cli.arguments import Arguments
+from fedtui.cli.grammar.command import Completes
 from fedtui.cli.parser import build_parser
 from fedtui.cli.setup import make_broker
 from fedtui.cli.streams import write_stdout
@@ -20,18 +21,23 @@ def run(arguments: Arguments) -> int:
 
 
 def answer_shell() -> None:
+    """Give the shell the completions for the line that is being typed, and exit."""
     parser = build_parser()
-    parser.set_defaults(complete=_names)
+    parser.set_defaults(complete=_completions)
     argcomplete.autocomplete(parser, always_complete_options=False)
 
 
-def _names(what: str, prefix: str, typed: argparse.Namespace) -> list[str]:
+def _completions(what: Completes, prefix: str, typed: argparse.Namespace) -> list[str]:
+    """Return the names to offer, or none if a file that lists them is broken."""
     try:
-        if what == "profiles":
+        if what is Completes.PROFILES:
             return list(read_profiles(os.environ))
-        if what == "roles":
+        if what is Completes.ROLES:
             return list(role_arns(os.environ))
-        templates = [entry.name for entry in make_broker(Arguments(**vars(typed))).templates.entries()]
+        templates = make_broker(Arguments(**vars(typed))).templates
+        names = [file.name for file in templates.entries()]
     except FedtuiError:
         return []
-    return templates + (list(FilesCompleter(("json", "toml"))(prefix)) if what == "templates and files" else [])
+    if what is Completes.TEMPLATES_AND_FILES:
+        names += FilesCompleter(("json", "toml"))(prefix)
+    return names

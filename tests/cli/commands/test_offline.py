@@ -149,3 +149,14 @@ def test_fish_completes_them_too(profiles):
         assert (
             run(need("fish"), "-c", f"{FEDTUI} completion fish | source; complete -C '{typed}'").out.split()[0] == word
         )
+
+
+@pytest.mark.parametrize("command", [[], ["issue"], ["templates", "save"]], ids=" ".join)
+def test_the_help_command_prints_the_same_as_the_flag(cli, command):
+    result = cli("help", *command)
+    assert (result.status, result.out) == (0, cli(*command, "--help").out)
+    assert "examples:" in result.out
+
+
+def test_help_for_a_mistyped_command_suggests_the_nearest(cli):
+    assert cli("help", "isue").failed_with("Did you mean issue?", status=2)
