@@ -14,3 +14,4 @@ class Draft:
     template: Template = Template()
     values: Mapping[str, str] = field(default_factory=dict)
     file: TemplateFile | None = None  # Where the template came from.
+    duration_is_default: bool = False  # The console filled in the duration, and nobody chose it.
