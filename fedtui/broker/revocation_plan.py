@@ -7,8 +7,9 @@ from datetime import datetime
 
 from fedtui.aws.calls import AwsConnection
 from fedtui.request.duration import local_time
+from fedtui.session.identities import is_role
 from fedtui.session.record import TokenRecord
-from fedtui.session.revocation import EVERYONE, Revocation, is_role
+from fedtui.session.revocation import EVERYONE, Revocation
 from fedtui.text import counted
 
 MOST_LISTED = 20

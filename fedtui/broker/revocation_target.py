@@ -12,8 +12,9 @@ from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import ACTS_AS_YOU
+from fedtui.session.identities import is_role
 from fedtui.session.record import TokenRecord
-from fedtui.session.revocation import EVERYONE, Revocation, is_role
+from fedtui.session.revocation import EVERYONE, Revocation
 from fedtui.text import quoted
 
 END_YOUR_SESSION = "It ends when it expires, or with your own session: an administrator can revoke that."

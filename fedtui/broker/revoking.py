@@ -19,13 +19,12 @@ from fedtui.errors import FedtuiError
 from fedtui.request.duration import local_time
 from fedtui.request.method import ROLE
 from fedtui.request.rules import check_name
+from fedtui.session.identities import is_role
 from fedtui.session.record import Status, TokenRecord
 from fedtui.session.revocation import (
     EVERYONE,
     Revocation,
     is_ended,
-    is_role,
-    most_inline_characters,
     new_revocation,
     recognise,
 )
@@ -133,7 +132,7 @@ def _unique() -> str:
 
 def _lifting(base: RevocationPlan, live: list[TokenRecord]) -> RevocationPlan:
     """Blocks first: lifting one must not also bring back the tokens that --allow-new ended."""
-    in_force = [each for each in base.existing if each.names(base.policy_owner, base.name) and base.now < each.until]
+    in_force = [each for each in base.existing if each.covers(base.policy_owner, base.name) and base.now < each.until]
     own = [each for each in in_force if each.name == base.name]
     lifted = tuple(each for each in own if not each.allow_new) or tuple(own)
     notes = ["The block on all names stays, and covers this one; lift it with --all."] * (len(in_force) > len(own))
@@ -201,7 +200,7 @@ def _survivors(broker: Broker, revocation: Revocation) -> list[str]:
         active = (
             each for each, status in broker.ledger.sessions(broker.clock(), expired=False) if status is Status.ACTIVE
         )
-        if keys := [each.access_key_id for each in active if revocation.names(each.policy_owner, each.name)]:
+        if keys := [each.access_key_id for each in active if revocation.covers(each.policy_owner, each.name)]:
             return [f"Issued after that time, and still working: {', '.join(keys)}. Revoke again to end them too."]
     return []
 
@@ -243,3 +242,7 @@ def _reconcile(broker: Broker, planned: RevocationPlan, made: list[Revocation], 
     listed = [each for each in planned.existing if each.policy_name not in fresh]
     ledger.update_revocations([*listed, *made], [*lifted, *gone])
     ledger.note_writes([*made, *lifted], broker.clock())
+
+
+def most_inline_characters(policy_owner: str) -> int:
+    return 10_240 if is_role(policy_owner) else 2_048

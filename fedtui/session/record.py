@@ -5,9 +5,12 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 
 from fedtui.request.fields import Request
+from fedtui.session.identities import RevocationTarget, role_session_target
 
 
 class Status(StrEnum):
+    """Whether a token still works, as far as this computer knows."""
+
     ACTIVE = "active"
     EXPIRED = "expired"
     REVOKED = "revoked"
@@ -15,7 +18,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class TokenRecord:
-    """What is remembered of issued credentials. No secret."""
+    """What is remembered of issued credentials. It contains no secret."""
 
     access_key_id: str
     arn: str
@@ -30,22 +33,37 @@ class TokenRecord:
     skew: timedelta  # AWS's clock minus this computer's, when it was issued.
 
     @property
-    def policy_owner(self) -> str | None:
-        return policy_owner_of(self.request, self.issuer)
-
-    @property
-    def how(self) -> str:
-        """Such as: role contractor."""
-        return f"{self.request.method.name} {self.request.role.rpartition('/')[2]}".strip()
-
-    @property
     def name(self) -> str:
         return self.request.name
 
+    @property
+    def is_scoped(self) -> bool:
+        """Check whether the token acts as its issuer, so that it cannot be revoked alone."""
+        return self.request.method.acts_as_issuer
+
+    @property
+    def policy_owner(self) -> str | None:
+        """Return the user or role on which the token's own name can be denied, if there is one."""
+        return policy_owner_of(self.request, self.issuer)
+
+    @property
+    def revocation_target(self) -> RevocationTarget | None:
+        """Return what a revocation must name to end this token.
+
+        For a scoped token that is its parent, the role session that issued it. The result is
+        None if the parent is an IAM user's own session, which revocations never touch.
+        """
+        if self.policy_owner is None:
+            return role_session_target(self.issuer)
+        return RevocationTarget(self.policy_owner, self.name)
+
     def seconds_left(self, now: datetime) -> float:
+        """Return the time until the token expires. `now` is by this computer's clock."""
         return (self.expires_at - now - self.skew).total_seconds()
 
 
 def policy_owner_of(request: Request, issuer: str) -> str | None:
-    """The user or role on which a Deny would end the request's tokens. For a scoped token there is none."""
-    return None if request.method.acts_as_issuer else request.role or issuer
+    """Return the user or role on which a Deny ends the request's tokens, or None if scoped."""
+    if request.method.acts_as_issuer:
+        return None
+    return request.role or issuer

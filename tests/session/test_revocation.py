@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -8,7 +9,7 @@ from fedtui.policy.grammar import read_policy
 from fedtui.policy.lint import lint
 from fedtui.session.record import Status
 from fedtui.session.revocation import new_revocation, recognise, status_of
-from tests.support.fake_aws import ROLE, USER
+from tests.support.fake_aws import ACCOUNT, ROLE, USER
 from tests.support.samples import ISSUER, NOW, session
 
 
@@ -20,7 +21,7 @@ def revocation(name="audit", allow_new=False):
 @pytest.mark.parametrize("name", ["audit", "*"])
 def test_the_policy_never_touches_the_issuer_and_is_recognised_only_unaltered(name, allow_new):
     made = revocation(name, allow_new)
-    assert [each.code for each in lint(made.document)] == ["only-deny"]
+    assert [finding.code for finding in lint(made.document)] == ["only-deny"]
     for principal, decision in (
         (USER, Decision.IMPLICIT_DENY),
         (ISSUER.federated_arn("audit"), Decision.EXPLICIT_DENY),
@@ -56,7 +57,7 @@ def test_a_token_that_outlives_a_block_is_active_again():
 
 def test_other_names_and_other_issuers_are_not_ended():
     others = (session("Audit"), session(issuer=USER + "2"))
-    assert [status_of(each, [revocation()], NOW) for each in others] == [Status.ACTIVE] * 2
+    assert [status_of(token, [revocation()], NOW) for token in others] == [Status.ACTIVE] * 2
     assert status_of(others[1], [revocation("*")], NOW) is Status.ACTIVE
 
 
@@ -83,8 +84,98 @@ def test_on_a_role_it_goes_by_the_keys_that_aws_gives_a_session(allow_new):
     for name, decision in (("audit", Decision.EXPLICIT_DENY), ("re-audit", Decision.IMPLICIT_DENY)):
         context = {
             "aws:PrincipalArn": [ROLE],
+            "aws:PrincipalAccount": [ACCOUNT],
             "aws:userid": [f"AROAEXAMPLE:{name}"],
             "aws:CurrentTime": [NOW.isoformat()],
         }
         assert evaluate({"": read_policy(made.document)}, "s3:GetObject", "*", context).decision is decision
     assert recognise(made.policy_name, ROLE, json.loads(made.document)) == made
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "allow_new", "written"),
+    [
+        (
+            USER,
+            "blocked",
+            False,
+            '{"Version":"2012-10-17","Statement":[{"Effect":"Deny","Action":"*","Resource":"*","Condition":'
+            '{"ArnLike":{"aws:PrincipalArn":"arn:aws:sts::123456789012:federated-user/blocked"},'
+            '"DateLessThan":{"aws:CurrentTime":"2030-01-17T02:00:01Z"}}}]}',
+        ),
+        (
+            USER,
+            "cut",
+            True,
+            '{"Version":"2012-10-17","Statement":[{"Effect":"Deny","Action":"*","Resource":"*","Condition":'
+            '{"ArnLike":{"aws:PrincipalArn":"arn:aws:sts::123456789012:federated-user/cut"},'
+            '"DateLessThanIfExists":{"aws:TokenIssueTime":"2030-01-15T14:00:01Z"},'
+            '"DateLessThan":{"aws:CurrentTime":"2030-01-17T02:00:01Z"}}}]}',
+        ),
+        (
+            ROLE,
+            "role-blocked",
+            False,
+            '{"Version":"2012-10-17","Statement":[{"Effect":"Deny","Action":"*","Resource":"*","Condition":'
+            '{"StringLike":{"aws:userid":"*:role-blocked"},'
+            '"DateLessThan":{"aws:CurrentTime":"2030-01-17T02:00:01Z"}}}]}',
+        ),
+        (
+            ROLE,
+            "role-cut",
+            True,
+            '{"Version":"2012-10-17","Statement":[{"Effect":"Deny","Action":"*","Resource":"*","Condition":'
+            '{"StringLike":{"aws:userid":"*:role-cut"},'
+            '"DateLessThanIfExists":{"aws:TokenIssueTime":"2030-01-15T14:00:01Z"},'
+            '"DateLessThan":{"aws:CurrentTime":"2030-01-17T02:00:01Z"}}}]}',
+        ),
+    ],
+)
+def test_the_policies_of_earlier_releases_are_recognised(owner, name, allow_new, written):
+    """The second release wrote these. The first wrote the same block for a user. Never edit them."""
+    found = recognise("fedtui-revoke-20300115T140001Z-abc", owner, json.loads(written))
+    assert (found.document, found.name, found.allow_new) == (written, name, allow_new)
+    assert found.at == NOW + timedelta(seconds=1)
+
+
+@pytest.mark.parametrize("allow_new", [False, True])
+@pytest.mark.parametrize("name", ["audit", "*"])
+def test_a_role_s_policy_is_harmless_in_another_account(name, allow_new):
+    made = new_revocation(ROLE, name, NOW, allow_new, "abc")
+    context = {
+        "aws:PrincipalAccount": ["999999999999"],
+        "aws:userid": ["AROAEXAMPLE:audit"],
+        "aws:CurrentTime": [NOW.isoformat()],
+    }
+    answer = evaluate({"": read_policy(made.document)}, "s3:GetObject", "*", context)
+    assert answer.decision is Decision.IMPLICIT_DENY
+    assert recognise(made.policy_name, ROLE.replace(ACCOUNT, "999999999999"), json.loads(made.document)) is None
+
+
+@pytest.mark.parametrize("owner", [USER, ROLE])
+@pytest.mark.parametrize(
+    "document",
+    [
+        None,
+        "text",
+        {},
+        {"Statement": {}},
+        {"Statement": []},
+        {"Statement": [{"Condition": []}]},
+        {"Statement": [{"Condition": {"ArnLike": {"aws:PrincipalArn": []}, "StringLike": {"aws:userid": []}}}]},
+    ],
+)
+def test_a_policy_of_any_other_shape_is_not_ours(owner, document):
+    assert recognise("fedtui-revoke-lookalike", owner, document) is None
+
+
+@pytest.mark.parametrize("allow_new", [False, True])
+def test_a_scoped_token_is_ended_with_its_parent_session_and_never_by_its_own_name(allow_new):
+    token = session("audit", issuer=f"arn:aws:sts::{ACCOUNT}:assumed-role/contractor/me")
+    token = replace(token, request=replace(token.request, method_name="scoped"))
+
+    def status(owner, name):
+        return status_of(token, [new_revocation(owner, name, NOW, allow_new, "abc")], NOW)
+
+    assert [status(ROLE, name) for name in ("*", "me", "audit")] == ["revoked", "revoked", "active"]
+    assert [status(owner, "*") for owner in (USER, ROLE + "2", ROLE.replace("12:", "13:"))] == ["active"] * 3

@@ -9,7 +9,7 @@ import pytest
 from fedtui.errors import FedtuiError
 from fedtui.session.revocation import new_revocation
 from fedtui.store.ledger import Ledger
-from tests.support.fake_aws import USER
+from tests.support.fake_aws import ROLE, USER
 from tests.support.programs import ROOT, at_once
 from tests.support.samples import NOW, session, write
 
@@ -106,3 +106,30 @@ def test_a_file_that_release_0_1_wrote_opens_whole_and_is_migrated_by_the_first_
     assert ledger.path.read_bytes() == before
     ledger.record(added := session("new", NOW + timedelta(seconds=5)))
     assert (ledger.sessions(NOW), ledger.revocations()) == ([(added, "active"), *rows], revocations)
+
+
+def test_a_file_of_schema_2_opens_whole_and_is_migrated_by_the_first_write(ledger):
+    """ledger-2.sqlite3 was written by the second release's own commands. Never replace it."""
+    write(ledger.path, (Path(__file__).parent / "ledger-2.sqlite3").read_bytes())
+    now = NOW - ledger.sessions(NOW)[0][0].skew  # AWS's clock said NOW, and the computer's did not.
+    before, rows, revocations = ledger.path.read_bytes(), ledger.sessions(now), ledger.revocations()
+    assert {row.name: (row.request.method.name, row.policy_owner, status) for row, status in rows} == {
+        "kept": ("federation", USER, "active"),
+        "cut": ("federation", USER, "revoked"),
+        "blocked": ("federation", USER, "revoked"),
+        "role-kept": ("role", ROLE, "active"),
+        "role-cut": ("role", ROLE, "revoked"),
+        "role-blocked": ("role", ROLE, "revoked"),
+        "scoped": ("scoped", None, "active"),
+    }
+    assert {made.name: (made.allow_new, made.endless, made.any_account) for made in revocations} == {
+        "blocked": (False, False, False),
+        "cut": (True, False, False),
+        "role-blocked": (False, False, True),
+        "role-cut": (True, False, True),
+    }
+    assert len(ledger.written_since(ROLE, now - timedelta(minutes=5))) == 2
+    assert ledger.path.read_bytes() == before
+    added = new_revocation(ROLE, "new", NOW, False, "a")
+    ledger.update_revocations([added], [])
+    assert (ledger.sessions(now), ledger.revocations()) == (rows, [*revocations, added])
