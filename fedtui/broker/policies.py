@@ -8,6 +8,7 @@ from typing import Any
 
 from fedtui.aws import iam
 from fedtui.broker.core import Broker
+from fedtui.broker.iam_accounts import OtherAccountError, connection_for_reading, token_account
 from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.s3 import asked_resource
@@ -17,19 +18,45 @@ from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.managed import ManagedPolicies, is_bare_name, lacks_one, with_arns
 from fedtui.request.route import with_method_and_role
+from fedtui.session.identities import account_in, name_in, role_session_target
 from fedtui.store.cache import Cache
 
-_LIST_SECONDS = 3_600
-_AWS_POLICY_SECONDS = 86_400
-_ABOUT_THE_PRINCIPAL = ("aws:principalarn", "aws:principalaccount", "aws:principaltype", "aws:userid", "aws:username")
+_LIST_CACHE_SECONDS = 3_600
+_AWS_POLICY_CACHE_SECONDS = 86_400
+_AWS_ACCOUNT = "aws"  # In the ARN of a policy that AWS manages. Every account can read those.
+_PRINCIPAL_KEYS = (
+    "aws:principalarn",
+    "aws:principalaccount",
+    "aws:principaltype",
+    "aws:userid",
+    "aws:username",
+)
+_S3_ARN_PARTITION = re.compile(r'"arn:(aws[a-z-]*):s3:')  # Finds aws-cn in "arn:aws-cn:s3:::b".
 
 
-def managed_policy_arns(broker: Broker) -> list[str]:
-    return list(_cached(broker, "list", _LIST_SECONDS, lambda: iam.managed_policy_arns(broker.connection())))
+def managed_policy_arns(broker: Broker, role: str = "") -> list[str]:
+    """Return the managed policies that a request can use. `role` is the request's role, or "".
+
+    They are those of the token's account. If that account cannot be read, the list has only
+    AWS's own policies.
+    """
+    account, issuer_account = token_account(broker, role), broker.issuer().account
+    if account == issuer_account:
+        return _list_policies(broker, account)
+    with suppress(FedtuiError):
+        return _list_policies(broker, account)
+    return [arn for arn in _list_policies(broker, issuer_account) if account_in(arn) == _AWS_ACCOUNT]
+
+
+def _list_policies(broker: Broker, account: str) -> list[str]:
+    def fetch() -> list[str]:
+        return iam.managed_policy_arns(connection_for_reading(broker, account))
+
+    return list(_cached(broker, f"list of {account}", _LIST_CACHE_SECONDS, fetch))
 
 
 def read_managed(broker: Broker, arns: tuple[str, ...]) -> ManagedPolicies:
-    """AWS's own policies are cached. An account's own can be edited at any time, so they are read afresh."""
+    """Return the text of each managed policy, or the reason why it could not be read."""
     if not arns:
         return {}
     try:
@@ -38,45 +65,62 @@ def read_managed(broker: Broker, arns: tuple[str, ...]) -> ManagedPolicies:
         return dict.fromkeys(arns, problem)
     found: dict[str, str | FedtuiError] = {}
     for arn in arns:
-        unreachable = next(
-            (each for each in found.values() if isinstance(each, FedtuiError) and not each.aws_code), None
-        )
-        found[arn] = unreachable or _read(broker, arn)
+        try:
+            found[arn] = _read_policy(broker, arn)
+        except FedtuiError as problem:
+            found[arn] = problem
+            if not problem.aws_code and not isinstance(problem, OtherAccountError):
+                # IAM did not answer. Do not wait for it again for each of the others.
+                return dict.fromkeys(arns, problem) | found
     return found
 
 
-def look_up(broker: Broker, given: tuple[str, ...]) -> tuple[ManagedPolicies, list[str]]:
-    """The texts of these managed policies, and the account's list where a name or a missing policy calls for it."""
+def _read_policy(broker: Broker, arn: str) -> str:
+    """Return a managed policy's text. An account's own can change at any time, so it is not cached."""
+    account = account_in(arn) or broker.issuer().account
+    if account != _AWS_ACCOUNT:
+        return iam.managed_policy(connection_for_reading(broker, account), arn)
 
-    def listing() -> list[str]:
-        with suppress(FedtuiError):
-            return managed_policy_arns(broker)
+    def fetch() -> str:
+        return iam.managed_policy(broker.connection(), arn)
+
+    return str(_cached(broker, arn, _AWS_POLICY_CACHE_SECONDS, fetch))
+
+
+def look_up(broker: Broker, given: tuple[str, ...], role: str = "") -> tuple[ManagedPolicies, list[str]]:
+    """Return the texts of a request's managed policies, and the account's list if it is needed.
+
+    The list is needed to find a policy that was given by name, and to suggest a correction for
+    one that does not exist. `role` is the request's role, or "".
+    """
+    listed = _list_if_permitted(broker, role) if any(map(is_bare_name, given)) else []
+    arns = tuple(arn for arn in with_arns(given, listed) if arn.startswith("arn:"))
+    managed = read_managed(broker, arns)
+    if not listed and lacks_one(managed):
+        listed = _list_if_permitted(broker, role)
+    return managed, listed
+
+
+def _list_if_permitted(broker: Broker, role: str) -> list[str]:
+    try:
+        return managed_policy_arns(broker, role)
+    except FedtuiError:
         return []
-
-    listed = listing() if any(map(is_bare_name, given)) else []
-    managed = read_managed(broker, tuple(arn for arn in with_arns(given, listed) if arn.startswith("arn:")))
-    return managed, listed or (listing() if lacks_one(managed) else [])
 
 
 def with_managed(broker: Broker, request: Request) -> tuple[Request, ManagedPolicies]:
-    """The request with an ARN for each policy's bare name, and those policies' texts."""
-    managed, listed = look_up(broker, request.policy_arns)
+    """Return the request with each policy name replaced by its ARN, and those policies' texts."""
+    managed, listed = look_up(broker, request.policy_arns, request.role)
     return replace(request, policy_arns=with_arns(request.policy_arns, listed)), managed
 
 
-def _read(broker: Broker, arn: str) -> str | FedtuiError:
-    try:
-        if ":iam::aws:policy/" in arn:
-            return str(_cached(broker, arn, _AWS_POLICY_SECONDS, lambda: iam.managed_policy(broker.connection(), arn)))
-        return iam.managed_policy(broker.connection(), arn)
-    except FedtuiError as problem:
-        return problem
-
-
-def _cached(broker: Broker, what: str, seconds: int, fetch: Callable[[], Any]) -> Any:
-    cache, now = Cache(broker.folders.cache / "policies"), broker.clock().timestamp()
-    path = cache.path(broker.issuer().arn, broker.connection().endpoint("sts"), what)
-    if (entry := cache.read(path)) and 0 <= now - entry["at"] < seconds:
+def _cached(broker: Broker, key: str, seconds: int, fetch: Callable[[], Any]) -> Any:
+    """Return this issuer's cached value if it is younger than `seconds`, or else fetch it."""
+    cache = Cache(broker.folders.cache / "policies")
+    path = cache.path(broker.issuer().arn, broker.connection().endpoint("sts"), key)
+    now = broker.clock().timestamp()
+    entry = cache.read(path)
+    if entry and 0 <= now - entry["at"] < seconds:
         return entry["value"]
     value = fetch()
     cache.write(path, {"at": now, "value": value})
@@ -93,35 +137,56 @@ def can(
     *,
     with_issuer: bool,
 ) -> Answer:
-    """AWS is asked who the issuer is only if the answer turns on it."""
+    """Return whether the request's token could do an action on a resource.
 
-    def ask(issuer: Issuer | None) -> tuple[Request, Answer, Context]:
-        asked = with_method_and_role(request, issuer)
-        context = access.session_context(asked, issuer, broker.clock(), given)
-        answer = access.can(asked, managed, action, resource, context)
-        notes = (*[f"Asked about {resource}"] * (resource != typed), *answer.notes)
-        return asked, replace(answer, notes=notes), context
-
-    typed, partition = resource, re.search(r'"arn:(aws[a-z-]*):s3:', request.policy)
-    resource, implied = asked_resource(action, typed, partition[1] if partition else "aws")
-    given = {**implied, **given}
-    asked, answer, context = ask(None)
-    if with_issuer or any(key.lower() in _ABOUT_THE_PRINCIPAL for key in answer.missing_context):
-        with suppress(FedtuiError):  # The answer names the keys that had no value.
-            asked, answer, context = ask(broker.issuer())
+    `with_issuer` also asks IAM about the issuer's or role's own policies. Without it, AWS is
+    asked who the issuer is only if a condition depends on that.
+    """
+    arn, implied = asked_resource(action, resource, _partition_of_buckets(request))
+    given = implied | given
+    context = access.session_context(request, None, broker.clock(), given)
+    answer = access.can(request, managed, action, arn, context)
+    issuer = _issuer_if_known(broker) if with_issuer or _depends_on_principal(answer) else None
+    if issuer:
+        request = with_method_and_role(request, issuer)
+        context = access.session_context(request, issuer, broker.clock(), given)
+        answer = access.can(request, managed, action, arn, context)
+    if arn != resource:
+        answer = replace(answer, notes=(f"Asked about {arn}", *answer.notes))
     if with_issuer:
-        answer = access.intersect(answer, _issuer_half(broker, asked, action, resource, context), asked.method)
-    return access.with_exceptions(answer, action, asked.method)
+        issuer_answer = _ask_simulator(broker, request, action, arn, context)
+        answer = access.intersect(answer, issuer_answer, request.method)
+    return access.with_exceptions(answer, action, request.method)
 
 
-def _issuer_half(broker: Broker, request: Request, action: str, resource: str, context: Context) -> Answer:
+def _partition_of_buckets(request: Request) -> str:
+    """Return the partition that the policy's S3 ARNs use, for turning s3://… into an ARN."""
+    match = _S3_ARN_PARTITION.search(request.policy)
+    return match[1] if match else "aws"
+
+
+def _depends_on_principal(answer: Answer) -> bool:
+    return any(key.lower() in _PRINCIPAL_KEYS for key in answer.missing_context)
+
+
+def _issuer_if_known(broker: Broker) -> Issuer | None:
     try:
-        issuer, connection = broker.issuer(), broker.connection()
-        principal = request.role or (issuer.role.arn if issuer.role else issuer.arn)
-        if principal == issuer.arn and issuer.is_root:
+        return broker.issuer()
+    except FedtuiError:
+        return None  # The answer then names the context keys that had no value.
+
+
+def _ask_simulator(broker: Broker, request: Request, action: str, resource: str, context: Context) -> Answer:
+    """Return what the policies of the token's user or role allow, or why that is unknown."""
+    try:
+        issuer = broker.issuer()
+        role = request.role or (issuer.role.arn if issuer.role else "")
+        if not role and issuer.is_root:
             return Answer(Decision.ALLOW)
-        if principal == issuer.arn and issuer.is_role_session:
-            principal, _ = iam.role(connection, issuer.principal.split("/")[1])
-        return iam.simulate(connection, principal, action, resource, context)
+        connection = connection_for_reading(broker, token_account(broker, role))
+        session = role_session_target(issuer.arn)
+        if not role and session:  # The simulator needs the role's path, which only IAM knows.
+            role, _ = iam.role(connection, name_in(session.policy_owner))
+        return iam.simulate(connection, role or issuer.arn, action, resource, context)
     except FedtuiError as problem:
         return Answer(Decision.UNKNOWN, notes=(str(problem),))
