@@ -38,7 +38,7 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
             ("\x12", "Access key"),
             ("c", "Sent the credentials"),
             ("e", "To a file"),
-            ("asked2.env\r", "Wrote"),
+            ("asked2.txt\r", "Wrote"),
             ("l", "Service page"),
             ("\t\t\r", "the sign-in link"),
             ("\x13", "Template name"),
@@ -64,7 +64,7 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
     files = [path for path in home.parent.rglob("*") if path.is_file()]
     holding = {path.relative_to(home) for path in files if any(trace.encode() in path.read_bytes() for trace in traces)}
     (cached,) = (path.relative_to(home) for path in home.glob(".cache/fedtui/credentials/*.json"))
-    assert holding == {Path("asked.env"), Path("asked2.env"), Path(".aws/credentials"), cached}
+    assert holding == {Path("asked.env"), Path("asked2.txt"), Path(".aws/credentials"), cached}
     assert {(home / path).stat().st_mode & 0o777 for path in holding} == {0o600}
 
 
