@@ -1,135 +1,212 @@
-"""Actions whose effect outlasts a token, or that hand out secrets. No such list is ever complete."""
+"""The kinds of risk, and the actions that cause them. No such list is ever complete.
+
+To add a risky action, name it in a `Cause`. To add a kind of risk, enter a `RiskKind` in `KINDS`
+and its causes in `CAUSES`, and give its code a row in docs/findings.md and docs/policies.md.
+"""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fedtui.policy import arn, catalogue
+from fedtui.policy import catalogue
 from fedtui.policy.catalogue import Action
 
 
-@dataclass(frozen=True, eq=False)
-class Cause:
+@dataclass(frozen=True)
+class RiskKind:
+    """A kind of risk. It has a finding code of its own."""
+
     code: str
-    what: str
-    advice: str
+    consequence: str = ""  # A sentence that follows the cause in every message of this kind.
+    # If true, a resource that is named in full, or a narrowing condition, removes the risk.
+    only_by_wildcard: bool = False
 
 
-def _lasting(what: str) -> Cause:
-    return Cause("outlives-token", what, "That outlasts the token. Leave it out unless it is needed.")
+ALLOWS_EVERYTHING = RiskKind("allows-everything")
+OUTLIVES_TOKEN = RiskKind("outlives-token", consequence="That can last longer than the token.")
+TOO_BROAD = RiskKind("too-broad")
+READS_SECRETS = RiskKind("reads-secrets", only_by_wildcard=True)
+
+KINDS = (ALLOWS_EVERYTHING, OUTLIVES_TOKEN, TOO_BROAD, READS_SECRETS)  # The most serious is first.
 
 
-_PASSES_ROLE = _lasting("It can hand a role to a service")
-_ASSUMES_ROLE = _lasting("It can assume a role, free of this policy")
-CHANGES_IAM = _lasting("It can change IAM")
-_SHARES = _lasting("It can change who has access")
-_RUNS_CODE = _lasting("It can run code as another identity")
-_MAKES_KEY = _lasting("It can set a key or password of its own")
-_READS_SECRETS = Cause("reads-secrets", "It can read secrets by wildcard", "Name each one in full.")
-_MINTS = Cause("reads-secrets", "It can get credentials by wildcard", "Name each resource in full.")
+@dataclass(frozen=True)
+class Cause:
+    """One way in which a policy can be risky. An inline policy gets one finding for each cause."""
 
-# What the catalogue's "Permissions management" level lacks, and the best known of what it has: a message names
-# actions in this order. One that needs iam:PassRole as well, as lambda:CreateFunction does, is left to that.
-_TABLE = {
-    _PASSES_ROLE: "iam:PassRole",
-    _ASSUMES_ROLE: "sts:AssumeRole sts:AssumeRoot",
-    # A new key, password or membership; a role that trusts the holder; a provider that vouches for them.
-    CHANGES_IAM: """
-        iam:CreateAccessKey iam:AttachUserPolicy iam:PutUserPolicy iam:UpdateAssumeRolePolicy iam:CreateLoginProfile
-        iam:UpdateLoginProfile iam:UpdateAccessKey iam:AddUserToGroup iam:RemoveUserFromGroup iam:CreateRole
-        iam:CreateServiceLinkedRole iam:CreateServiceSpecificCredential iam:ResetServiceSpecificCredential
-        iam:UploadSSHPublicKey iam:UploadSigningCertificate iam:EnableMFADevice iam:DeactivateMFADevice
-        iam:UpdateSAMLProvider iam:UpdateOpenIDConnectProviderThumbprint iam:AddClientIDToOpenIDConnectProvider
+    kind: RiskKind
+    summary: str  # The start of the message. It has no full stop, because action names follow.
+    advice: str = "Remove it unless it is needed."
+    actions: str = ""  # Separated by white space, best known first: messages use this order.
+
+    @property
+    def code(self) -> str:
+        return self.kind.code
+
+
+# An action that also needs iam:PassRole, such as lambda:CreateFunction, is not listed anywhere:
+# this cause reports it.
+_PASSES_ROLE = Cause(
+    OUTLIVES_TOKEN,
+    "It can pass a role to a service",
+    actions="iam:PassRole",
+)
+_ASSUMES_ROLE = Cause(
+    OUTLIVES_TOKEN,
+    "It can assume a role that this policy does not limit",
+    actions="sts:AssumeRole sts:AssumeRoot",
+)
+# These make a key, a password or a membership, or make a role or a provider trust the holder.
+CHANGES_IAM = Cause(
+    OUTLIVES_TOKEN,
+    "It can change IAM",
+    actions="""
+        iam:CreateAccessKey iam:AttachUserPolicy iam:PutUserPolicy iam:UpdateAssumeRolePolicy
+        iam:CreateLoginProfile iam:UpdateLoginProfile iam:UpdateAccessKey iam:AddUserToGroup
+        iam:RemoveUserFromGroup iam:CreateRole iam:CreateServiceLinkedRole
+        iam:CreateServiceSpecificCredential iam:ResetServiceSpecificCredential
+        iam:UploadSSHPublicKey iam:UploadSigningCertificate iam:EnableMFADevice
+        iam:DeactivateMFADevice iam:UpdateSAMLProvider iam:UpdateOpenIDConnectProviderThumbprint
+        iam:AddClientIDToOpenIDConnectProvider
     """,
-    # Resource policies, then sharing that the catalogue calls a plain write, then sign-in to accounts and clusters.
-    _SHARES: """
-        s3:PutBucketPolicy s3:PutBucketAcl s3:PutObjectAcl kms:PutKeyPolicy kms:CreateGrant lambda:AddPermission
-        sqs:AddPermission sns:AddPermission ecr:SetRepositoryPolicy dynamodb:PutResourcePolicy
-        secretsmanager:PutResourcePolicy apigateway:UpdateRestApiPolicy ec2:ModifySnapshotAttribute
-        ec2:ModifyImageAttribute rds:ModifyDBSnapshotAttribute rds:ModifyDBClusterSnapshotAttribute
-        ram:CreateResourceShare ram:AssociateResourceShare lambda:CreateFunctionUrlConfig
-        lambda:UpdateFunctionUrlConfig logs:PutDestinationPolicy es:UpdateDomainConfig sso:CreateAccountAssignment
-        sso:PutInlinePolicyToPermissionSet identitystore:CreateGroupMembership eks:CreateAccessEntry
-        eks:AssociateAccessPolicy
+)
+# Resource policies come first, then sharing that the catalogue calls a plain write, then sign-in
+# to accounts and clusters.
+_CHANGES_ACCESS = Cause(
+    OUTLIVES_TOKEN,
+    "It can change who has access",
+    actions="""
+        s3:PutBucketPolicy s3:PutBucketAcl s3:PutObjectAcl kms:PutKeyPolicy kms:CreateGrant
+        lambda:AddPermission sqs:AddPermission sns:AddPermission ecr:SetRepositoryPolicy
+        dynamodb:PutResourcePolicy secretsmanager:PutResourcePolicy apigateway:UpdateRestApiPolicy
+        ec2:ModifySnapshotAttribute ec2:ModifyImageAttribute rds:ModifyDBSnapshotAttribute
+        rds:ModifyDBClusterSnapshotAttribute ram:CreateResourceShare ram:AssociateResourceShare
+        lambda:CreateFunctionUrlConfig lambda:UpdateFunctionUrlConfig logs:PutDestinationPolicy
+        es:UpdateDomainConfig sso:CreateAccountAssignment sso:PutInlinePolicyToPermissionSet
+        identitystore:CreateGroupMembership eks:CreateAccessEntry eks:AssociateAccessPolicy
     """,
-    # Each changes or enters something that already has a role. Configuration counts where it takes a layer, user
-    # data, a build's commands or a template.
-    _RUNS_CODE: """
-        lambda:UpdateFunctionCode lambda:UpdateFunctionConfiguration ssm:SendCommand ssm:StartSession
-        ssm:CreateAssociation ssm:UpdateAssociation ssm:StartAutomationExecution ec2:ModifyInstanceAttribute
-        ec2:CreateLaunchTemplateVersion ec2-instance-connect:SendSSHPublicKey
-        ec2-instance-connect:SendSerialConsoleSSHPublicKey ecs:ExecuteCommand codebuild:StartBuild
-        codebuild:StartBuildBatch codebuild:UpdateProject codedeploy:CreateDeployment cloudformation:UpdateStack
-        cloudformation:ExecuteChangeSet cloudformation:UpdateStackSet glue:UpdateDevEndpoint glue:UpdateJob
-        glue:StartJobRun glue:RunStatement sagemaker:CreatePresignedNotebookInstanceUrl
-        sagemaker:CreatePresignedDomainUrl sagemaker:UpdateNotebookInstanceLifecycleConfig states:UpdateStateMachine
-        apprunner:UpdateService elasticmapreduce:AddJobFlowSteps batch:SubmitJob
+)
+# These change or enter something that already has a role. A change of configuration counts if it
+# can set a layer, user data, a build's commands or a template.
+_RUNS_CODE = Cause(
+    OUTLIVES_TOKEN,
+    "It can run code as another identity",
+    actions="""
+        lambda:UpdateFunctionCode lambda:UpdateFunctionConfiguration ssm:SendCommand
+        ssm:StartSession ssm:CreateAssociation ssm:UpdateAssociation ssm:StartAutomationExecution
+        ec2:ModifyInstanceAttribute ec2:CreateLaunchTemplateVersion
+        ec2-instance-connect:SendSSHPublicKey ec2-instance-connect:SendSerialConsoleSSHPublicKey
+        ecs:ExecuteCommand codebuild:StartBuild codebuild:StartBuildBatch codebuild:UpdateProject
+        codedeploy:CreateDeployment cloudformation:UpdateStack cloudformation:ExecuteChangeSet
+        cloudformation:UpdateStackSet glue:UpdateDevEndpoint glue:UpdateJob glue:StartJobRun
+        glue:RunStatement sagemaker:CreatePresignedNotebookInstanceUrl
+        sagemaker:CreatePresignedDomainUrl sagemaker:UpdateNotebookInstanceLifecycleConfig
+        states:UpdateStateMachine apprunner:UpdateService elasticmapreduce:AddJobFlowSteps
+        batch:SubmitJob
     """,
-    _MAKES_KEY: """
-        cognito-idp:AdminSetUserPassword iot:CreateKeysAndCertificate lightsail:CreateBucketAccessKey
-        appsync:CreateApiKey grafana:CreateWorkspaceServiceAccountToken transfer:ImportSshPublicKey
+)
+_SETS_KEY = Cause(
+    OUTLIVES_TOKEN,
+    "It can set its own key or password",
+    actions="""
+        cognito-idp:AdminSetUserPassword iot:CreateKeysAndCertificate
+        lightsail:CreateBucketAccessKey appsync:CreateApiKey
+        grafana:CreateWorkspaceServiceAccountToken transfer:ImportSshPublicKey
     """,
-    _READS_SECRETS: """
+)
+_READS_SECRET_VALUES = Cause(
+    READS_SECRETS,
+    "It can read every secret that matches a wildcard",
+    advice="Name each secret in full.",
+    actions="""
         secretsmanager:GetSecretValue ssm:GetParameter ssm:GetParameters ssm:GetParametersByPath
         ssm:GetParameterHistory kms:Decrypt ec2:GetPasswordData acm:ExportCertificate
         lightsail:GetRelationalDatabaseMasterUserPassword lightsail:DownloadDefaultKeyPair
         storagegateway:DescribeChapCredentials
     """,
-    # Not ecr:GetAuthorizationToken: it takes only "*", every pull needs it, and its token adds no rights.
-    _MINTS: """
-        redshift:GetClusterCredentials redshift:GetClusterCredentialsWithIAM redshift-serverless:GetCredentials
-        rds-db:connect lightsail:GetInstanceAccessDetails gamelift:GetInstanceAccess gamelift:GetComputeAccess
-        cognito-identity:GetOpenIdTokenForDeveloperIdentity connect:GetFederationToken airflow:CreateCliToken
-        airflow:CreateWebLoginToken elasticmapreduce:GetClusterSessionCredentials
+)
+# ecr:GetAuthorizationToken is left out on purpose: it takes only "*", every pull needs it, and its
+# token adds no permissions.
+_GETS_CREDENTIALS = Cause(
+    READS_SECRETS,
+    "It can get credentials for every resource that matches a wildcard",
+    advice="Name each resource in full.",
+    actions="""
+        redshift:GetClusterCredentials redshift:GetClusterCredentialsWithIAM
+        redshift-serverless:GetCredentials rds-db:connect lightsail:GetInstanceAccessDetails
+        gamelift:GetInstanceAccess gamelift:GetComputeAccess
+        cognito-identity:GetOpenIdTokenForDeveloperIdentity connect:GetFederationToken
+        airflow:CreateCliToken airflow:CreateWebLoginToken
+        elasticmapreduce:GetClusterSessionCredentials
     """,
-}
-TABLE = {name.lower(): cause for cause, names in _TABLE.items() for name in names.split()}
-CAUSES = tuple(_TABLE)
-_RANKS = {name: rank for rank, name in enumerate(TABLE)}
+)
 
-# The level also holds reads, firewall rules, data calls and ways to take access away. Deleting a policy does count,
-# since it may have held a Deny.
+# For a managed policy, only the first cause of each kind that applies is reported.
+CAUSES = (
+    _PASSES_ROLE,
+    _ASSUMES_ROLE,
+    CHANGES_IAM,
+    _CHANGES_ACCESS,
+    _RUNS_CODE,
+    _SETS_KEY,
+    _READS_SECRET_VALUES,
+    _GETS_CREDENTIALS,
+)
+
+# The cause of each action that is listed above, by its name in lower case. An action has one cause.
+LISTED_ACTIONS = {name.lower(): cause for cause in CAUSES for name in cause.actions.split()}
+_RANKS = {name: rank for rank, name in enumerate(LISTED_ACTIONS)}
+
+# Other actions that give access are recognised by name. The catalogue's level "Permissions
+# management" is not enough: it also has reads, firewall rules, data calls and ways to remove access.
 _GIVES_ACCESS = re.compile(
+    # A verb that adds or changes, and then a word about access.
     r"(Put|Set|Add|Create|Update|Modify|Attach|Associate|Authorize|Grant|BatchGrant)\w*"
-    r"(Polic|Permission|Acl$|Grant|Shar|Attribute|PublicAccess|Ownership|Access$|Member|Admin|Settings|IamRoles)"
+    r"(Polic|Permission|Acl$|Grant|Shar|Attribute|PublicAccess|Ownership|Access$"
+    r"|Member|Admin|Settings|IamRoles)"
+    # Removing a limit also gives access: a policy may have contained a Deny.
     r"|(Delete|Detach)\w*(Policy|Boundary)|Disable\w*BlockPublicAccess"
 )
-_NOT_ABOUT_ACCESS = re.compile(r"StackPolicy|RetrievalPolicy|NetworkInterface|PasswordPolicy|CopyGrant|ServiceSettings")
-_RESOURCE_POLICY = re.compile(r"(Put|Create|Update)\w*(Resource|Permissions?)Policy$")  # Often listed as a plain write.
+_NOT_ABOUT_ACCESS = re.compile(
+    r"StackPolicy|RetrievalPolicy|NetworkInterface|PasswordPolicy|CopyGrant|ServiceSettings",
+)
+# The catalogue often lists these as plain writes.
+_SETS_RESOURCE_POLICY = re.compile(r"(Put|Create|Update)\w*(Resource|Permissions?)Policy$")
 
-# Conditions under which an action serves only AWS's own services.
-_TAMED_BY = {
-    "kms:CreateGrant": {"kms:grantisforawsresource", "kms:viaservice"},
-    "iam:CreateServiceLinkedRole": {"iam:awsservicename"},
-}
-_ONE_SERVICES_ROLE = re.compile(r"aws-service-role/\w|AWSServiceRoleFor\w")
+
+@dataclass(frozen=True)
+class RiskyAction:
+    action: Action
+    cause: Cause
 
 
 def cause_of(action: Action) -> Cause | None:
-    if cause := TABLE.get(action.full_name.lower()):
-        return cause
-    if action.level == "permissions" and _GIVES_ACCESS.match(action.name) and not _NOT_ABOUT_ACCESS.search(action.name):
-        return CHANGES_IAM if action.service == "iam" else _SHARES
-    return _SHARES if action.level == "write" and _RESOURCE_POLICY.match(action.name) else None
+    """Return why the action is risky, or None if it is not known to be."""
+    listed = LISTED_ACTIONS.get(action.full_name.lower())
+    if listed:
+        return listed
+    if action.level == "permissions" and _gives_access(action.name):
+        return CHANGES_IAM if action.service == "iam" else _CHANGES_ACCESS
+    if action.level == "write" and _SETS_RESOURCE_POLICY.match(action.name):
+        return _CHANGES_ACCESS
+    return None
+
+
+def _gives_access(name: str) -> bool:
+    return bool(_GIVES_ACCESS.match(name)) and not _NOT_ABOUT_ACCESS.search(name)
 
 
 @lru_cache(maxsize=32768)
-def dangerous(pattern: str) -> tuple[tuple[Action, Cause], ...]:
-    """Those of the pattern's actions that are, the best known first."""
-    found = [(action, cause) for action in catalogue.expand(pattern) if (cause := cause_of(action))]
-    return tuple(sorted(found, key=lambda each: _RANKS.get(each[0].full_name.lower(), len(_RANKS))))
+def matching(pattern: str) -> tuple[RiskyAction, ...]:
+    """Return the risky actions that a pattern such as s3:Put* matches, the best known first."""
+    found = []
+    for action in catalogue.expand(pattern):
+        cause = cause_of(action)
+        if cause:
+            found.append(RiskyAction(action, cause))
+    return tuple(sorted(found, key=_rank))
 
 
-def is_tamed(action: Action, cause: Cause, narrowing_keys: Collection[str]) -> bool:
-    """Do conditions on these keys take the danger away?"""
-    if cause.code == "reads-secrets":
-        return bool(narrowing_keys)
-    return any(key in narrowing_keys for key in _TAMED_BY.get(action.full_name, ()))
-
-
-def holds_on(action: Action, cause: Cause, resource: str) -> bool:
-    if cause.code == "reads-secrets":
-        # A ? is no wildcard here: Secrets Manager adds six characters to a name, which people write as ??????.
-        return "*" in arn.VARIABLE.sub("", resource).split(":", 5)[-1]
-    return action.name != "CreateServiceLinkedRole" or not _ONE_SERVICES_ROLE.search(resource)
+def _rank(risky: RiskyAction) -> int:
+    """Return the action's place in the lists above. Actions that are not listed come last."""
+    return _RANKS.get(risky.action.full_name.lower(), len(_RANKS))

@@ -20,13 +20,13 @@ FAILS_OPEN = ["deny-never-applies"]
         ("arn:aws:dynamodb::*:table/prod", "region is empty"),
         ("arn:aws:dynamodb:eu-west1:*:table/prod", "not a region"),
         ("arn:aws:dynamodb:*:1111:table/prod", "12 digits"),
-        ("arn:aws:dynamodb:*:table/prod", "lacks a field"),
+        ("arn:aws:dynamodb:*:table/prod", "missing a field"),
         ("arn:aws:dynamodb:*:table/*", "12 digits"),
-        ("arn:aws:dynamodb", "lacks a field"),
+        ("arn:aws:dynamodb", "missing a field"),
         ("arn:aws:dynamodb:*:*:tables/prod", "table/TableName"),
         ("arn:aws:DynamoDB:*:*:table/prod", "lower case"),
         ("arn:aws:dynamo:*:*:table/prod", "Did you mean dynamodb?"),
-        ("arn:aws:dynamodb:*:*:table/prod ", "stray space"),
+        ("arn:aws:dynamodb:*:*:table/prod ", "extra space"),
         ("arn:aws:s3::111122223333:reports/a", "no account"),
         ("arn:aws:s3:::reports/", "neither the bucket"),
     ],
@@ -155,7 +155,7 @@ def test_no_odd_arn_or_condition_crashes_a_rule(effect, action, resource, condit
 
 def test_a_fault_that_several_arns_of_a_list_share_is_said_once():
     (finding,) = lint(policy(allow("sqs:SendMessage", [f"arn:aws:sqs:region:*:{name}" for name in "abc"])))
-    assert finding.message.endswith("Likewise in 2 more ARNs here.")
+    assert finding.message.endswith("The same applies to 2 more ARNs here.")
 
 
 def test_an_action_that_cannot_be_called_is_not_also_a_mismatch():

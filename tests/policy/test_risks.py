@@ -27,7 +27,7 @@ def risks(*statements, managed=None, principal=FEDERATED_USER):
 
 
 def test_every_action_in_the_table_is_in_the_catalogue():
-    assert [name for name in risky_actions.TABLE if len(catalogue.expand(name)) != 1] == []
+    assert [name for name in risky_actions.LISTED_ACTIONS if len(catalogue.expand(name)) != 1] == []
 
 
 @pytest.mark.parametrize(
@@ -144,7 +144,7 @@ def test_there_is_one_finding_for_each_cause_and_it_names_an_action_or_two():
     found = lint(policy(allow("s3:Put*", BUCKET), allow("sqs:AddPermission", "*"), allow("iam:PassRole", "*")))
     assert [each.message.partition(". ")[0] for each in found] == [
         "It can change who has access (s3:PutBucketPolicy, s3:PutBucketAcl, …)",
-        "It can hand a role to a service (iam:PassRole)",
+        "It can pass a role to a service (iam:PassRole)",
     ]
 
 

@@ -1,4 +1,4 @@
-"""Warnings: what is legal in a policy, but dangerous or probably not meant."""
+"""Warn of what is valid in a policy, but risky or probably not meant."""
 
 from collections.abc import Collection
 
@@ -23,18 +23,22 @@ def lint(
     principal: Principal = FEDERATED_USER,
     managed: Managed | None = None,
 ) -> list[Finding]:
-    """Every error and warning for an inline policy, which may be empty, and the risks of the managed ones beside it."""
+    """Return the errors and warnings of an inline policy, and the risks of the managed policies.
+
+    `text` may be empty. `tag_keys` are the keys of the request's session tags. `partition` is the
+    issuer's, or None if the issuer is unknown.
+    """
     policy = read_policy(text, partition or "aws")
-    findings = [*policy.errors, *check_policy(policy, has_managed=bool(managed))]
-    tags = {key.lower() for key in tag_keys}
-    has_variables = "${" in text
+    findings = list(policy.errors)
+    findings += check_policy(policy, has_managed=bool(managed))
+    lower_tag_keys = {key.lower() for key in tag_keys}
+    uses_variables = "${" in text
     for statement in policy.statements:
         findings += check_sid(statement)
         findings += check_actions(statement, principal)
         findings += check_resources(statement, partition, principal)
-        if statement.conditions:
-            findings += check_conditions(statement, principal)
-        if has_variables:
-            findings += check_variables(policy, statement, tags, principal)
+        findings += check_conditions(statement, principal)
+        if uses_variables:
+            findings += check_variables(policy, statement, lower_tag_keys, principal)
     findings += check_risks(policy, managed or {}, principal)
     return with_line_numbers(findings, text)

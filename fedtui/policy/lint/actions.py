@@ -1,74 +1,103 @@
-"""Rules for actions: unknown ones, and those that the holder cannot call."""
+"""Rules for actions: those that are unknown, and those that the token's holder cannot call."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 
 from fedtui.findings import Finding
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement, replace_text_fix
-from fedtui.policy.lint.wording import fails_open, spelling_advice, warning
+from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, spelling_advice, warning
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import BlockedApi, Principal, why_blocked
 from fedtui.policy.spelling import is_typo, nearest
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
+_NEWER_THAN_CATALOGUE = ("sts:getscopedcredentials",)
+
+
+@dataclass(frozen=True)
+class _UnknownAction:
+    """What to say about an action that the catalogue does not have."""
+
+    code: str
+    problem: str
+    suggestion: str | None  # A known service or action that is spelled similarly.
+    replacement: str | None = None  # The whole correct action, if there is no doubt about it.
+
 
 def check_actions(statement: Statement, principal: Principal) -> Iterator[Finding]:
-    grants = statement.allows and not statement.not_action
-    said = set()
+    """Warn of each unknown action, and once of each API that is allowed but cannot be called."""
+    allows_its_actions = statement.allows and not statement.not_action
+    reported: set[BlockedApi] = set()
     for node in statement.actions:
         if not _is_known(node.text):
-            yield _unknown(node, statement)
-        elif grants and node.text[:4].lower() in ("iam:", "sts:"):
-            if (bar := _bar(node.text, principal)) and bar not in said:
-                yield warning("not-callable", node, f"{node.text} will fail. {bar.value}")
-            said.add(bar)
+            yield _unknown_action_finding(node, statement)
+        elif allows_its_actions:
+            blocked = _blocked_api(node.text, principal)
+            if blocked and blocked not in reported:
+                reported.add(blocked)
+                yield warning("not-callable", node, f"{node.text} will fail. {blocked.value}")
 
 
-@lru_cache(maxsize=32768)
 def _is_known(pattern: str) -> bool:
-    newer_than_the_catalogue = pattern.lower() == "sts:getscopedcredentials"
-    return pattern.startswith("*") or newer_than_the_catalogue or bool(catalogue.expand(pattern))
+    if pattern.startswith("*") or pattern.lower() in _NEWER_THAN_CATALOGUE:
+        return True
+    return bool(catalogue.expand(pattern))
 
 
-def _unknown(node: Node, statement: Statement) -> Finding:
-    service, _, name = node.text.partition(":")
+def _blocked_api(pattern: str, principal: Principal) -> BlockedApi | None:
+    """Return why the holder cannot call one of the pattern's actions, or None if all can be called."""
+    if not pattern.lower().startswith(("iam:", "sts:")):
+        return None
+    for action in catalogue.expand(pattern):
+        blocked = why_blocked(action.full_name, principal)
+        if blocked:
+            return blocked
+    return None
+
+
+def _unknown_action_finding(node: Node, statement: Statement) -> Finding:
+    unknown = _explain_unknown(node.text)
+    message = f"{unknown.problem} {spelling_advice(unknown.suggestion)}"
+    fix = replace_text_fix(node, unknown.replacement) if unknown.replacement else None
+    # If nothing in the catalogue is similar, it may be a new action, which a Deny does match.
+    if unknown.suggestion and statement.not_action:
+        return excludes_nothing(node, message, fix)
+    if unknown.suggestion and not statement.allows:
+        return denies_nothing(node, message, fix)
+    return warning(unknown.code, node, message, fix)
+
+
+@lru_cache(maxsize=32768)
+def _explain_unknown(pattern: str) -> _UnknownAction:
+    """Say which part of the pattern is unknown, and what was probably meant."""
+    service, _, name = pattern.partition(":")
     if service.lower() not in catalogue.services():
-        meant, certain = _nearest_service(service, name)
-        code, fault, right = "unknown-service", f"{quoted(service)} is not a known service.", f"{meant}:{name}"
-    elif has_wildcard(name):
-        meant, certain = _nearest_action(service, name)[0], False
-        code, fault, right = "wildcard-matches-nothing", f"{quoted(node.text)} matches no known action.", ""
-    else:
-        meant, certain = _nearest_action(service, name)
-        code, fault, right = "unknown-action", f"{quoted(node.text)} is not a known action.", meant or ""
-    message, fix = f"{fault} {spelling_advice(meant)}", replace_text_fix(node, right) if certain else None
-    # With nothing like it in the catalogue it may well be a new action, which a Deny does match.
-    if meant and (statement.not_action or not statement.allows):
-        return fails_open(node, message, fix, exception=statement.not_action)
-    return warning(code, node, message, fix)
+        return _explain_unknown_service(service, name)
+    known_names = [action.name for action in catalogue.actions(service.lower()).values()]
+    nearest_name, certain = nearest(name.replace("*", ""), known_names)
+    suggestion = f"{service}:{nearest_name}" if nearest_name else None
+    if has_wildcard(name):
+        problem = f"{quoted(pattern)} matches no known action."
+        return _UnknownAction("wildcard-matches-nothing", problem, suggestion)
+    problem = f"{quoted(pattern)} is not a known action."
+    return _UnknownAction("unknown-action", problem, suggestion, suggestion if certain else None)
 
 
-@lru_cache(maxsize=32768)
-def _nearest_action(service: str, name: str) -> tuple[str | None, bool]:
-    names = [action.name for action in catalogue.actions(service.lower()).values()]
-    meant, certain = nearest(name.replace("*", ""), names)
-    return meant and f"{service}:{meant}", certain
+def _explain_unknown_service(service: str, name: str) -> _UnknownAction:
+    """Suggest a service that is spelled similarly, and prefer one that has the action.
 
-
-@lru_cache(maxsize=32768)
-def _nearest_service(service: str, name: str) -> tuple[str | None, bool]:
-    """One slip can turn a short prefix into several others, so the action has the last word."""
-    close = [each for each in catalogue.services() if is_typo(service, each)]
-    owners = [each for each in close if catalogue.expand(f"{each}:{name}")]
-    if owners:
-        return owners[0], len(owners) == 1 and not has_wildcard(name)
-    return nearest(service, catalogue.services())[0], False
-
-
-@lru_cache(maxsize=4096)
-def _bar(pattern: str, principal: Principal) -> BlockedApi | None:
-    return next(
-        (bar for action in catalogue.expand(pattern) if (bar := why_blocked(action.full_name, principal))), None
-    )
+    A short prefix is one typing mistake away from several others, so spelling alone cannot decide.
+    """
+    problem = f"{quoted(service)} is not a known service."
+    similar = [known for known in catalogue.services() if is_typo(service, known)]
+    with_action = [known for known in similar if catalogue.expand(f"{known}:{name}")]
+    if not with_action:
+        suggestion, _ = nearest(service, catalogue.services())
+        return _UnknownAction("unknown-service", problem, suggestion)
+    suggestion = with_action[0]
+    certain = len(with_action) == 1 and not has_wildcard(name)
+    replacement = f"{suggestion}:{name}" if certain else None
+    return _UnknownAction("unknown-service", problem, suggestion, replacement)

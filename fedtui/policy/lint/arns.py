@@ -1,4 +1,4 @@
-"""Why one ARN can match no real resource, judged by the catalogue's forms."""
+"""Find why an ARN can match no real resource, by comparing it with the catalogue's ARN forms."""
 
 import re
 from dataclasses import dataclass
@@ -9,72 +9,135 @@ from fedtui.policy.spelling import nearest
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
-# By shape, not from a list, so that a new region is no fault.
-_REGION = re.compile(r"[a-z]{2,4}(-[a-z]{2,4})?-(central|north|south|(north|south)?(east|west))-\d+|(aws-)?global")
-_ACCOUNT = re.compile(r"[0-9]{12}|aws(-[a-z]+)?|amazon|cloudfront|[0-9]*[*?][0-9*?]*")
+# The positions of an ARN's fields, in arn:PARTITION:SERVICE:REGION:ACCOUNT:PATH.
+_SERVICE, _REGION, _ACCOUNT, _PATH = 2, 3, 4, 5
+_FIELD_COUNT = 6
 
-# What AWS itself publishes has no account, though the catalogue's form has one.
-_AWS_OWNED = re.compile(r"ssm:(document|automation-definition|\*)|[^:]+:[^/:]+[/:](aws|amazon)", re.IGNORECASE)
+# A region is recognised by its shape, such as us-gov-west-1, so that a new one gets no warning.
+_REGION_SHAPE = re.compile(
+    r"[a-z]{2,4}(-[a-z]{2,4})?-(central|north|south|(north|south)?(east|west))-\d+|(aws-)?global"
+)
+# An account is 12 digits, a name that AWS uses for itself, or digits with a wildcard.
+_ACCOUNT_SHAPE = re.compile(r"[0-9]{12}|aws(-[a-z]+)?|amazon|cloudfront|[0-9]*[*?][0-9*?]*")
+# What AWS itself publishes has no account, although the catalogue's form has one. This matches
+# SERVICE:PATH for SSM's documents, and for any resource whose name starts with "aws" or "amazon".
+_PUBLISHED_BY_AWS = re.compile(
+    r"ssm:(document|automation-definition|\*)|[^:]+:[^/:]+[/:](aws|amazon)",
+    re.IGNORECASE,
+)
+# A real name looks little like the placeholder in a form, so even a weak likeness is a useful hint.
+_FORM_LIKENESS = 0.2
 
 
 @dataclass(frozen=True)
-class Fault:
+class ArnProblem:
+    """Why an ARN matches nothing."""
+
     message: str
-    meant: str | None = None  # The right ARN, where that is certain.
-    by_catalogue: bool = False  # An action may know of a form that the ARN's own service does not list.
+    corrected: str | None = None  # The correct ARN, if there is no doubt about it.
+    # If true, only the forms of the ARN's own service were tried. An action may take another form.
+    from_catalogue: bool = False
 
 
-def is_region(text: str) -> bool:
-    return has_wildcard(text) or "{{" in text or bool(_REGION.fullmatch(text))
+def may_be_region(text: str) -> bool:
+    """Check whether the text looks like a region, or has a wildcard or a template's variable."""
+    return has_wildcard(text) or "{{" in text or bool(_REGION_SHAPE.fullmatch(text))
 
 
 @lru_cache(maxsize=32768)
-def fault_of(resource: str) -> Fault | None:
+def find_arn_problem(resource: str) -> ArnProblem | None:
+    """Return the first reason why the ARN can match no real resource, or None."""
     if resource == "*" or "{{" in resource:
         return None
     if arn.is_short(resource):
-        return Fault(f"The ARN lacks a field. Write all six: {arn.SHAPE}.")
-    parts = arn.fields(resource)
-    if len(parts) < 3:
-        return None
-    service, region, account, *_ = *parts[2:], "", ""
+        return ArnProblem(f"The ARN is missing a field. Write all six: {arn.SHAPE}.")
+    fields = arn.fields(resource)
+    problem = _check_field_shapes(resource, fields)
+    if problem or not _catalogue_can_judge(fields):
+        return problem
+    service, path = fields[_SERVICE], fields[_PATH]
+    return _check_service(service) or _check_path(service, path) or _check_forms(resource, fields)
+
+
+def _check_field_shapes(resource: str, fields: list[str]) -> ArnProblem | None:
+    """Check the service, the region and the account. An ARN that ends in * may omit them."""
+    padded = fields + [""] * (_FIELD_COUNT - len(fields))
+    service, region, account = padded[_SERVICE], padded[_REGION], padded[_ACCOUNT]
     if service != service.lower():
-        meant = resource.replace(f":{service}:", f":{service.lower()}:", 1)
-        return Fault(f"An ARN's service is in lower case. Write {quoted(service.lower())}.", meant)
-    if region and not is_region(region):
-        return Fault(f"{quoted(region)} is not a region. Write one such as us-east-1, or *.")
-    if account and not _ACCOUNT.fullmatch(account):
-        return Fault(f"{quoted(account)} stands where the account belongs. Write its 12 digits, or *.")
-    # The catalogue has few of AWS's own resources, and few of the paths that API Gateway's ARNs end in.
-    if len(parts) < 6 or has_wildcard(service) or account == "aws" or (service == "apigateway" and not account):
-        return None
-    return _form_fault(resource, parts)
+        corrected = resource.replace(f":{service}:", f":{service.lower()}:", 1)
+        message = f"The service in an ARN must be in lower case. Write {quoted(service.lower())}."
+        return ArnProblem(message, corrected)
+    if region and not may_be_region(region):
+        return ArnProblem(f"{quoted(region)} is not a region. Write one such as us-east-1, or *.")
+    if account and not _ACCOUNT_SHAPE.fullmatch(account):
+        return ArnProblem(f"{quoted(account)} is not an account ID. Write its 12 digits, or *.")
+    return None
 
 
-def _form_fault(resource: str, parts: list[str]) -> Fault | None:
-    service, path = parts[2], parts[5]
-    if service not in catalogue.services():
-        meant = nearest(service, catalogue.services())[0]
-        advice = f"Did you mean {meant}?" if meant else "Check its spelling."
-        return Fault(f"{quoted(service)} is not a known service. {advice}", by_catalogue=True)
-    if path != path.strip() or (service == "s3" and " " in path.partition("/")[0]):
-        return Fault("The ARN has a stray space. Remove it.")
-    if service == "s3" and path.find("/") == len(path) - 1 > 0:
-        return Fault("It names neither the bucket nor an object. Drop the slash, or add * after it.")
-    known = catalogue.forms(service)
-    forms = [form for form in known if arn.can_name_path(resource, form)]
-    if known and not forms:
-        likest = nearest(path, [arn.readable(form).split(":", 5)[5] for form in known], likeness=0.2)[0]
-        advice = f"The nearest form is {likest}." if likest else "Check its last field."
-        return Fault(f"No {service} ARN ends like {quoted(path)}. {advice}", by_catalogue=True)
-    if not forms or not all(arn.misplaced(resource, form) for form in forms):
+def _catalogue_can_judge(fields: list[str]) -> bool:
+    """Check whether the catalogue can be expected to list this ARN's form."""
+    if len(fields) < _FIELD_COUNT or has_wildcard(fields[_SERVICE]):
+        return False
+    # It has few of AWS's own resources, and few of the paths that API Gateway's ARNs end in.
+    owned_by_aws = fields[_ACCOUNT] == "aws"
+    is_api_gateway_path = fields[_SERVICE] == "apigateway" and not fields[_ACCOUNT]
+    return not owned_by_aws and not is_api_gateway_path
+
+
+def _check_service(service: str) -> ArnProblem | None:
+    if service in catalogue.services():
         return None
-    form = min(forms, key=lambda form: len(arn.misplaced(resource, form)))
-    at = arn.misplaced(resource, form)[0]
-    field = "region" if at == 3 else "account"
-    if not parts[at] and field == "account" and _AWS_OWNED.match(f"{service}:{path}"):
+    suggestion, _ = nearest(service, catalogue.services())
+    advice = f"Did you mean {suggestion}?" if suggestion else "Check its spelling."
+    return ArnProblem(f"{quoted(service)} is not a known service. {advice}", from_catalogue=True)
+
+
+def _check_path(service: str, path: str) -> ArnProblem | None:
+    """Check the last field for an extra space, and for a bucket's name with only a slash after it."""
+    bucket, slash, key = path.partition("/")
+    if path != path.strip() or (service == "s3" and " " in bucket):
+        return ArnProblem("The ARN has an extra space. Remove it.")
+    if service == "s3" and bucket and slash and not key:
+        return ArnProblem("The ARN names neither the bucket nor an object. Remove the slash, or add * after it.")
+    return None
+
+
+def _check_forms(resource: str, fields: list[str]) -> ArnProblem | None:
+    """Check that the ARN has one of the forms that the catalogue lists for its service."""
+    service, path = fields[_SERVICE], fields[_PATH]
+    known_forms = catalogue.forms(service)
+    if not known_forms:
         return None
-    if not parts[at]:
-        return Fault(f"The ARN's {field} is empty, and this kind always has one. Write it, or *.", by_catalogue=True)
-    meant = None if "${" in resource else ":".join([*parts[:at], "", *parts[at + 1 :]])
-    return Fault(f"This kind of {service} ARN has no {field}. Leave that field empty.", meant, by_catalogue=True)
+    forms_with_path = [form for form in known_forms if arn.can_name_path(resource, form)]
+    if forms_with_path:
+        return _check_empty_fields(resource, fields, forms_with_path)
+    known_paths = [arn.readable(form).split(":", _PATH)[_PATH] for form in known_forms]
+    suggestion, _ = nearest(path, known_paths, likeness=_FORM_LIKENESS)
+    advice = f"The most similar form is {suggestion}." if suggestion else "Check its last field."
+    return ArnProblem(f"No {service} ARN ends like {quoted(path)}. {advice}", from_catalogue=True)
+
+
+def _check_empty_fields(resource: str, fields: list[str], forms: list[str]) -> ArnProblem | None:
+    """Check that the region and the account are empty exactly where one of the forms has them empty."""
+    wrong_positions = min((arn.misplaced(resource, form) for form in forms), key=len)
+    if not wrong_positions:
+        return None
+    position = wrong_positions[0]
+    name = "region" if position == _REGION else "account"
+    service = fields[_SERVICE]
+    if fields[position]:
+        message = f"This kind of {service} ARN has no {name}. Leave that field empty."
+        return ArnProblem(message, _with_empty_field(resource, position), from_catalogue=True)
+    if position == _ACCOUNT and _PUBLISHED_BY_AWS.match(f"{service}:{fields[_PATH]}"):
+        return None
+    message = f"The ARN's {name} is empty, but this kind of ARN always has one. Write it, or *."
+    return ArnProblem(message, from_catalogue=True)
+
+
+def _with_empty_field(resource: str, position: int) -> str | None:
+    """Return the ARN with one field emptied, or None if a policy variable would be lost."""
+    if "${" in resource:
+        return None
+    fields = list(arn.fields(resource))
+    fields[position] = ""
+    return ":".join(fields)

@@ -1,4 +1,4 @@
-"""Which condition keys exist, and which of a statement's actions have them."""
+"""Look up which condition keys exist, and which actions have them."""
 
 from functools import lru_cache
 
@@ -8,47 +8,68 @@ from fedtui.policy.document import Statement
 from fedtui.policy.spelling import nearest
 
 # The only global keys that the catalogue lists action by action.
-_TAG_KEYS = ("aws:resourcetag/", "aws:requesttag/", "aws:tagkeys")
+_GLOBAL_TAG_KEYS = ("aws:resourcetag/", "aws:requesttag/", "aws:tagkeys")
 
 
 def services_of(statement: Statement) -> frozenset[str]:
-    return frozenset(catalogue.services().keys() & {node.text.partition(":")[0].lower() for node in statement.actions})
+    """Return the known services that the statement's actions name."""
+    named = {_prefix(node.text) for node in statement.actions}
+    return frozenset(service for service in named if service in catalogue.services())
 
 
 def is_known_key(key: str, services: frozenset[str]) -> bool:
-    return catalogue.takes_key(key.partition(":")[0].lower(), key) or any(
-        catalogue.takes_key(service, key) for service in services
-    )
+    """Check whether the catalogue lists the key, under its own prefix or for one of the services."""
+    return any(catalogue.takes_key(service, key) for service in (_prefix(key), *services))
 
 
 @lru_cache(maxsize=4096)
 def nearest_key(key: str, services: frozenset[str]) -> tuple[str | None, bool]:
-    stem, slash, tag = key.partition("/")
-    owners = sorted({"aws", key.partition(":")[0].lower(), *services})
-    known = {each.partition("/")[0]: each for service in owners for each in catalogue.condition_keys(service)}
-    meant, certain = nearest(stem, known)
-    if meant is None or bool(slash) != ("/" in known[meant]) or meant.lower() == stem.lower():
-        return meant and known[meant], False
-    return meant + slash + tag, certain
+    """Return the known key that was probably meant, and whether it is safe as an automatic fix."""
+    name, slash, tag = key.partition("/")
+    known_by_name = {}
+    for service in sorted({"aws", _prefix(key), *services}):
+        for known in catalogue.condition_keys(service):
+            known_by_name[known.partition("/")[0]] = known
+    nearest_name, certain = nearest(name, known_by_name)
+    if nearest_name is None:
+        return None, False
+    known = known_by_name[nearest_name]
+    both_or_neither_have_tag = bool(slash) == ("/" in known)
+    if both_or_neither_have_tag and nearest_name.lower() != name.lower():
+        return nearest_name + slash + tag, certain
+    # The mistake is in the part after the slash, so only the catalogue's form can be shown.
+    return known, False
 
 
-def family_of(key: str) -> str:
-    """Keys that differ only in the tag that they name are had by the same actions."""
-    stem, slash, _ = key.lower().partition("/")
-    return stem + slash
+def without_tag(key: str) -> str:
+    """Return the key in lower case, without a tag's name: aws:ResourceTag/team is aws:resourcetag/.
+
+    An action that has such a key has it for every tag.
+    """
+    name, slash, _ = key.lower().partition("/")
+    return name + slash
 
 
 @lru_cache(maxsize=32768)
-def never_has(pattern: str, family: str) -> bool:
-    """True only where the catalogue is sure that no action of this pattern has such a key."""
-    service = pattern.partition(":")[0].lower()
-    if family not in _TAG_KEYS and not (family.startswith(f"{service}:") and _any_has(f"{service}:*", family)):
-        return False  # Another service's key may describe the caller, and one that no action lists may go with all.
+def never_has_key(pattern: str, key: str) -> bool:
+    """Check whether it is certain that no action of the pattern has a key, given `without_tag`."""
+    if not _is_listed_by_action(key, _prefix(pattern)):
+        return False
     actions = catalogue.expand(pattern)
     # Services set tag keys on more of the calls that create or tag something than the catalogue says.
-    if "tag" in family and (_any_has(pattern, "aws:requesttag/") or any(map(_creates_or_tags, actions))):
+    if "tag" in key and (_any_action_has(pattern, "aws:requesttag/") or any(map(_creates_or_tags, actions))):
         return False
-    return bool(actions) and not _any_has(pattern, family)
+    return bool(actions) and not _any_action_has(pattern, key)
+
+
+def _is_listed_by_action(key: str, service: str) -> bool:
+    """Check whether the catalogue says which of the service's actions have the key.
+
+    Another service's key may describe the caller, and a key that no action lists may apply to all.
+    """
+    if key in _GLOBAL_TAG_KEYS:
+        return True
+    return key.startswith(f"{service}:") and _any_action_has(f"{service}:*", key)
 
 
 def _creates_or_tags(action: Action) -> bool:
@@ -56,9 +77,15 @@ def _creates_or_tags(action: Action) -> bool:
 
 
 @lru_cache(maxsize=32768)
-def _any_has(pattern: str, family: str) -> bool:
-    # A service's own ResourceTag and the global one go together, and the catalogue often lists only one.
-    wanted = ":resourcetag/" if family.endswith(":resourcetag/") else family
-    return any(
-        family_of(key).endswith(wanted) for action in catalogue.expand(pattern) for key in catalogue.keys_of(action)
-    )
+def _any_action_has(pattern: str, key: str) -> bool:
+    # An action has both its service's ResourceTag and the global one, but often only one is listed.
+    ending = ":resourcetag/" if key.endswith(":resourcetag/") else key
+    for action in catalogue.expand(pattern):
+        if any(without_tag(listed).endswith(ending) for listed in catalogue.keys_of(action)):
+            return True
+    return False
+
+
+def _prefix(name: str) -> str:
+    """Return the service prefix of an action or a condition key, in lower case."""
+    return name.partition(":")[0].lower()

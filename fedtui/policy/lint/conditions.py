@@ -1,52 +1,85 @@
-"""Rules for conditions: the key, and how the operator goes with it."""
+"""Rules for conditions: whether the key exists, and whether the operator and the actions suit it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 from fedtui.findings import Finding
 from fedtui.policy import catalogue
 from fedtui.policy.document import Condition, Statement, replace_text_fix
 from fedtui.policy.evaluate import holds
-from fedtui.policy.lint.condition_keys import family_of, is_known_key, nearest_key, never_has, services_of
+from fedtui.policy.lint.condition_keys import is_known_key, nearest_key, never_has_key, services_of, without_tag
 from fedtui.policy.lint.values import check_values
-from fedtui.policy.lint.wording import fails_open, no_username, one_or_two, spelling_advice, warning
+from fedtui.policy.lint.wording import denies_nothing, first_names, no_username, spelling_advice, warning
 from fedtui.policy.operators import typed
 from fedtui.policy.principal import Principal
 from fedtui.text import quoted
 
 _MFA_KEYS = ("aws:multifactorauthpresent", "aws:multifactorauthage")
-_WITHOUT_MFA = {"aws:MultiFactorAuthPresent": ["false"]}
-_NETWORK_KEYS = {"aws:sourcevpc", "aws:sourcevpce", "aws:sourcevpcarn", "aws:vpceaccount", "aws:vpceorgid"}
-# For each type of key: what it holds, the operator to use, and the families that can compare it.
-_TYPES = {
-    "String": ("text", "StringEquals", {"String", "Arn"}),
-    "Arn": ("an ARN", "ArnLike", {"String", "Arn"}),
-    "Bool": ("true or false", "Bool", {"Bool", "String"}),
-    "Numeric": ("a number", "NumericLessThan", {"Numeric", "String"}),
-    "Date": ("a date", "DateLessThan", {"Date"}),
-    "Epoch": ("a time in seconds", "DateLessThan", {"Date", "Numeric"}),
-    "Ip": ("an address", "IpAddress", {"Ip"}),
+_CONTEXT_WITHOUT_MFA = {"aws:MultiFactorAuthPresent": ["false"]}
+# The keys that say which VPC or endpoint a request comes from.
+_VPC_KEYS = {"aws:sourcevpc", "aws:sourcevpce", "aws:sourcevpcarn", "aws:vpceaccount", "aws:vpceorgid"}
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """How the keys of one type can be compared."""
+
+    value_description: str
+    suggested_operator: str
+    operator_families: tuple[str, ...]
+
+
+_COMPARISONS = {
+    "String": _Comparison("text", "StringEquals", ("String", "Arn")),
+    "Arn": _Comparison("an ARN", "ArnLike", ("String", "Arn")),
+    "Bool": _Comparison("true or false", "Bool", ("Bool", "String")),
+    "Numeric": _Comparison("a number", "NumericLessThan", ("Numeric", "String")),
+    "Date": _Comparison("a date", "DateLessThan", ("Date",)),
+    "Epoch": _Comparison("a time in seconds", "DateLessThan", ("Date", "Numeric")),
+    "Ip": _Comparison("an IP address", "IpAddress", ("Ip",)),
 }
 
 
 def check_conditions(statement: Statement, principal: Principal) -> Iterator[Finding]:
-    rules = _Rules(statement, principal)
+    """Warn of conditions that never match, or that match more than they seem to."""
+    rules = _ConditionRules(statement, principal)
     for condition in statement.conditions:
-        # One fault of the key or the operator is enough, and leaves nothing sure to say of the values.
-        if finding := rules.key(condition) or rules.mfa(condition) or rules.operator(condition):
+        # If the key or the operator is wrong, nothing certain can be said about the values.
+        finding = (
+            rules.check_duplicate(condition)
+            or rules.check_username(condition)
+            or rules.check_key_is_known(condition)
+            or rules.check_vpc_address(condition)
+            or rules.check_mfa(condition)
+            or rules.check_operator(condition)
+        )
+        if finding:
             yield finding
-        elif all(
-            "${" in each.text or typed(condition.operator.family, each.text) is not None for each in condition.values
-        ):
-            yield from check_values(condition, denies=not statement.allows)
-            yield from rules.absent_key(condition)
+        elif _has_valid_values(condition):
+            yield from check_values(condition, in_deny=not statement.allows)
+            yield from rules.check_actions_have_key(condition)
 
 
-class _Rules:
+def _has_valid_values(condition: Condition) -> bool:
+    """Check whether the operator can compare every value. If not, there is already an error."""
+    family = condition.operator.family
+    return all("${" in value.text or typed(family, value.text) is not None for value in condition.values)
+
+
+def _requires_key(condition: Condition) -> bool:
+    """Check whether the condition is false for a request that does not have its key."""
+    return not holds(condition, {})
+
+
+class _ConditionRules:
+    """The rules for the conditions of one statement."""
+
     def __init__(self, statement: Statement, principal: Principal) -> None:
-        self.statement, self.principal = statement, principal
-        self.seen: set[tuple[str, str]] = set()
-        self.families: set[str] = set()
+        self.statement = statement
+        self.principal = principal
+        self.seen_operators_and_keys: set[tuple[str, str]] = set()
+        self.keys_checked_against_actions: set[str] = set()
 
     @cached_property
     def services(self) -> frozenset[str]:
@@ -54,97 +87,156 @@ class _Rules:
 
     @cached_property
     def required_keys(self) -> set[str]:
-        """Those that must be in the request for the statement to apply."""
-        return {each.key.text.lower() for each in self.statement.conditions if not holds(each, {})}
+        """Return, in lower case, the keys that a request must have for the statement to apply."""
+        required = filter(_requires_key, self.statement.conditions)
+        return {condition.key.text.lower() for condition in required}
 
-    def unless_absent(self, finding: Finding, condition: Condition) -> Finding:
-        """For a key that matches no value: a Deny then applies only if the operator holds without one."""
-        if self.statement.allows or holds(condition, {}):
-            return finding
-        return fails_open(condition.key, finding.message, finding.fix)
+    def check_duplicate(self, condition: Condition) -> Finding | None:
+        operator_and_key = (condition.name, condition.key.text.lower())
+        if operator_and_key not in self.seen_operators_and_keys:
+            self.seen_operators_and_keys.add(operator_and_key)
+            return None
+        message = (
+            "Condition keys are not case-sensitive, so this key is here twice. Keep one, with its values in a list."
+        )
+        return warning("condition-key-duplicate", condition.key, message)
 
-    def key(self, condition: Condition) -> Finding | None:
-        node, key = condition.key, condition.key.text.lower()
-        if (condition.name, key) in self.seen:
-            message = "Keys ignore case, so this one is here twice. Keep one, with its values in a list."
-            return warning("condition-key-duplicate", node, message)
-        self.seen.add((condition.name, key))
-        if key == "aws:username" and condition.operator.family != "Null" and not self.principal.may_have_username:
-            return no_username(node, self.principal)
+    def check_username(self, condition: Condition) -> Finding | None:
+        if self.principal.may_have_username or condition.key.text.lower() != "aws:username":
+            return None
+        if condition.operator.family == "Null":
+            return None  # It only asks whether there is a user name.
+        return no_username(condition.key, self.principal)
+
+    def check_key_is_known(self, condition: Condition) -> Finding | None:
+        node = condition.key
+        key = node.text.lower()
         if key.endswith("tag/"):
             message = f"{quoted(node.text)} names no tag. Put the tag's key after the slash."
-            return self.unless_absent(warning("unknown-condition-key", node, message), condition)
-        if not catalogue.key_type(key) and not is_known_key(key, self.services):
-            meant, certain = nearest_key(node.text, self.services)
-            message = f"{quoted(node.text)} is not a known condition key. {spelling_advice(meant)}"
-            fix = replace_text_fix(node, meant) if meant and certain and "\\" not in node.raw else None
-            finding = warning("unknown-condition-key", node, message, fix)
-            return self.unless_absent(finding, condition) if meant else finding
-        if key == "aws:vpcsourceip" and self.statement.allows and not self.required_keys & _NETWORK_KEYS:
-            message = "Anyone's VPC can have these addresses. Require aws:SourceVpc or aws:SourceVpce as well."
-            return warning("condition-too-loose", node, message)
-        return None
-
-    def mfa(self, condition: Condition) -> Finding | None:
-        if self.principal.may_carry_mfa or condition.key.text.lower() not in _MFA_KEYS:
+            return self._worded_for_effect(warning("unknown-condition-key", node, message), condition)
+        if catalogue.key_type(key) or is_known_key(key, self.services):
             return None
-        cause = f"A {self.principal.noun} never carries MFA"
-        match self.statement.allows, holds(condition, _WITHOUT_MFA):
-            case True, False:
-                return warning("no-mfa", condition.key, f"{cause}, so this Allow never applies. Remove the condition.")
-            case False, True:
-                return warning(
-                    "no-mfa", condition.key, f"{cause}, so this always holds. Remove the Deny, or use a role."
-                )
-            case False, False:
-                return fails_open(condition.key, f"{cause}. Remove the condition.")
-        return None
+        suggestion, certain = nearest_key(node.text, self.services)
+        message = f"{quoted(node.text)} is not a known condition key. {spelling_advice(suggestion)}"
+        if not suggestion:
+            # It may be a new key, which a Deny does match.
+            return warning("unknown-condition-key", node, message)
+        has_json_escape = "\\" in node.raw
+        fix = replace_text_fix(node, suggestion) if certain and not has_json_escape else None
+        return self._worded_for_effect(warning("unknown-condition-key", node, message, fix), condition)
 
-    def operator(self, condition: Condition) -> Finding | None:
-        how, node = condition.operator, condition.key
-        if how.family == "Null" or (kind := catalogue.key_type(node.text)) is None or kind.name not in _TYPES:
+    def check_vpc_address(self, condition: Condition) -> Finding | None:
+        """Warn of an Allow for addresses inside a VPC that does not say which VPC."""
+        if condition.key.text.lower() != "aws:vpcsourceip" or not self.statement.allows:
             return None
-        holding, right, families = _TYPES[kind.name]
-        # The catalogue calls many a service's boolean or number a string.
-        trusted = kind.name != "String" or node.text.lower().startswith("aws:") or how.family not in ("Bool", "Numeric")
-        if trusted and how.family not in families:
-            message = (
-                f"{quoted(node.text)} is {holding}, which {condition.name} does not compare. Use one like {right}."
-            )
-            finding = warning("operator-mismatch", node, message)
-            # Text can still equal an address or a date, letter for letter.
-            literal = how.family == "String" and not any("/" in value.text for value in condition.values)
-            return finding if literal else self.unless_absent(finding, condition)
-        if kind.is_list and not how.quantifier:
-            message = (
-                f"{quoted(node.text)} is a list, and several values never match. Add ForAnyValue: or ForAllValues:"
-            )
-            if self.statement.allows:
-                return warning("set-operator", node, message)
-            return warning("deny-never-applies", node, f"This Deny can be passed. {message}")
-        loose = how.quantifier == "ForAllValues" and self.statement.allows and not (how.negated or how.if_exists)
-        if loose and not kind.is_list and node.text.lower() not in self.required_keys:
-            message = (
-                f"ForAllValues also holds when {quoted(node.text)} is absent. It has one value: drop ForAllValues."
-            )
+        if self.required_keys & _VPC_KEYS:
+            return None
+        message = "Anyone's VPC can have these addresses. Also require aws:SourceVpc or aws:SourceVpce."
+        return warning("condition-too-loose", condition.key, message)
+
+    def check_mfa(self, condition: Condition) -> Finding | None:
+        """Warn of a condition on MFA, when the token's holder can never have used MFA."""
+        node = condition.key
+        if self.principal.may_carry_mfa or node.text.lower() not in _MFA_KEYS:
+            return None
+        cause = f"A {self.principal.noun} is never signed in with MFA"
+        always_true = holds(condition, _CONTEXT_WITHOUT_MFA)
+        if self.statement.allows:
+            if always_true:
+                return None
+            return warning("no-mfa", node, f"{cause}, so this Allow never applies. Remove the condition.")
+        if always_true:
+            message = f"{cause}, so this condition is always true. Remove the Deny, or use a role."
+            return warning("no-mfa", node, message)
+        return denies_nothing(node, f"{cause}. Remove the condition.")
+
+    def check_operator(self, condition: Condition) -> Finding | None:
+        """Warn of an operator that does not suit the key's type, or its number of values."""
+        if condition.operator.family == "Null":
+            return None
+        key_type = catalogue.key_type(condition.key.text)
+        if key_type is None or key_type.name not in _COMPARISONS:
+            return None
+        mismatch = self._check_operator_type(condition, key_type.name)
+        if mismatch:
+            return mismatch
+        if key_type.is_list:
+            return self._check_key_with_several_values(condition)
+        return self._check_key_with_one_value(condition)
+
+    def _check_operator_type(self, condition: Condition, type_name: str) -> Finding | None:
+        node = condition.key
+        family = condition.operator.family
+        comparison = _COMPARISONS[type_name]
+        if family in comparison.operator_families:
+            return None
+        is_service_key = not node.text.lower().startswith("aws:")
+        if is_service_key and type_name == "String" and family in ("Bool", "Numeric"):
+            return None  # The catalogue lists many of the services' booleans and numbers as strings.
+        message = (
+            f"{quoted(node.text)} is {comparison.value_description}, which {condition.name} "
+            f"does not compare. Use an operator such as {comparison.suggested_operator}."
+        )
+        finding = warning("operator-mismatch", node, message)
+        has_address_range = any("/" in value.text for value in condition.values)
+        if family == "String" and not has_address_range:
+            return finding  # Text can still be equal to one address or date, so a Deny may apply.
+        return self._worded_for_effect(finding, condition)
+
+    def _check_key_with_several_values(self, condition: Condition) -> Finding | None:
+        if condition.operator.quantifier:
+            return None
+        node = condition.key
+        message = (
+            f"{quoted(node.text)} is a list, and a request with several values never matches. "
+            "Put ForAnyValue: or ForAllValues: before the operator."
+        )
+        if self.statement.allows:
             return warning("set-operator", node, message)
-        return None
+        return warning("deny-never-applies", node, f"This Deny can be bypassed. {message}")
 
-    def absent_key(self, condition: Condition) -> Iterator[Finding]:
-        statement, node, family = self.statement, condition.key, family_of(condition.key.text)
-        if family in self.families or holds(condition, {}):
+    def _check_key_with_one_value(self, condition: Condition) -> Finding | None:
+        node, operator = condition.key, condition.operator
+        if operator.quantifier != "ForAllValues" or not self.statement.allows:
+            return None
+        if operator.negated or operator.if_exists:
+            return None  # These are meant to be true when the key is missing.
+        if node.text.lower() in self.required_keys:
+            return None
+        message = (
+            f"ForAllValues is also true when a request has no {quoted(node.text)}. "
+            "This key has only one value, so remove ForAllValues."
+        )
+        return warning("set-operator", node, message)
+
+    def check_actions_have_key(self, condition: Condition) -> Iterator[Finding]:
+        """Warn, once for each key, if the condition requires a key that some actions never have."""
+        statement, node = self.statement, condition.key
+        key = without_tag(node.text)
+        if key in self.keys_checked_against_actions or not _requires_key(condition):
             return
-        self.families.add(family)
-        if statement.not_action or any(each.text.startswith("*") for each in statement.actions):
-            if not statement.allows and family == "aws:resourcetag/":
-                message = f"Many actions never have {quoted(node.text)}, and pass this Deny. Allow by tag instead."
+        self.keys_checked_against_actions.add(key)
+        patterns = [action.text for action in statement.actions]
+        if statement.not_action or any(pattern.startswith("*") for pattern in patterns):
+            if not statement.allows and key == "aws:resourcetag/":
+                message = (
+                    f"Many actions never have {quoted(node.text)}, so this Deny does not stop them. "
+                    "Use the tag in an Allow instead."
+                )
                 yield warning("deny-never-applies", node, message)
             return
-        if lacking := [each.text for each in statement.actions if never_has(each.text, family)]:
-            cause = f"{quoted(node.text)} is never set for {one_or_two(lacking)}"
-            if statement.allows:
-                yield warning(
-                    "key-never-set", node, f"{cause}, so that is not allowed here. Give it its own statement."
-                )
-            else:
-                yield warning("deny-never-applies", node, f"{cause}, so that is not denied. Give it its own statement.")
+        without_key = [pattern for pattern in patterns if never_has_key(pattern, key)]
+        if not without_key:
+            return
+        cause = f"{quoted(node.text)} is never set for {first_names(without_key)}"
+        advice = "Move it to a separate statement."
+        if statement.allows:
+            yield warning("key-never-set", node, f"{cause}, so that action is not allowed here. {advice}")
+        else:
+            yield warning("deny-never-applies", node, f"{cause}, so that action is not denied. {advice}")
+
+    def _worded_for_effect(self, finding: Finding, condition: Condition) -> Finding:
+        """Return a finding about a key that matches no value, as deny-never-applies if that follows."""
+        if not self.statement.allows and _requires_key(condition):
+            return denies_nothing(condition.key, finding.message, finding.fix)
+        return finding

@@ -1,188 +1,214 @@
-"""Where a policy allows something dangerous, or far more than it seems to."""
+"""Find where a policy allows a risky action, or far more than it seems to."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from fedtui.policy import arn, catalogue, risky_actions
-from fedtui.policy.catalogue import Action
-from fedtui.policy.document import Condition, Policy, Statement
-from fedtui.policy.lint.deny_statements import Denials
-from fedtui.policy.lint.resource_index import Targets, targets
+from fedtui.policy import catalogue, risky_actions
+from fedtui.policy.document import Policy, Statement
+from fedtui.policy.lint import narrowing
+from fedtui.policy.lint.deny_statements import DenyStatements
+from fedtui.policy.lint.resource_index import ResourceIndex, index_resources
+from fedtui.policy.lint.wording import NAMES_SHOWN
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal, why_blocked
-from fedtui.policy.risky_actions import Cause
+from fedtui.policy.risky_actions import TOO_BROAD, Cause, RiskKind, RiskyAction
 from fedtui.policy.wildcard import PatternIndex
 
-_ADVICE = "Name the actions and resources that are needed."
-_EVERYTHING = Cause("too-broad", "It allows everything on everything", _ADVICE)
+# These causes come from the shape of a statement. Those that come from an action are in risky_actions.
+_NAME_WHAT_IS_NEEDED = "Name the actions and resources that are needed."
+_EVERYTHING = Cause(TOO_BROAD, "It allows every action on every resource", _NAME_WHAT_IS_NEEDED)
 _NEARLY_EVERYTHING = Cause(
-    "too-broad", "It allows everything on everything, and its condition hardly narrows that", _ADVICE
+    TOO_BROAD,
+    "It allows every action on every resource, and its condition limits very little",
+    _NAME_WHAT_IS_NEEDED,
 )
+_WHOLE_SERVICE = Cause(TOO_BROAD, "It allows a whole service on every resource", _NAME_WHAT_IS_NEEDED)
 _NOT_ACTION = Cause(
-    "too-broad", "Allow with NotAction grants every other action, even future ones", "List those needed under Action."
+    TOO_BROAD,
+    "Allow with NotAction grants every other action, even future ones",
+    "List the actions that are needed under Action.",
 )
 _NOT_RESOURCE = Cause(
-    "too-broad", "Allow with NotResource grants every other resource", "List those needed under Resource."
+    TOO_BROAD,
+    "Allow with NotResource grants every other resource",
+    "List the resources that are needed under Resource.",
 )
-_WHOLE_SERVICE = Cause("too-broad", "It allows a whole service on every resource", _ADVICE)
-
-_ENOUGH = 3  # A message names two actions, and says whether there are more.
-# Keys that say what is touched. The other global ones say only who asks, when, from where and how.
-_NARROWING = re.compile(r"aws:(resourcetag/|requesttag/|tagkeys|calledvia|sourcearn)|(?!aws:)")
-_NOT_NARROWING = re.compile(r".*:(resourceaccount|calleraccount|region|tlsversion|signatureversion|authtype)")
 
 
 @dataclass(frozen=True)
 class Exposure:
+    """One place in a policy where a cause of risk applies."""
+
     cause: Cause
-    statement: int
-    node: Node
-    service: str  # Of its row in the summary.
-    name: str = ""  # An action or a pattern to show.
+    statement_number: int
+    node: Node  # What the finding points at.
+    service: str  # The service of the summary's row that it belongs to, or "*".
+    action_name: str = ""  # An action or a pattern to show in the message.
 
 
-def allows_everything(statement: Statement) -> Node | None:
-    if not statement.allows or statement.not_action or statement.not_resource or statement.conditions:
-        return None
-    everywhere = any(node.text == "*" for node in statement.resources)
-    return next((node for node in statement.actions if node.text[0] == "*"), None) if everywhere else None
-
-
-def exposures(policy: Policy, denials: Denials, principal: Principal) -> Iterator[Exposure]:
+def find_exposures(policy: Policy, denies: DenyStatements, principal: Principal) -> Iterator[Exposure]:
+    """Yield the risks of the policy's Allow statements that the Deny statements do not remove."""
     for statement in policy.statements:
         if statement.allows:
-            yield from _Allow(statement, denials, principal).exposures()
+            yield from _AllowStatement(statement, denies, principal).exposures()
 
 
-def _narrows(condition: Condition) -> bool:
-    how, key = condition.operator, condition.key.text.lower()
-    if how.negated or how.if_exists or how.quantifier == "ForAllValues":
-        return False
-    anything = "true" if how.family == "Null" else "*"
-    return (
-        all(node.text.lower() != anything for node in condition.values)
-        and bool(_NARROWING.match(key))
-        and not _NOT_NARROWING.fullmatch(key)
-    )
+def action_allowing_everything(statement: Statement) -> Node | None:
+    """Return the statement's action "*", if it is allowed on "*" with no condition."""
+    if not statement.allows or statement.not_action or statement.not_resource or statement.conditions:
+        return None
+    if not any(resource.text == "*" for resource in statement.resources):
+        return None
+    return _action_for_all_services(statement)
 
 
-@lru_cache(maxsize=8192)
-def _is_everywhere(resource: str, service: str) -> bool:
-    """It takes in all of a service's resources, or all of its main kind, as table/* does."""
-    parts = arn.fields(resource)
-    if len(parts) > 2 and parts[2] not in ("*", service):
-        return False
-    if not parts[-1].strip("*/"):
-        return bool(parts[-1])
-    if len(parts) < 6 or not re.fullmatch(r"[\w-]+[/:]\*", parts[5]):
-        return False
-    actions = catalogue.actions(service).values()
-    taking = sum(any(form.split(":", 5)[-1].startswith(parts[5][:-1]) for form in each.forms) for each in actions)
-    return taking * 2 > len(actions)
+def _action_for_all_services(statement: Statement) -> Node | None:
+    """Return the action that makes a statement cover all services: "*", or the first of NotAction."""
+    for action in statement.actions:
+        if statement.not_action or action.text.startswith("*"):
+            return action
+    return None
 
 
-@lru_cache(maxsize=8192)
-def _reaches(action: Action, cause: Cause, resources: Targets, denials: Denials) -> bool:
-    return any(risky_actions.holds_on(action, cause, each) for each in denials.leave(action, resources.of(action)))
+class _AllowStatement:
+    """The search for risks in one Allow statement."""
 
-
-@lru_cache(maxsize=8192)
-def _left_whole(service: str, resources: Targets, denials: Denials) -> Sequence[str]:
-    """The resources on which no Deny takes the service as a whole. One that does also takes a nameless action."""
-    return denials.leave(Action(service, "", "write", "", ()), resources.resources)
-
-
-@lru_cache(maxsize=8192)
-def _spanned(service: str, resources: Targets, denials: Denials) -> list[str]:
-    """The services that SERVICE:* is allowed on every resource of. For "*", that may be "*" itself."""
-    return sorted(
-        {
-            spanned
-            for each in _left_whole(service, resources, denials)
-            if _is_everywhere(each, spanned := _service_of(each) if service == "*" else service)
-        }
-    )
-
-
-def _service_of(resource: str) -> str:
-    return next(iter(arn.fields(resource)[2:3]), "*")
-
-
-class _Allow:
-    def __init__(self, statement: Statement, denials: Denials, principal: Principal) -> None:
-        self.statement, self.denials, self.principal = statement, denials, principal
-        texts = tuple(node.text for node in statement.resources)
-        self.targets = targets(("*",) if statement.not_resource or "*" in texts else texts)
-        self.narrowing = {each.key.text.lower() for each in statement.conditions if _narrows(each)}
+    def __init__(self, statement: Statement, denies: DenyStatements, principal: Principal) -> None:
+        self.statement = statement
+        self.denies = denies
+        self.principal = principal
+        self.narrowing_keys = narrowing.narrowing_keys(statement)
+        resources = tuple(node.text for node in statement.resources)
+        if statement.not_resource or "*" in resources:
+            resources = ("*",)
+        self.resources = index_resources(resources)
 
     def exposures(self) -> Iterator[Exposure]:
-        statement = self.statement
-        wide = next((node for node in statement.actions if statement.not_action or node.text[0] == "*"), None)
-        if wide:
-            yield from self.of_every_service(wide)
+        all_services = _action_for_all_services(self.statement)
+        if all_services:
+            yield from self._too_broad_across_services(all_services)
+            yield from self._risky_actions_across_services(all_services)
             return
         seen = set()
-        for node in statement.actions:
-            if (pattern := node.text.lower()) in seen:
+        for node in self.statement.actions:
+            pattern = node.text.lower()
+            if pattern in seen:
                 continue
             seen.add(pattern)
-            if statement.not_resource or (pattern[-1] == "*" and pattern.rstrip("*").endswith(":")):
-                yield from self.breadth(node, pattern.partition(":")[0])
-            if candidates := risky_actions.dangerous(pattern):
-                yield from self.dangers(node, pattern.partition(":")[0], candidates)
+            service = pattern.partition(":")[0]
+            yield from self._too_broad_in_service(node, service)
+            yield from self._risky_actions_in_service(node, service)
 
-    def of_every_service(self, node: Node) -> Iterator[Exposure]:
-        statement, number = self.statement, self.statement.number
+    def _too_broad_across_services(self, node: Node) -> Iterator[Exposure]:
+        statement = self.statement
         if statement.not_action or statement.not_resource:
-            if _left_whole("*", self.targets, self.denials):
-                cause, at = (_NOT_ACTION, node) if statement.not_action else (_NOT_RESOURCE, statement.resources[0])
-                yield Exposure(cause, number, at, "*")
-        elif not self.narrowing:
-            for service in _spanned("*", self.targets, self.denials):
+            if not _is_any_service_allowed(self.resources, self.denies):
+                return
+            if statement.not_action:
+                yield Exposure(_NOT_ACTION, statement.number, node, "*")
+            else:
+                yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], "*")
+        elif not self.narrowing_keys:
+            for service in _services_allowed_whole("*", self.resources, self.denies):
                 if service == "*":
-                    yield Exposure(_NEARLY_EVERYTHING if statement.conditions else _EVERYTHING, number, node, "*")
+                    cause = _NEARLY_EVERYTHING if statement.conditions else _EVERYTHING
+                    yield Exposure(cause, statement.number, node, "*")
                 else:
-                    yield Exposure(_WHOLE_SERVICE, number, node, "*", f"{service}:*")
-        # Reading all of the catalogue would take seconds. The first of the best-known actions makes each point.
-        services = dict.fromkeys(map(_service_of, self.targets.resources))
-        excepted = PatternIndex(each.text.lower() for each in statement.actions if statement.not_action)
-        said: set[str] = set()
-        for pattern in risky_actions.TABLE if "*" in services else (f"{service}:*" for service in services):
-            if pattern in risky_actions.TABLE and risky_actions.TABLE[pattern].code in said:
-                continue
-            candidates = (
-                (action, cause)
-                for action, cause in risky_actions.dangerous(pattern)
-                if cause.code not in said and not excepted.matching(action.full_name.lower())
-            )
-            for exposure in self.dangers(node, "*", candidates):
-                said.add(exposure.cause.code)
-                yield exposure
+                    yield Exposure(_WHOLE_SERVICE, statement.number, node, "*", f"{service}:*")
 
-    def breadth(self, node: Node, service: str) -> Iterator[Exposure]:
-        statement, actions = self.statement, catalogue.expand(node.text)
+    def _too_broad_in_service(self, node: Node, service: str) -> Iterator[Exposure]:
+        statement = self.statement
         if statement.not_resource:
-            if not actions or any("*" in self.denials.leave(action, ("*",))[:1] for action in actions):
+            actions = catalogue.expand(node.text)
+            if not actions or any(map(self.denies.leaves_every_resource, actions)):
                 yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], service)
-        elif (
-            not self.narrowing
-            # A service that has no resources, such as pricing, cannot be granted on fewer.
-            and any(action.forms for action in actions)
-            and _spanned(service, self.targets, self.denials)
-        ):
-            yield Exposure(_WHOLE_SERVICE, statement.number, node, service, node.text)
+        elif _is_every_action_of_service(node.text) and not self.narrowing_keys:
+            # A service that has no resources, such as pricing, cannot be limited to some of them.
+            has_resources = any(action.forms for action in catalogue.expand(node.text))
+            if has_resources and _services_allowed_whole(service, self.resources, self.denies):
+                yield Exposure(_WHOLE_SERVICE, statement.number, node, service, node.text)
 
-    def dangers(self, node: Node, service: str, candidates: Iterable[tuple[Action, Cause]]) -> Iterator[Exposure]:
-        found: dict[Cause, int] = {}
-        for action, cause in candidates:
-            if found.get(cause) == _ENOUGH or (
-                action.service == "sts" and why_blocked(action.full_name, self.principal)
-            ):
-                continue
-            if not risky_actions.is_tamed(action, cause, self.narrowing) and _reaches(
-                action, cause, self.targets, self.denials
-            ):
-                found[cause] = found.get(cause, 0) + 1
-                yield Exposure(cause, self.statement.number, node, service, action.full_name)
+    def _risky_actions_across_services(self, node: Node) -> Iterator[Exposure]:
+        """Yield one example of each kind of risk, for a statement with "*" or NotAction."""
+        statement = self.statement
+        not_actions = statement.actions if statement.not_action else ()
+        excluded = PatternIndex(action.text.lower() for action in not_actions)
+        reported: set[RiskKind] = set()
+        for pattern in self._patterns_to_try():
+            listed = risky_actions.LISTED_ACTIONS.get(pattern)
+            if listed and listed.kind in reported:
+                continue  # This saves loading the action's service from the catalogue.
+            for risky in risky_actions.matching(pattern):
+                name = risky.action.full_name
+                if risky.cause.kind in reported or excluded.matching(name.lower()):
+                    continue
+                if self._has_risk(risky):
+                    reported.add(risky.cause.kind)
+                    yield Exposure(risky.cause, statement.number, node, "*", name)
+
+    def _patterns_to_try(self) -> Iterable[str]:
+        """Return the actions to examine in place of "*". The whole catalogue would take seconds."""
+        services = dict.fromkeys(map(narrowing.service_of, self.resources.patterns))
+        if "*" in services:
+            return risky_actions.LISTED_ACTIONS
+        return [f"{service}:*" for service in services]
+
+    def _risky_actions_in_service(self, node: Node, service: str) -> Iterator[Exposure]:
+        """Yield the risky actions that one pattern allows, but only as many as a message needs."""
+        candidates = risky_actions.matching(node.text.lower())
+        if not candidates:
+            return
+        found: Counter[Cause] = Counter()
+        for risky in candidates:
+            # With one more than it shows, a message can say that there are more.
+            if found[risky.cause] <= NAMES_SHOWN and self._has_risk(risky):
+                found[risky.cause] += 1
+                yield Exposure(risky.cause, self.statement.number, node, service, risky.action.full_name)
+
+    def _has_risk(self, risky: RiskyAction) -> bool:
+        """Check whether the holder can use an action of this statement in a risky way."""
+        action = risky.action
+        # Only STS can be out of reach: a holder who cannot call IAM can use it in the web console.
+        if action.service == "sts" and why_blocked(action.full_name, self.principal):
+            return False
+        if narrowing.is_safe_with_keys(risky, self.narrowing_keys):
+            return False
+        return _has_risky_resource(risky, self.resources, self.denies)
+
+
+def _is_every_action_of_service(pattern: str) -> bool:
+    """Check whether a pattern is SERVICE:*, with one star or more."""
+    return pattern.endswith("*") and pattern.rstrip("*").endswith(":")
+
+
+# The three functions below are cached because many statements and actions ask the same question,
+# and each answer can take a pass over a long list of resources.
+
+
+@lru_cache(maxsize=8192)
+def _has_risky_resource(risky: RiskyAction, resources: ResourceIndex, denies: DenyStatements) -> bool:
+    """Check whether the action is still allowed on a resource where it is a risk."""
+    allowed = denies.resources_left(risky.action, resources.acted_on_by(risky.action))
+    return not all(narrowing.is_safe_on_resource(risky, resource) for resource in allowed)
+
+
+@lru_cache(maxsize=8192)
+def _is_any_service_allowed(resources: ResourceIndex, denies: DenyStatements) -> bool:
+    """Check whether there is a resource on which the Deny statements do not deny all services."""
+    return bool(denies.resources_left_for_service("*", resources.patterns))
+
+
+@lru_cache(maxsize=8192)
+def _services_allowed_whole(service: str, resources: ResourceIndex, denies: DenyStatements) -> list[str]:
+    """Return the services for which SERVICE:* is allowed on every resource.
+
+    If `service` is "*", each resource is tried for its own service. The result can then contain "*".
+    """
+    whole = set()
+    for resource in denies.resources_left_for_service(service, resources.patterns):
+        candidate = narrowing.service_of(resource) if service == "*" else service
+        if narrowing.covers_whole_service(resource, candidate):
+            whole.add(candidate)
+    return sorted(whole)

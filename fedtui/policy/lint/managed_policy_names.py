@@ -1,15 +1,17 @@
-"""What the name of one of AWS's own policies gives away, for when its text cannot be read."""
+"""Guess from its name what one of AWS's managed policies allows, when its text cannot be read."""
 
 import json
 import re
 
 from fedtui.policy import catalogue
 
-_AWS_POLICY = re.compile(r"arn:[a-z-]+:iam::aws:policy/(?:.*/)?([^/]+)")
-_WIDE = re.compile("FullAccess|Administrator|PowerUser")
-_OF_ONE_SERVICE = re.compile(r"(?:Amazon|AWS)?([A-Za-z0-9]+?)_?FullAccess(?:_?[vV][0-9])?")
-# Not the policies' texts: only the part of each that makes it a risk.
-_GISTS: dict[str, dict[str, object]] = {
+# The ARN of a policy that AWS manages. The name comes after an optional path.
+_AWS_POLICY_ARN = re.compile(r"arn:[a-z-]+:iam::aws:policy/(?:.*/)?(?P<name>[^/]+)")
+# Names such as AmazonS3FullAccess, AWSLambda_FullAccess and AmazonDynamoDBFullAccess_v2.
+_FULL_ACCESS_NAME = re.compile(r"(?:Amazon|AWS)?(?P<service>[A-Za-z0-9]+?)_?FullAccess(?:_?[vV][0-9])?")
+_WORDS_FOR_WIDE_ACCESS = ("FullAccess", "Administrator", "PowerUser")
+# These are not the whole policies, but only the part of each that makes it a risk.
+_RISKY_PARTS: dict[str, dict[str, object]] = {
     "AdministratorAccess": {"Action": "*"},
     "PowerUserAccess": {"NotAction": ["iam:*", "organizations:*", "account:*"]},
     "ReadOnlyAccess": {"Action": "ssm:Get*"},
@@ -17,19 +19,29 @@ _GISTS: dict[str, dict[str, object]] = {
 }
 
 
-def _name(policy_arn: str) -> str:
-    match = _AWS_POLICY.fullmatch(policy_arn)
-    return match[1] if match else ""
+def policy_guessed_from_name(policy_arn: str) -> str:
+    """Return the text of a policy with the same risks, or "" if the name does not tell.
+
+    With a text, the request's Deny statements count as they would against the real policy.
+    """
+    name = _aws_policy_name(policy_arn)
+    actions = _RISKY_PARTS.get(name)
+    full_access = _FULL_ACCESS_NAME.fullmatch(name)
+    if full_access:
+        service = full_access["service"].lower()
+        if service in catalogue.services():
+            actions = {"Action": f"{service}:*"}
+    if not actions:
+        return ""
+    return json.dumps({"Statement": {"Effect": "Allow", "Resource": "*", **actions}})
 
 
-def gist(policy_arn: str) -> str:
-    """A policy that stands in for it, so that a Deny counts as it would against the real one. Empty if unknown."""
-    name = _name(policy_arn)
-    grant = _GISTS.get(name)
-    if (match := _OF_ONE_SERVICE.fullmatch(name)) and match[1].lower() in catalogue.services():
-        grant = {"Action": f"{match[1].lower()}:*"}
-    return json.dumps({"Statement": {"Effect": "Allow", "Resource": "*", **grant}}) if grant else ""
+def name_suggests_wide_access(policy_arn: str) -> bool:
+    name = _aws_policy_name(policy_arn)
+    return any(word in name for word in _WORDS_FOR_WIDE_ACCESS)
 
 
-def sounds_wide(policy_arn: str) -> bool:
-    return bool(_WIDE.search(_name(policy_arn)))
+def _aws_policy_name(policy_arn: str) -> str:
+    """Return the policy's name, or "" if AWS does not manage it: an account can choose any name."""
+    match = _AWS_POLICY_ARN.fullmatch(policy_arn)
+    return match["name"] if match else ""

@@ -1,4 +1,4 @@
-"""A list of resources, sorted once for each ARN form, however many actions ask about it."""
+"""Match actions against a statement's list of resources, without reading the list for each action."""
 
 from functools import lru_cache
 
@@ -6,33 +6,44 @@ from fedtui.policy import arn
 from fedtui.policy.catalogue import Action
 
 
-class Targets:
-    def __init__(self, resources: tuple[str, ...]) -> None:
-        self.resources = resources
-        self._may_fit: dict[object, bool] = {}
-        self._named: dict[object, list[str]] = {}
+class ResourceIndex:
+    """A list of resources that remembers its answers, since many actions take the same ARN forms."""
+
+    def __init__(self, patterns: tuple[str, ...]) -> None:
+        self.patterns = patterns
+        self._may_fit: dict[tuple[str, ...] | str, bool] = {}
+        self._acted_on: dict[tuple[str, ...] | str, list[str]] = {}
+        self._by_form: dict[str, list[str]] = {}
 
     def may_fit(self, action: Action) -> bool:
-        """With the benefit of the doubt, for saying that an action cannot work."""
+        """Check whether the action might work on one of the resources. When in doubt, it might."""
         key = action.forms or action.full_name
         if key not in self._may_fit:
-            self._may_fit[key] = any(map(action.fits, self.resources))
+            self._may_fit[key] = any(action.fits(resource) for resource in self.patterns)
         return self._may_fit[key]
 
-    def of(self, action: Action) -> list[str]:
-        """Those that the action really acts on, for saying that it is allowed."""
+    def acted_on_by(self, action: Action) -> list[str]:
+        """Return the resources that the action does work on, according to the catalogue."""
         key = action.forms or action.service
-        if key not in self._named:
-            by_form = [each for form in action.forms for each in self._of_form(form)]
-            self._named[key] = by_form if action.forms else list(filter(action.acts_on, self.resources))
-        return self._named[key]
+        if key not in self._acted_on:
+            self._acted_on[key] = self._find_acted_on(action)
+        return self._acted_on[key]
 
-    def _of_form(self, form: str) -> list[str]:
-        if form not in self._named:
-            self._named[form] = [each for each in self.resources if arn.can_name_exactly(each, form)]
-        return self._named[form]
+    def _find_acted_on(self, action: Action) -> list[str]:
+        if not action.forms:
+            return [resource for resource in self.patterns if action.acts_on(resource)]
+        found = []
+        for form in action.forms:
+            found += self._with_form(form)
+        return found
+
+    def _with_form(self, form: str) -> list[str]:
+        if form not in self._by_form:
+            self._by_form[form] = [resource for resource in self.patterns if arn.can_name_exactly(resource, form)]
+        return self._by_form[form]
 
 
 @lru_cache(maxsize=1024)
-def targets(resources: tuple[str, ...]) -> Targets:
-    return Targets(resources)
+def index_resources(patterns: tuple[str, ...]) -> ResourceIndex:
+    """Return the index of these resources. Statements with the same list share one."""
+    return ResourceIndex(patterns)

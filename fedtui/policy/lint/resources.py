@@ -1,4 +1,4 @@
-"""Rules for a statement's resources, and for how they go with its actions."""
+"""Rules for a statement's resources, and for whether its actions work on them."""
 
 import re
 from collections.abc import Iterator
@@ -9,106 +9,169 @@ from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement, replace_text_fix
 from fedtui.policy.layout import escape
-from fedtui.policy.lint.arns import Fault, fault_of
-from fedtui.policy.lint.resource_index import targets
-from fedtui.policy.lint.wording import fails_open, warning
+from fedtui.policy.lint.arns import ArnProblem, find_arn_problem
+from fedtui.policy.lint.resource_index import index_resources
+from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, warning
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal, why_blocked
 from fedtui.text import counted, quoted
 
-_PLACEHOLDER_LIKE = re.compile(r"(?<=[:/])(?:[A-Z][a-z]+){2,}(?=[:/]|$)")
+# A whole part of an ARN that is written like the catalogue's placeholders, such as BucketName.
+_CAMEL_CASE_PART = re.compile(r"(?<=[:/])(?:[A-Z][a-z]+){2,}(?=[:/]|$)")
 
 
 def check_resources(statement: Statement, partition: str | None, principal: Principal) -> list[Finding]:
-    if len(statement.resources) == 1 and statement.resources[0].text == "*":
+    """Warn of ARNs that match nothing, and of actions and resources that do not belong together."""
+    if [node.text for node in statement.resources] == ["*"]:
         return []
-    rules = _Rules(statement)
-    findings = [finding for node in statement.resources for finding in rules.one_arn(node, partition)]
-    # An ARN's own fault is also why it fits no action: say that once.
-    if rules.broken:
-        findings += rules.broken_arns()
-    elif not statement.not_action:
-        findings += list(rules.actions_without_resource(principal)) or rules.resources_without_action()
-    return findings
+    rules = _ResourceRules(statement)
+    findings: list[Finding] = []
+    for node in statement.resources:
+        findings += rules.check_double_slash(node)
+        findings += rules.check_placeholder(node)
+        findings += rules.check_partition(node, partition)
+    arn_findings = list(rules.check_arns())
+    # An incorrect ARN also fits no action. Report only the cause.
+    if arn_findings or statement.not_action:
+        return findings + arn_findings
+    action_findings = list(rules.check_actions_have_resource(principal))
+    if action_findings:
+        return findings + action_findings
+    return findings + list(rules.check_resources_have_action())
 
 
-class _Rules:
+class _ResourceRules:
+    """The rules for the resources of one statement."""
+
     def __init__(self, statement: Statement) -> None:
         self.statement = statement
-        self.texts = tuple(node.text for node in statement.resources)
+        self.resources = {node.text for node in statement.resources}
+        # In a Deny or under NotResource, an ARN that matches nothing gives more access, not less.
         self.restricts = statement.not_resource or not statement.allows
-        self.broken: dict[Fault, list[Node]] = {}
 
     @cached_property
-    def actions(self) -> list[Action]:
-        """One for each kind of resource that the statement's actions take."""
-        named = (action for node in self.statement.actions for action in catalogue.expand(node.text))
-        return list({action.forms or action.full_name: action for action in named}.values())
+    def sample_actions(self) -> list[Action]:
+        """Return one of the statement's actions for each set of ARN forms that they take."""
+        samples = {}
+        for node in self.statement.actions:
+            for action in catalogue.expand(node.text):
+                samples[action.forms or action.full_name] = action
+        return list(samples.values())
 
     @cached_property
     def forms(self) -> set[str]:
-        return {form for action in self.actions for form in action.forms}
+        """Return the ARN forms that the statement's actions take."""
+        return {form for action in self.sample_actions for form in action.forms}
 
-    @cached_property
-    def spelled(self) -> set[str]:
-        return set(self.texts)
+    def check_double_slash(self, node: Node) -> Iterator[Finding]:
+        if _is_s3_arn(node.text) and "//" in node.text:
+            message = f"{quoted(node.text)} contains //, so it matches only keys that contain //. Remove one slash."
+            yield self._worded_for_effect(warning("double-slash", node, message), node)
 
-    def dead(self, finding: Finding, node: Node) -> Finding:
-        if not self.restricts:
-            return finding
-        return fails_open(node, finding.message, finding.fix, exception=self.statement.not_resource)
+    def check_placeholder(self, node: Node) -> Iterator[Finding]:
+        """Warn of the first word that was copied from an ARN form and not replaced."""
+        for word in _CAMEL_CASE_PART.findall(node.text):
+            placeholder = "${" + word + "}"
+            if any(placeholder in form for form in self.forms):
+                message = f"{word} is a placeholder. Replace it with a real name, or *."
+                yield warning("placeholder-left", node, message)
+                return
 
-    def one_arn(self, node: Node, partition: str | None) -> Iterator[Finding]:
-        text = node.text
-        if ":s3:::" in text and "//" in text:
-            message = f"{quoted(text)} has //, which matches only keys that have it too. Remove one slash."
-            yield self.dead(warning("double-slash", node, message), node)
-        for word in _PLACEHOLDER_LIKE.findall(text):
-            if any(f"${{{word}}}" in form for form in self.forms):
-                yield warning(
-                    "placeholder-left", node, f"{word} is a placeholder. Put a real name, or *, in its place."
-                )
-                break
-        if partition and (named := text.partition(":")[2].partition(":")[0]) != partition and named in arn.PARTITIONS:
-            message = (
-                f"The issuer is in partition {partition}, so this ARN matches nothing. Begin it with arn:{partition}:"
-            )
-            fix = Fix(node.start, node.start + len(f'"arn:{named}'), f'"arn:{partition}')
-            yield self.dead(warning("resource-partition", node, message, fix if "\\" not in node.raw else None), node)
-        fault = fault_of(text)
-        if fault and not (fault.by_catalogue and any(arn.can_name_exactly(text, form) for form in self.forms)):
-            self.broken.setdefault(fault, []).append(node)
-        elif self.restricts and ":s3:::" in text and text.endswith("/") and f"{text}*" not in self.spelled:
-            message = "Without a * after the slash, it matches no object in the folder. Add one."
-            self.broken.setdefault(Fault(message, f"{text}*"), []).append(node)
-
-    def broken_arns(self) -> Iterator[Finding]:
-        """A placeholder such as "region" tends to be in every ARN of a list: say it once."""
-        for fault, (node, *others) in self.broken.items():
-            also = f" Likewise in {counted(len(others), 'more ARN')} here." if others else ""
-            fix = replace_text_fix(node, escape(fault.meant)) if fault.meant else None
-            yield self.dead(warning("resource-never-matches", node, fault.message + also, fix), node)
-
-    def actions_without_resource(self, principal: Principal) -> Iterator[Finding]:
-        if self.statement.not_resource or "*" in self.texts:
+    def check_partition(self, node: Node, partition: str | None) -> Iterator[Finding]:
+        """Warn of an ARN that is not in the issuer's partition, if that is known."""
+        if not partition or not node.text.startswith("arn:"):
             return
-        resources = targets(self.texts)
-        for node in self.statement.actions:
-            if (actions := catalogue.expand(node.text)) and not any(map(resources.may_fit, actions)):
-                if self.statement.allows and any(why_blocked(action.full_name, principal) for action in actions):
-                    continue  # It fails on any resource, as not-callable says.
-                message = f"{node.text} fits none of this statement's resources. {catalogue.resource_advice(actions)}"
-                yield self.dead(warning("resource-mismatch", node, message), node)
-
-    def resources_without_action(self) -> Iterator[Finding]:
-        """In an Allow, a spare ARN does no harm."""
-        if not self.restricts or not all(catalogue.expand(node.text) for node in self.statement.actions):
+        written = node.text.split(":")[1]
+        if written == partition or written not in arn.PARTITIONS:
             return
-        unused = [node for node in self.statement.resources if not any(each.fits(node.text) for each in self.actions)]
-        # People list a bucket beside its objects by habit, whichever the actions take.
-        used = {text.partition("/")[0] for text in self.spelled.difference(node.text for node in unused)}
-        for node in unused:
-            if node.text.partition("/")[0] not in used:
-                advice = catalogue.resource_advice(self.actions)
-                message = f"{quoted(node.text)} fits none of this statement's actions. {advice}"
-                yield fails_open(node, message, exception=self.statement.not_resource)
+        message = (
+            f"The issuer is in the partition {partition}, so this ARN matches nothing. Begin it with arn:{partition}:"
+        )
+        fix = None
+        if "\\" not in node.raw:  # With a JSON escape, the offsets in the text would be different.
+            fix = Fix(node.start, node.start + len(f'"arn:{written}'), f'"arn:{partition}')
+        yield self._worded_for_effect(warning("resource-partition", node, message, fix), node)
+
+    def check_arns(self) -> Iterator[Finding]:
+        """Warn once of each problem. A mistake such as "region" is often in every ARN of a list."""
+        nodes_by_problem: dict[ArnProblem, list[Node]] = {}
+        for node in self.statement.resources:
+            problem = self._arn_problem(node.text) or self._folder_problem(node.text)
+            if problem:
+                nodes_by_problem.setdefault(problem, []).append(node)
+        for problem, nodes in nodes_by_problem.items():
+            first = nodes[0]
+            message = problem.message
+            if len(nodes) > 1:
+                message += f" The same applies to {counted(len(nodes) - 1, 'more ARN')} here."
+            fix = replace_text_fix(first, escape(problem.corrected)) if problem.corrected else None
+            yield self._worded_for_effect(warning("resource-never-matches", first, message, fix), first)
+
+    def _arn_problem(self, resource: str) -> ArnProblem | None:
+        """Return the ARN's problem, unless one of the statement's actions takes an ARN like it."""
+        problem = find_arn_problem(resource)
+        if problem and problem.from_catalogue and any(arn.can_name_exactly(resource, form) for form in self.forms):
+            return None
+        return problem
+
+    def _folder_problem(self, resource: str) -> ArnProblem | None:
+        """Return the problem of an S3 folder that is restricted without the objects in it."""
+        is_folder = _is_s3_arn(resource) and resource.endswith("/")
+        objects = f"{resource}*"
+        if self.restricts and is_folder and objects not in self.resources:
+            message = "Without a * after the slash, the ARN matches no object in the folder. Add the *."
+            return ArnProblem(message, corrected=objects)
+        return None
+
+    def check_actions_have_resource(self, principal: Principal) -> Iterator[Finding]:
+        """Warn of each action that works on none of the statement's resources."""
+        statement = self.statement
+        if statement.not_resource or "*" in self.resources:
+            return
+        index = index_resources(tuple(node.text for node in statement.resources))
+        for node in statement.actions:
+            actions = catalogue.expand(node.text)
+            if not actions or any(index.may_fit(action) for action in actions):
+                continue
+            if statement.allows and any(why_blocked(action.full_name, principal) for action in actions):
+                continue  # It fails on any resource, and not-callable already says so.
+            advice = catalogue.resource_advice(actions)
+            message = f"{node.text} applies to none of this statement's resources. {advice}"
+            yield self._worded_for_effect(warning("resource-mismatch", node, message), node)
+
+    def check_resources_have_action(self) -> Iterator[Finding]:
+        """Warn of each restricted resource that no action works on. In an Allow, it does no harm."""
+        statement = self.statement
+        if not self.restricts or not all(catalogue.expand(node.text) for node in statement.actions):
+            return
+        used = {resource for resource in self.resources if self._has_action(resource)}
+        # People list a bucket together with its objects, even if the actions take only one of them.
+        used_parents = {_before_slash(resource) for resource in used}
+        for node in statement.resources:
+            if _before_slash(node.text) not in used_parents:
+                advice = catalogue.resource_advice(self.sample_actions)
+                message = f"None of this statement's actions applies to {quoted(node.text)}. {advice}"
+                yield self._restricts_nothing(node, message)
+
+    def _has_action(self, resource: str) -> bool:
+        return any(action.fits(resource) for action in self.sample_actions)
+
+    def _worded_for_effect(self, finding: Finding, node: Node) -> Finding:
+        """Return the finding unchanged for an Allow, or as deny-never-applies for a restriction."""
+        if self.restricts:
+            return self._restricts_nothing(node, finding.message, finding.fix)
+        return finding
+
+    def _restricts_nothing(self, node: Node, reason: str, fix: Fix | None = None) -> Finding:
+        if self.statement.not_resource:
+            return excludes_nothing(node, reason, fix)
+        return denies_nothing(node, reason, fix)
+
+
+def _is_s3_arn(resource: str) -> bool:
+    """Check whether the ARN is that of a bucket or of objects, which has no region or account."""
+    return ":s3:::" in resource
+
+
+def _before_slash(resource: str) -> str:
+    return resource.partition("/")[0]

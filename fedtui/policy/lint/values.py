@@ -2,89 +2,170 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from ipaddress import ip_interface, ip_network
 
 from fedtui.findings import Finding
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Condition
-from fedtui.policy.lint.arns import is_region
-from fedtui.policy.lint.wording import fails_open, warning
+from fedtui.policy.lint.arns import may_be_region
+from fedtui.policy.lint.wording import denies_nothing, warning
 from fedtui.policy.operators import typed
 from fedtui.policy.parse import Node
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
-# Not ipaddress's is_private, which takes in the ranges that examples use.
-_PRIVATE = tuple(map(ip_network, ("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "127.0.0.0/8", "fc00::/7")))
-_SERVICE = (
-    re.compile(r".+\.(amazonaws\.com(\.cn)?|amazon\.com|aws\.internal)|[^.]+(\.[^.]+){2,}"),
-    "a service's name, such as ec2.amazonaws.com",
+# ipaddress's is_private is not used, because it includes the ranges that examples use.
+_PRIVATE_NETWORKS = (
+    ip_network("10.0.0.0/8"),
+    ip_network("172.16.0.0/12"),
+    ip_network("192.168.0.0/16"),
+    ip_network("127.0.0.0/8"),
+    ip_network("fc00::/7"),
 )
-_SHAPES = {
-    "aws:sourcevpc": (re.compile("vpc-.+"), "a VPC's id, which begins with vpc-"),
-    "aws:sourcevpce": (re.compile("vpce-.+"), "an endpoint's id, which begins with vpce-"),
-    **dict.fromkeys(
-        ("aws:principalaccount", "aws:resourceaccount", "aws:sourceaccount", "s3:resourceaccount", "kms:calleraccount"),
-        (re.compile("[0-9]{12}"), "an account's 12 digits"),
-    ),
-    **dict.fromkeys(("iam:passedtoservice", "iam:awsservicename", "kms:viaservice", "aws:calledvia"), _SERVICE),
+_LONGEST_DATE_IN_DIGITS = len("20300131")
+_REGION_KEYS = ("aws:requestedregion", "ec2:region")
+
+
+@dataclass(frozen=True)
+class _ValueFormat:
+    """What every real value of a condition key looks like."""
+
+    pattern: re.Pattern[str]
+    description: str
+
+
+_ACCOUNT_ID = _ValueFormat(re.compile("[0-9]{12}"), "an account ID of 12 digits")
+_SERVICE_NAME = _ValueFormat(
+    # A name in one of AWS's usual domains, or any other host name with three parts or more.
+    re.compile(r".+\.(amazonaws\.com(\.cn)?|amazon\.com|aws\.internal)|[^.]+(\.[^.]+){2,}"),
+    "a service name, such as ec2.amazonaws.com",
+)
+_FORMATS_BY_KEY = {
+    "aws:sourcevpc": _ValueFormat(re.compile("vpc-.+"), "a VPC ID, which begins with vpc-"),
+    "aws:sourcevpce": _ValueFormat(re.compile("vpce-.+"), "an endpoint ID, which begins with vpce-"),
+    "aws:principalaccount": _ACCOUNT_ID,
+    "aws:resourceaccount": _ACCOUNT_ID,
+    "aws:sourceaccount": _ACCOUNT_ID,
+    "s3:resourceaccount": _ACCOUNT_ID,
+    "kms:calleraccount": _ACCOUNT_ID,
+    "aws:calledvia": _SERVICE_NAME,
+    "iam:passedtoservice": _SERVICE_NAME,
+    "iam:awsservicename": _SERVICE_NAME,
+    "kms:viaservice": _SERVICE_NAME,
 }
-_MOST_DIGITS_OF_A_DAY = len("20300131")
 
 
-def check_values(condition: Condition, *, denies: bool) -> Iterator[Finding]:
-    """One finding at most: the values in a list tend to share their fault."""
-    how = condition.operator
-    if how.family == "Bool" and {node.text.lower() for node in condition.values} >= {"true", "false"}:
-        yield warning(
-            "condition-too-loose", condition.key, "Both true and false are listed, so either passes. Keep one."
-        )
+def check_values(condition: Condition, *, in_deny: bool) -> Iterator[Finding]:
+    """Warn of the first value with a problem. The values in a list often have the same one."""
+    if _accepts_true_and_false(condition):
+        message = "Both true and false are listed, so either value matches. Keep only one."
+        yield warning("condition-too-loose", condition.key, message)
         return
-    for node in condition.values:
-        if finding := _never_matches(condition, node):
-            yield fails_open(node, finding.message) if denies and not how.negated else finding
-            return
-        if finding := _misleads(condition, node):
+    for value in condition.values:
+        finding = _check_can_match(condition, value)
+        if finding and in_deny and not condition.operator.negated:
+            finding = denies_nothing(value, finding.message)
+        finding = finding or _check_meaning(condition, value)
+        if finding:
             yield finding
             return
 
 
-def _never_matches(condition: Condition, node: Node) -> Finding | None:
-    family, key, text = condition.operator.family, condition.key.text.lower(), node.text
-    if family == "Ip" and key == "aws:sourceip" and _is_private(text):
-        message = f"aws:SourceIp is never a private address such as {text}. Use a public one, or aws:SourceVpc."
-        return warning("value-never-matches", node, message)
-    if family != "String":
-        return None
-    if condition.operator.test != "Like" and "*" in arn.VARIABLE.sub("", text):
-        right = "StringNotLike" if condition.operator.negated else "StringLike"
-        message = f"{condition.name} takes the * in {quoted(text)} literally. For a wildcard, use {right}."
-        return warning("wildcard-needs-like", node, message)
-    if has_wildcard(text) or "{" in text or not text:
-        return None
-    if key in ("aws:requestedregion", "ec2:region") and not is_region(text):
-        return warning("value-never-matches", node, f"{quoted(text)} is not a region. Write one such as us-east-1.")
-    if key in _SHAPES and not _SHAPES[key][0].fullmatch(text):
-        return warning("value-never-matches", node, f"{quoted(text)} never matches. Write {_SHAPES[key][1]}.")
+def _accepts_true_and_false(condition: Condition) -> bool:
+    values = {value.text.lower() for value in condition.values}
+    return condition.operator.family == "Bool" and "true" in values and "false" in values
+
+
+def _check_can_match(condition: Condition, value: Node) -> Finding | None:
+    """Warn of a value that no real request has."""
+    if condition.operator.family == "Ip":
+        return _check_private_address(condition, value)
+    if condition.operator.family == "String":
+        return _check_literal_star(condition, value) or _check_format(condition, value)
     return None
+
+
+def _check_private_address(condition: Condition, value: Node) -> Finding | None:
+    if condition.key.text.lower() != "aws:sourceip" or not _is_private(value.text):
+        return None
+    message = f"aws:SourceIp is never a private address such as {value.text}. Use a public address, or aws:SourceVpc."
+    return warning("value-never-matches", value, message)
 
 
 def _is_private(text: str) -> bool:
     network = typed("Ip", text)
-    return network is not None and any(network.version == each.version and network.subnet_of(each) for each in _PRIVATE)
+    if network is None:
+        return False
+    same_version = [private for private in _PRIVATE_NETWORKS if private.version == network.version]
+    return any(network.subnet_of(private) for private in same_version)
 
 
-def _misleads(condition: Condition, node: Node) -> Finding | None:
-    how, text = condition.operator, node.text
-    if how.family == "Date" and text.isdecimal() and len(text) <= _MOST_DIGITS_OF_A_DAY and int(text):
-        message = f"AWS reads {text} as seconds since 1970. Write a date such as 2030-01-31T12:00:00Z."
-        return warning("date-in-seconds", node, message)
-    if how.family == "Ip" and (network := typed("Ip", text)) and ip_interface(text).ip != network.network_address:
-        return warning("condition-too-loose", node, f"{text} means all of {network}. Write that, or the address alone.")
-    if how.family == "String" and how.test == "Like" and text.startswith("arn:"):
-        kind = catalogue.key_type(condition.key.text)
-        if kind and kind.name == "Arn" and any("*" in field for field in arn.VARIABLE.sub("", text).split(":", 5)[:-1]):
-            right = "ArnNotLike" if how.negated else "ArnLike"
-            message = f"Under {condition.name} a * runs over the ARN's colons, and can match more. Use {right}."
-            return warning("operator-mismatch", node, message)
+def _check_literal_star(condition: Condition, value: Node) -> Finding | None:
+    """Warn of a * under an operator that has no wildcards."""
+    if condition.operator.test == "Like" or "*" not in arn.VARIABLE.sub("", value.text):
+        return None
+    better = "StringNotLike" if condition.operator.negated else "StringLike"
+    message = f"{condition.name} treats the * in {quoted(value.text)} as plain text. For a wildcard, use {better}."
+    return warning("wildcard-needs-like", value, message)
+
+
+def _check_format(condition: Condition, value: Node) -> Finding | None:
+    """Warn of a value that is not the region, ID or service name that its key contains."""
+    key, text = condition.key.text.lower(), value.text
+    has_variable = "{" in text
+    if not text or has_wildcard(text) or has_variable:
+        return None
+    if key in _REGION_KEYS and not may_be_region(text):
+        message = f"{quoted(text)} is not a region. Write one such as us-east-1."
+        return warning("value-never-matches", value, message)
+    expected = _FORMATS_BY_KEY.get(key)
+    if expected and not expected.pattern.fullmatch(text):
+        message = f"{quoted(text)} never matches. Write {expected.description}."
+        return warning("value-never-matches", value, message)
     return None
+
+
+def _check_meaning(condition: Condition, value: Node) -> Finding | None:
+    """Warn of a value that means something other than it seems to."""
+    operator = condition.operator
+    if operator.family == "Date":
+        return _check_date_in_digits(value)
+    if operator.family == "Ip":
+        return _check_address_range(value)
+    if operator.family == "String" and operator.test == "Like":
+        return _check_arn_compared_as_text(condition, value)
+    return None
+
+
+def _check_date_in_digits(value: Node) -> Finding | None:
+    """Warn of a date such as 2027 or 20300131. A longer number, or 0, is meant as seconds."""
+    text = value.text
+    if not text.isdecimal() or len(text) > _LONGEST_DATE_IN_DIGITS or int(text) == 0:
+        return None
+    message = f"AWS reads {text} as seconds since 1970. Write a date such as 2030-01-31T12:00:00Z."
+    return warning("date-in-seconds", value, message)
+
+
+def _check_address_range(value: Node) -> Finding | None:
+    """Warn of one address with the prefix length of a whole range, such as 203.0.113.7/2."""
+    network = typed("Ip", value.text)
+    if network is None or ip_interface(value.text).ip == network.network_address:
+        return None
+    message = f"{value.text} means the whole range {network}. Write that range, or only the address."
+    return warning("condition-too-loose", value, message)
+
+
+def _check_arn_compared_as_text(condition: Condition, value: Node) -> Finding | None:
+    """Warn of StringLike on an ARN that has a * before its last field."""
+    if not value.text.startswith("arn:"):
+        return None
+    key_type = catalogue.key_type(condition.key.text)
+    if key_type is None or key_type.name != "Arn":
+        return None
+    leading_fields = arn.VARIABLE.sub("", value.text).split(":", 5)[:-1]
+    if not any("*" in field for field in leading_fields):
+        return None
+    better = "ArnNotLike" if condition.operator.negated else "ArnLike"
+    message = f"With {condition.name}, a * also matches colons, so it can match more ARNs. Use {better}."
+    return warning("operator-mismatch", value, message)

@@ -1,7 +1,8 @@
-"""Rules for policy variables, ${…}."""
+"""Rules for IAM's policy variables, such as ${aws:userid}."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from fedtui.findings import Finding
 from fedtui.policy import arn, catalogue
@@ -9,66 +10,133 @@ from fedtui.policy.document import Policy, Statement
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint.condition_keys import is_known_key, nearest_key, services_of
 from fedtui.policy.lint.structure import version_fix
-from fedtui.policy.lint.wording import fails_open, no_username, spelling_advice, warning
+from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, no_username, spelling_advice, warning
 from fedtui.policy.operators import Operator
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal
 from fedtui.text import quoted
 
 _PRINCIPAL_TAG = "aws:principaltag/"
+_ESCAPED_CHARACTERS = ("*", "?", "$")  # ${*} is a plain *, and so on.
+_IN_SINGLE_QUOTES = re.compile("'.*'")
 
 
-def check_variables(policy: Policy, statement: Statement, tags: set[str], principal: Principal) -> Iterator[Finding]:
-    places: list[tuple[Node, Operator | None]] = [(node, None) for node in statement.resources]
-    places += [(value, each.operator) for each in statement.conditions for value in each.values]
+@dataclass(frozen=True)
+class _Place:
+    """A resource or a condition's value, which are the places where a variable can be."""
+
+    statement: Statement
+    node: Node
+    operator: Operator | None = None  # None for a resource.
+
+
+@dataclass(frozen=True)
+class _Variable:
+    """The parts of ${KEY} or ${KEY, 'DEFAULT'}."""
+
+    key: str
+    default: str | None  # As it was written, with its quotes.
+
+
+def check_variables(
+    policy: Policy, statement: Statement, tag_keys: set[str], principal: Principal
+) -> Iterator[Finding]:
+    """Warn of variables that AWS does not replace with a value. `tag_keys` are in lower case."""
     services = services_of(statement)
-    for node, operator in places:
-        if "${" not in node.text:
+    for place in _places_with_variables(statement):
+        if not policy.has_variables:
+            yield from _warn_of_old_version(place.node, policy)
             continue
-        if policy.has_variables and (fault := _fault(node.text, operator, services)):
-            yield _matches_nothing(warning("policy-variable", node, fault), node, operator, statement)
+        problem = _find_problem(place, services)
+        if problem:
+            yield _worded_for_effect(warning("policy-variable", place.node, problem), place)
+        else:
+            yield from _check_holder_has_values(place, tag_keys, principal)
+
+
+def _places_with_variables(statement: Statement) -> list[_Place]:
+    places = [_Place(statement, node) for node in statement.resources if "${" in node.text]
+    for condition in statement.conditions:
+        for value in condition.values:
+            if "${" in value.text:
+                places.append(_Place(statement, value, condition.operator))
+    return places
+
+
+def _variables_in(text: str) -> Iterator[_Variable]:
+    for inside_braces in arn.VARIABLE.findall(text):
+        key, comma, default = inside_braces.partition(",")
+        yield _Variable(key.strip(), default.strip() if comma else None)
+
+
+def _warn_of_old_version(node: Node, policy: Policy) -> Iterator[Finding]:
+    for match in arn.VARIABLE.finditer(node.text):
+        message = f"{quoted(match[0])} is plain text without Version {CURRENT_VERSION}. Set that version."
+        yield warning("variable-needs-version", node, message, version_fix(policy))
+
+
+def _check_holder_has_values(place: _Place, tag_keys: set[str], principal: Principal) -> Iterator[Finding]:
+    """Warn of variables with no default, for a user name or a tag that the token does not have."""
+    for variable in _variables_in(place.node.text):
+        if variable.default is not None:
             continue
-        for variable in arn.VARIABLE.finditer(node.text):
-            key, has_default, _ = (part.strip() for part in variable[1].partition(","))
-            if not policy.has_variables:
-                message = f"{quoted(variable[0])} is plain text without Version {CURRENT_VERSION}. Set that version."
-                yield warning("variable-needs-version", node, message, version_fix(policy))
-            elif has_default:
-                continue
-            elif key.lower() == "aws:username" and not principal.may_have_username:
-                yield _matches_nothing(no_username(node, principal), node, operator, statement)
-            elif key.lower().startswith(_PRINCIPAL_TAG) and (tag := key[len(_PRINCIPAL_TAG) :]).lower() not in tags:
-                message = f"The request has no tag {quoted(tag)}. Add it, unless the issuer's own tags supply it."
-                yield warning("tag-not-set", node, message)
+        key = variable.key.lower()
+        if key == "aws:username" and not principal.may_have_username:
+            yield _worded_for_effect(no_username(place.node, principal), place)
+        elif key.startswith(_PRINCIPAL_TAG):
+            tag = variable.key.partition("/")[2]
+            if tag.lower() not in tag_keys:
+                message = f"The request has no tag {quoted(tag)}. Add it, unless the issuer has that tag."
+                yield warning("tag-not-set", place.node, message)
 
 
-def _matches_nothing(finding: Finding, node: Node, operator: Operator | None, statement: Statement) -> Finding:
-    exception = operator is None and statement.not_resource
-    if exception or not (statement.allows or (operator and operator.negated)):
-        return fails_open(node, finding.message, exception=exception)
-    return finding
+def _worded_for_effect(finding: Finding, place: _Place) -> Finding:
+    """Return a finding about text that matches nothing, as deny-never-applies if that follows."""
+    if place.operator is None and place.statement.not_resource:
+        return excludes_nothing(place.node, finding.message)
+    is_negated = place.operator is not None and place.operator.negated
+    if place.statement.allows or is_negated:
+        return finding
+    return denies_nothing(place.node, finding.message)
 
 
-def _fault(text: str, operator: Operator | None, services: frozenset[str]) -> str | None:
-    if operator and operator.family not in ("String", "Arn"):
-        return "A variable is filled in only under String and Arn operators. Write the value itself."
-    if "${" in arn.VARIABLE.sub("", text) and "{{" not in text:
+def _find_problem(place: _Place, services: frozenset[str]) -> str | None:
+    """Return a message about the first variable that is written or placed incorrectly, or None."""
+    text = place.node.text
+    if place.operator and place.operator.family not in ("String", "Arn"):
+        return "A policy variable works only with String and Arn operators. Write the value itself."
+    has_template_variable = "{{" in text  # Its braces would hide the end of a policy variable.
+    if "${" in arn.VARIABLE.sub("", text) and not has_template_variable:
         return "A ${ is not closed. Add the }."
-    for inside in arn.VARIABLE.findall(text):
-        key, comma, default = (part.strip() for part in inside.partition(","))
-        if not key:
-            return "The variable is empty. Name a key in it, such as ${aws:userid}."
-        if comma and not re.fullmatch("'.*'", default):
-            return "A variable's default goes in single quotes. Write ${KEY, 'default'}."
-        if " " in key.partition("/")[0]:
-            return f"The variable {quoted(key)} has a space in it. Remove it."
-        if key in ("*", "?", "$"):
-            continue
-        if ":" not in key:
-            return f"{quoted(key)} is no condition key, so it never has a value. Put a real name in its place."
-        # An identity provider's keys begin with its host name, and no catalogue can list those.
-        if "." not in key.partition(":")[0] and not is_known_key(key, services):
-            return f"The variable {quoted(key)} is not a known key. {spelling_advice(nearest_key(key, services)[0])}"
-        if (kind := catalogue.key_type(key)) and kind.is_list:
-            return f"{quoted(key)} has several values, so it cannot be a variable. Test it in a Condition."
+    for variable in _variables_in(text):
+        problem = _syntax_problem(variable) or _key_problem(variable.key, services)
+        if problem:
+            return problem
+    return None
+
+
+def _syntax_problem(variable: _Variable) -> str | None:
+    if not variable.key:
+        return "The variable is empty. Put a key in it, such as ${aws:userid}."
+    if variable.default is not None and not _IN_SINGLE_QUOTES.fullmatch(variable.default):
+        return "A variable's default value must be in single quotes. Write ${KEY, 'default'}."
+    before_tag = variable.key.partition("/")[0]  # The name of a tag may contain spaces.
+    if " " in before_tag:
+        return f"The variable {quoted(variable.key)} contains a space. Remove the space."
+    return None
+
+
+def _key_problem(key: str, services: frozenset[str]) -> str | None:
+    if key in _ESCAPED_CHARACTERS:
+        return None
+    if ":" not in key:
+        return f"{quoted(key)} is not a condition key, so it never has a value. Replace it with a real name."
+    # An identity provider's keys begin with its host name, and no catalogue can list those.
+    is_provider_key = "." in key.partition(":")[0]
+    if not is_provider_key and not is_known_key(key, services):
+        suggestion, _ = nearest_key(key, services)
+        return f"The variable {quoted(key)} is not a known key. {spelling_advice(suggestion)}"
+    key_type = catalogue.key_type(key)
+    if key_type and key_type.is_list:
+        return f"{quoted(key)} has several values, so it cannot be a variable. Test it in a Condition."
     return None

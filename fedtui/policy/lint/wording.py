@@ -1,4 +1,4 @@
-"""What the rules' findings have in common."""
+"""Findings and parts of messages that several rules use."""
 
 from collections.abc import Iterable
 
@@ -7,24 +7,41 @@ from fedtui.policy.document import finding_at
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal
 
+NAMES_SHOWN = 2  # How many actions a message names.
+
 
 def warning(code: str, node: Node, message: str, fix: Fix | None = None) -> Finding:
+    """Return a warning that points at a part of the policy's text."""
     return finding_at(node, Severity.WARNING, code, message, fix)
 
 
-def fails_open(node: Node, message: str, fix: Fix | None = None, *, exception: bool = False) -> Finding:
-    """For a part of a Deny, or an entry of NotAction or NotResource, that can match no real request."""
-    return warning("deny-never-applies", node, f"This {'excepts' if exception else 'denies'} nothing. {message}", fix)
+def denies_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
+    """Return the warning for a part of a Deny that can match no real request."""
+    return warning("deny-never-applies", node, f"This denies nothing. {reason}", fix)
+
+
+def excludes_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
+    """Return the warning for an entry of NotAction or NotResource that can match no real request."""
+    return warning("deny-never-applies", node, f"This excludes nothing. {reason}", fix)
 
 
 def no_username(node: Node, principal: Principal) -> Finding:
-    return warning("no-username", node, f"A {principal.noun} has no aws:username. Use a session tag, or aws:userid.")
+    """Return the warning for a use of aws:username, when the token's holder has none."""
+    message = f"A {principal.noun} has no aws:username. Use a session tag, or aws:userid."
+    return warning("no-username", node, message)
 
 
-def spelling_advice(meant: str | None) -> str:
-    return f"Did you mean {meant}?" if meant else "Check its spelling; it may be newer than the catalogue."
+def spelling_advice(suggestion: str | None) -> str:
+    """Return a sentence that says what to do about a name that the catalogue does not have."""
+    if suggestion:
+        return f"Did you mean {suggestion}?"
+    return "Check its spelling. It may be newer than fedtui's copy of AWS's list."
 
 
-def one_or_two(names: Iterable[str]) -> str:
+def first_names(names: Iterable[str]) -> str:
+    """Join the first few different names with commas, and add "…" if there are more."""
     distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:2]) + ", …" * (len(distinct) > 2)
+    shown = distinct[:NAMES_SHOWN]
+    if len(distinct) > NAMES_SHOWN:
+        shown.append("…")
+    return ", ".join(shown)
