@@ -1,30 +1,35 @@
-"""Templates on disk: the user's folder, over the read-only starters."""
+"""Template files: those in the user's folder, and the read-only starter templates."""
 
 import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import tomli_w
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.policy.extract import extract_policy
-from fedtui.request.fields import Request, Tag
-from fedtui.request.template import Template, Variable
+from fedtui.request.template import Template
 from fedtui.store import inputs
 from fedtui.store.folders import expand
-from fedtui.store.reading import FORMAT_VERSION, NewerFormatError, Table, load_toml, read_text
+from fedtui.store.reading import NewerFormatError, Table, load_toml, read_text
+from fedtui.store.template_backups import back_up
+from fedtui.store.template_format import from_table, to_toml
 from fedtui.store.writing import explaining_write_errors, write_atomically
 from fedtui.text import quoted, suggest
 
 STARTERS = Path(__file__).parent.parent / "starters"
-_ROLE_KEYS = ("role", "external_id", "source_identity")
-_KEYS = ("description", "name", "duration", "policy", "policy_arns", "minimum_session_token_size", "tags", "variables")
-# What some system forbids in a file name, so that a team's folder checks out everywhere.
-_UNSAFE_NAME = r'^[.\s-]|[.\s]$|[\\/:*?"<>|\x00-\x1f\x7f-\x9f]|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|\.toml$'
-_TOML_STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
+_LONGEST_NAME_BYTES = 200
+# Names that some system forbids. Without them, a team's folder can be checked out everywhere.
+_UNSAFE_NAME = re.compile(
+    r"""
+    ^[.\s-] | [.\s]$                          # hidden, taken for a flag, or trimmed by Windows
+    | [\\/:*?"<>|\x00-\x1f\x7f-\x9f]          # not allowed in a file name
+    | ^(con|prn|aux|nul|com\d|lpt\d)(\.|$)    # a device on Windows
+    | \.toml$                                 # taken for a path
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# TOML's four kinds of string: multi-line basic, multi-line literal, basic and literal.
+_TOML_STRING = re.compile(r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\'''', re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -37,146 +42,138 @@ class TemplateFile:
         return self.path.parent == STARTERS
 
     def load(self) -> Template:
-        table = Table(load_toml(self.path), self.path).only(_KEYS + _ROLE_KEYS)
-        tags, variables = table.table("tags"), table.table("variables")
-        request = Request(
-            name=table.text("name"),
-            duration=table.text("duration"),
-            policy=extract_policy(table.text("policy")),
-            policy_arns=table.texts("policy_arns"),
-            tags=tuple(Tag(key, tags.text(key)) for key in tags.values),
-            minimum_size=table.text("minimum_session_token_size"),
-            **{key: table.text(key) for key in _ROLE_KEYS},
-        )
-        declared = {name: _variable(variables.table(name)) for name in variables.values}
-        return Template(request, table.text("description"), declared)
+        return from_table(Table(load_toml(self.path), self.path))
 
+    def write(self, content: bytes) -> None:
+        """Replace the file's content, and keep a backup of what it contained."""
+        self.refuse_newer_format()
+        back_up(self.path)
+        write_atomically(self.path, content, secret=False)
 
-def _variable(table: Table) -> Variable:
-    table.only(("help", "default", "choices", "wildcards"))
-    default = table.text("default") if "default" in table.values else None
-    return Variable(table.text("help"), default, table.texts("choices"), table.flag("wildcards"))
+    def refuse_newer_format(self) -> None:
+        """Raise if a newer fedtui wrote the file. A file that is absent or broken passes."""
+        try:
+            load_toml(self.path)
+        except NewerFormatError:
+            raise
+        except FedtuiError:
+            return
 
 
 class Templates:
+    """The templates in the user's folder. One of them hides a starter template of the same name."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def entries(self) -> list[TemplateFile]:
-        """The user's own first. No file is opened, so a broken one hides no other."""
-        own = _listing(self.folder)
-        names = {entry.name for entry in own}
-        return own + [entry for entry in _listing(STARTERS) if entry.name not in names]
+        """List all templates, the user's own first. No file is opened, so a broken one hides no other."""
+        own = _list_folder(self.folder)
+        own_names = {file.name for file in own}
+        return own + [file for file in _list_folder(STARTERS) if file.name not in own_names]
 
     def find(self, reference: str) -> TemplateFile:
-        """By path if it looks like one, else by name."""
-        if reference.endswith(".toml") or "/" in reference or os.sep in reference:
-            return TemplateFile(expand(reference).stem, expand(reference))
+        """Return the template with this name, or at this path if it looks like a path."""
+        if looks_like_path(reference):
+            path = expand(reference)
+            return TemplateFile(path.stem, path)
         for folder in (self.folder, STARTERS):
             path = folder / f"{reference}.toml"
+            # On Windows, a name such as C:x would lead out of the folder.
             if inputs.exists(path) and path.parent == folder:
-                if os.path.isfile(path):  # noqa: PTH113 - never raises.
+                if os.path.isfile(path):  # noqa: PTH113 - Path.is_file can raise.
                     return TemplateFile(reference, path)
                 inputs.not_repeatable()
-        names = [entry.name for entry in self.entries()]
+        names = [file.name for file in self.entries()]
         raise FedtuiError(f"There is no template {quoted(reference)}.", suggest(reference, names), field=Field.TEMPLATE)
 
     def target(self, name: str) -> TemplateFile:
-        """Where a template of this name would be saved: always inside the folder."""
-        if not name or len(name.encode(errors="replace")) > 200 or re.search(_UNSAFE_NAME, name, re.IGNORECASE):
-            raise FedtuiError(
-                f"{quoted(name)} cannot be a template's name." if name else "The template needs a name.",
-                "Use a plain file name without .toml, such as s3-audit.",
-            )
+        """Return the file that a template of this name is saved in. Raise if the name is not usable."""
+        advice = "Use a plain file name without .toml, such as s3-audit."
+        if not name:
+            raise FedtuiError("The template needs a name.", advice)
+        if len(name.encode(errors="replace")) > _LONGEST_NAME_BYTES or _UNSAFE_NAME.search(name):
+            raise FedtuiError(f"{quoted(name)} cannot be a template's name.", advice)
         return TemplateFile(name, self.folder / f"{name}.toml")
 
-    def overwriting(self, name: str) -> str | None:
-        """What the user should know before saving under this name, or None if it is free."""
-        path = self.target(name).path
-        if not os.path.lexists(path):
+    def writable(self, file: TemplateFile) -> TemplateFile:
+        """Return the file that changes to a template go to: its own, or for a starter the user's copy."""
+        if not file.is_starter:
+            return file
+        copy = self.target(file.name)
+        if os.path.lexists(copy.path):
+            raise FedtuiError(
+                f"Starter templates are read-only, and you already have a copy of {file.name}.",
+                f"Edit {copy.path} instead.",
+            )
+        return copy
+
+    def replacement_warning(self, name: str) -> str | None:
+        """Return what to tell the user before saving under this name, or None if the name is free."""
+        file = self.target(name)
+        if not os.path.lexists(file.path):
             return None
+        file.refuse_newer_format()
         try:
-            load_toml(path)
-            commented = "#" in re.sub(_TOML_STRING, "", read_text(path), flags=re.DOTALL)
-        except NewerFormatError:
-            raise
+            load_toml(file.path)
+            has_comments = "#" in _TOML_STRING.sub("", read_text(file.path))
         except FedtuiError:
-            return f"The template {quoted(name)} exists but cannot be read. All that it holds would be lost."
-        return f"The template {quoted(name)} exists.{' Its comments would be lost.' if commented else ''}"
+            return f"The template {quoted(name)} exists, but cannot be read."
+        if has_comments:
+            return f"The template {quoted(name)} exists. Replacing it removes its comments."
+        return f"The template {quoted(name)} exists."
 
     def save(self, name: str, template: Template) -> TemplateFile:
-        entry = self.target(name)
-        self.overwriting(name)
-        write_atomically(entry.path, to_toml(template).encode(errors="replace"), secret=False)
-        return entry
+        """Write a whole new file. To change an existing one, see `template_editing.edit_template`."""
+        file = self.target(name)
+        file.write(to_toml(template).encode(errors="replace"))
+        return file
 
-    def rename(self, entry: TemplateFile, name: str) -> TemplateFile:
+    def rename(self, file: TemplateFile, name: str) -> TemplateFile:
+        """Rename one of the user's templates. Another template is never replaced."""
         renamed = self.target(name)
-        self.require_own(entry)
+        self.require_own(file)
         with explaining_write_errors(renamed.path):
-            if renamed.path.exists() and not renamed.path.samefile(entry.path):
+            # Where file names ignore case, a change of case alone finds the same file.
+            if renamed.path.exists() and not renamed.path.samefile(file.path):
                 raise FedtuiError(f"The template {quoted(name)} exists.", "Choose another name, or delete it first.")
-            entry.path.rename(renamed.path)
+            if renamed.path.exists() and name.casefold() != file.name.casefold():
+                raise FedtuiError(f"The template {quoted(name)} is a link to the same file.", "Choose another name.")
+            file.path.rename(renamed.path)
         return renamed
 
-    def delete(self, entry: TemplateFile) -> None:
-        self.require_own(entry)
-        with explaining_write_errors(entry.path):
-            entry.path.unlink()
+    def delete(self, file: TemplateFile) -> None:
+        """Delete one of the user's templates, and keep a backup of it."""
+        self.require_own(file)
+        back_up(file.path)
+        with explaining_write_errors(file.path):
+            file.path.unlink()
 
-    def require_own(self, entry: TemplateFile) -> None:
-        if entry.is_starter:
-            raise FedtuiError(f"{entry.name} is a starter, and read-only.", "Save a copy under a name of your own.")
-        if entry.path.parent != self.folder:
-            raise FedtuiError(f"{entry.path} is not in {self.folder}.", "Give the name of a template there.")
+    def require_own(self, file: TemplateFile) -> None:
+        """Raise unless the file is in the user's templates folder."""
+        if file.is_starter:
+            raise FedtuiError(
+                f"{file.name} is a starter template, and is read-only.",
+                "Edit or save it to get a copy of your own.",
+            )
+        if file.path.parent != self.folder:
+            raise FedtuiError(f"{file.path} is not in {self.folder}.", "Use the name of a template in that folder.")
 
 
-def _listing(folder: Path) -> list[TemplateFile]:
+def looks_like_path(reference: str) -> bool:
+    """Check whether a reference to a template is a path rather than a name."""
+    return reference.endswith(".toml") or "/" in reference or os.sep in reference
+
+
+def is_starter_name(name: str) -> bool:
+    return any(starter.name == name for starter in _list_folder(STARTERS))
+
+
+def _list_folder(folder: Path) -> list[TemplateFile]:
     try:
-        files = sorted(os.listdir(folder), key=str.casefold)  # noqa: PTH208 - sorting names is faster than paths.
+        paths = sorted(folder.iterdir(), key=lambda path: path.name.casefold())
     except FileNotFoundError:
         return []
     except OSError as failure:
         raise FedtuiError(f"Cannot list {folder}: {failure.strerror}.", "Check the templates_dir setting.") from None
-    return [
-        TemplateFile(file[:-5], folder / file) for file in files if file.endswith(".toml") and not file.startswith(".")
-    ]
-
-
-def to_toml(template: Template) -> str:
-    request = template.request
-    if len(dict(request.tags)) < len(request.tags):
-        raise FedtuiError("Two tags have the same key, and a file can hold only one.", "Remove one.", field=Field.TAGS)
-    if request.serial_number:
-        what = "A template cannot hold an MFA device, which is one person's."
-        raise FedtuiError(
-            what, "Put it in a profile's mfa_serial, or give it when you issue.", field=Field.ROLE_OPTIONS
-        )
-    role = {key: getattr(request, key) for key in _ROLE_KEYS}
-    head = {
-        "version": FORMAT_VERSION if any(role.values()) else 1,
-        "description": template.description,
-        "name": request.name,
-        "duration": request.duration,
-        **role,
-        "minimum_session_token_size": request.minimum_size,
-        "policy_arns": request.policy_arns,
-    }
-    variables = {name: _variable_table(each) for name, each in template.variables.items() if name in template.declared}
-    tables = {"tags": dict(request.tags), "variables": variables}
-    # tomli-w escapes every quote of a multi-line string. A literal string, where one can hold the policy, reads
-    # as JSON.
-    if re.search("'''|'$|[\x00-\x08\x0b-\x1f\x7f]", request.policy):
-        policy = tomli_w.dumps({"policy": request.policy})
-    else:
-        policy = f"policy = '''\n{request.policy}'''\n" if request.policy else ""
-    return f"{tomli_w.dumps(_present(head))}{policy}\n{tomli_w.dumps(_present(tables))}".rstrip("\n") + "\n"
-
-
-def _variable_table(variable: Variable) -> dict[str, Any]:
-    table = _present({"help": variable.help, "choices": variable.choices, "wildcards": variable.wildcards})
-    return table if variable.default is None else {**table, "default": variable.default}
-
-
-def _present(table: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in table.items() if value}
+    return [TemplateFile(path.stem, path) for path in paths if path.suffix == ".toml" and not path.name.startswith(".")]

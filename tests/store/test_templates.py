@@ -75,8 +75,8 @@ def test_a_name_cannot_leave_its_folder_or_break_a_checkout(store, home, name):
 def test_overwriting_says_when_comments_would_be_lost(store):
     write(store.folder / "plain.toml", "description = 'no # comment'\npolicy = '''\n# nor this'''")
     write(store.folder / "noted.toml", "name = 'a' # why")
-    assert store.overwriting("free") is None
-    assert ["comments" in store.overwriting(name) for name in ("plain", "noted")] == [False, True]
+    assert store.replacement_warning("free") is None
+    assert ["comments" in store.replacement_warning(name) for name in ("plain", "noted")] == [False, True]
 
 
 def test_a_newer_format_is_refused_and_left_alone(store):

@@ -59,7 +59,7 @@ async def test_overwriting_asks_and_says_what_would_be_lost(aws, home):
     async with console(*REQUEST) as user:
         await user.press("ctrl+s")
         await user.fill("Template name", "mine")
-        await user.sees("Replace it?", "comments would be lost", "(who)")
+        await user.sees("Replace it?", "removes its comments", "(who)")
         assert "# why" in path.read_text()
         await user.press("y")
         await user.is_told("Saved")
@@ -115,3 +115,35 @@ async def test_no_stanza_names_a_profile_that_is_not_the_issuer(aws):
         await user.command("self-renew")
         await user.is_told("keys are in the environment")
         assert user.app.clipboard == ""
+
+
+async def test_a_filled_in_starter_is_saved_with_its_values_as_defaults(aws):
+    async with console("--template", "s3-folder-read", "--var", "bucket=reports", "--var", "folder=in") as user:
+        await user.press("ctrl+s")
+        await user.sees("Template name")
+        await user.type("mine")
+        await user.click("Save with values as defaults")
+        await user.is_told("Saved")
+        saved = user.app.model.broker.templates.find("mine").load()
+        assert saved.with_defaults({}) == {"name": "s3-reader", "bucket": "reports", "folder": "in"}
+        assert (bool(saved.variables["bucket"].help), "{{bucket}}" in saved.request.policy) == (True, True)
+        assert not user.app.model.draft.is_edited
+
+
+async def test_saving_the_loaded_template_keeps_its_comments_and_it_can_be_restored(aws, home, cli):
+    text = template_text(more="duration = '2h' # why\n")
+    path = save_template(home, "mine", text)
+    async with console("--template", "mine", "--name", "other") as user:
+        await user.press("ctrl+s")
+        await user.fill("Template name", "")
+        await user.sees("Its comments stay")
+        await user.press("y")
+        await user.is_told("fedtui templates restore mine")
+        edited = path.read_text()
+        assert ('name = "other"' in edited, "'2h' # why" in edited) == (True, True)
+        await user.press("ctrl+o", "f8")
+        await user.sees("Delete mine?")
+        await user.press("y")
+        await user.is_told("Deleted mine. To undo this, run: fedtui templates restore mine")
+    assert (cli("templates", "restore", "mine").status, path.read_text()) == (0, edited)
+    assert (cli("templates", "restore", "mine", "--backup", "1").status, path.read_text()) == (0, text)

@@ -1,68 +1,125 @@
-"""fedtui templates"""
+"""`fedtui templates` lists, shows, renames, deletes and restores templates.
 
-from dataclasses import replace
-from typing import Any
+`save` and `edit` are in `cli/template_changes.py`.
+"""
 
-from fedtui.cli import flags
+import os
+from dataclasses import asdict, dataclass, field
+
+from fedtui.broker.core import Broker
+from fedtui.cli import template_changes
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker
-from fedtui.cli.streams import write_findings, write_json, write_lines, write_stderr, write_table
+from fedtui.cli.streams import write_json, write_lines, write_stderr, write_table
 from fedtui.errors import FedtuiError
-from fedtui.request.review import review
-from fedtui.request.template import Template, Variable
 from fedtui.store.reading import read_text
-from fedtui.store.templates import TemplateFile, Templates
+from fedtui.store.template_backups import Backup, list_backups, read_exactly, templates_command, undo_advice
+from fedtui.store.templates import TemplateFile, is_starter_name, looks_like_path
+from fedtui.text import quoted
+
+
+@dataclass(frozen=True)
+class _Listed:
+    """One template in the list. Its fields are those of the JSON output."""
+
+    name: str
+    path: str
+    starter: bool
+    description: str = ""
+    variables: list[str] = field(default_factory=list)
+    error: str | None = None
 
 
 def run(arguments: Arguments) -> int:
-    templates = make_broker(arguments).templates
-    if arguments.job == "show":
-        write_lines(read_text(templates.find(arguments.target).path).removesuffix("\n").split("\n"))
-    elif arguments.job == "save":
-        _save(templates, arguments)
-    elif arguments.job == "delete":
-        entry = templates.find(arguments.target)
-        templates.delete(entry)
-        write_stderr(f"Deleted {entry.path}.")
-    else:
-        listed = [_described(entry) for entry in templates.entries()]
-        if arguments.json:
-            write_json(listed)
-        else:
-            write_table([("NAME", "VARIABLES", "DESCRIPTION"), *map(_row, listed)])
+    subcommands = {
+        "list": _list,
+        "show": _show,
+        "save": template_changes.save,
+        "edit": template_changes.edit,
+        "rename": _rename,
+        "delete": _delete,
+        "restore": _restore,
+    }
+    subcommands[arguments.job or "list"](make_broker(arguments), arguments)
     return 0
 
 
-def _save(templates: Templates, arguments: Arguments) -> None:
-    if (loss := templates.overwriting(arguments.target)) and not arguments.force:
-        raise FedtuiError(loss, "Give --force to replace it.")
-    template = flags.overlay(Template(), flags.given_fields(arguments), arguments)
-    if template.request.method_name:
-        raise FedtuiError(
-            "A template cannot hold a method: its issuer and its role decide that.", "Leave out --method."
-        )
-    values = flags.values(arguments)
-    result = review(template, values, all_needed=False)
-    findings = [each for each in result.findings if each.code not in ("name-missing", "variable-unset")]
-    write_findings(findings)
-    if set(findings) & set(result.errors) and not arguments.force:
-        raise FedtuiError("The request has errors, so it was not saved.", "Correct them, or give --force.")
-    defaults = {name: Variable(default=value) for name, value in values.items()}
-    entry = templates.save(
-        arguments.target, replace(template, description=arguments.description or "", declared=defaults)
-    )
-    write_stderr(f"Saved {entry.path}.{' The --var values are its defaults.' if defaults else ''}")
+def _list(broker: Broker, arguments: Arguments) -> None:
+    listed = [_describe(file) for file in broker.templates.entries()]
+    if arguments.json:
+        write_json([asdict(template) for template in listed])
+    else:
+        write_table([("NAME", "VARIABLES", "DESCRIPTION"), *map(_table_row, listed)])
 
 
-def _described(entry: TemplateFile) -> dict[str, Any]:
-    about = {"name": entry.name, "path": str(entry.path), "starter": entry.is_starter}
+def _describe(file: TemplateFile) -> _Listed:
     try:
-        template = entry.load()
+        template = file.load()
     except FedtuiError as problem:
-        return {**about, "description": "", "variables": [], "error": str(problem)}
-    return {**about, "description": template.description, "variables": list(template.variables), "error": None}
+        return _Listed(file.name, str(file.path), file.is_starter, error=str(problem))
+    return _Listed(file.name, str(file.path), file.is_starter, template.description, list(template.variables))
 
 
-def _row(each: dict[str, Any]) -> tuple[str, str, str]:
-    about = f"broken: {each['error']}" if each["error"] else each["description"] + " (starter)" * each["starter"]
-    return each["name"], ", ".join(each["variables"]), about
+def _table_row(template: _Listed) -> tuple[str, str, str]:
+    description = template.description
+    if template.error:
+        description = f"broken: {template.error}"
+    elif template.starter:
+        description += " (starter)"
+    return template.name, ", ".join(template.variables), description
+
+
+def _show(broker: Broker, arguments: Arguments) -> None:
+    text = read_text(broker.templates.find(arguments.target).path)
+    write_lines(text.removesuffix("\n").split("\n"))
+
+
+def _rename(broker: Broker, arguments: Arguments) -> None:
+    file = broker.templates.find(arguments.target)
+    renamed = broker.templates.rename(file, arguments.new_name)
+    write_stderr(f"Renamed {file.name} to {renamed.name}. Update any script or AWS profile that uses the old name.")
+    if is_starter_name(renamed.name):
+        write_stderr(f"note: This template is used instead of the starter template {renamed.name}.")
+
+
+def _delete(broker: Broker, arguments: Arguments) -> None:
+    file = broker.templates.find(arguments.target)
+    broker.templates.delete(file)
+    write_stderr(f"Deleted {file.path}.")
+    if is_starter_name(file.name):
+        write_stderr(f"note: The starter template {file.name} is used again.")
+    write_stderr(undo_advice(file.path, broker.config))
+
+
+def _restore(broker: Broker, arguments: Arguments) -> None:
+    file = _file_to_restore(broker, arguments.target)
+    backups = list_backups(file.path)
+    if not backups:
+        raise FedtuiError(
+            f"There is no backup of the template {quoted(arguments.target)}.",
+            "Use the name that it had when fedtui replaced, edited or deleted it.",
+        )
+    if arguments.list:
+        write_table([("BACKUP", "REPLACED AT", "FILE"), *map(_backup_row, backups)])
+        return
+    list_command = f"{templates_command('restore', file.path, broker.config)} --list"
+    by_number = {backup.number: backup for backup in backups}
+    number = backups[-1].number if arguments.backup is None else arguments.backup
+    if number not in by_number:
+        raise FedtuiError(f"There is no backup {number}.", f"To see the backups, run: {list_command}")
+    existed = os.path.lexists(file.path)
+    file.write(read_exactly(by_number[number].path))
+    write_stderr(f"Restored {file.path} from backup {number}.")
+    if existed:
+        write_stderr(f"The version that it replaced is backed up too. To see all backups, run: {list_command}")
+
+
+def _file_to_restore(broker: Broker, reference: str) -> TemplateFile:
+    """Return the file that a name or path refers to. It may have been deleted."""
+    if looks_like_path(reference):
+        return broker.templates.find(reference)
+    return TemplateFile(reference, broker.templates.folder / f"{reference}.toml")
+
+
+def _backup_row(backup: Backup) -> tuple[str, str, str]:
+    return str(backup.number), f"{backup.made_at.astimezone():%Y-%m-%d %H:%M:%S}", str(backup.path)

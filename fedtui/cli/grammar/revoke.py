@@ -35,12 +35,12 @@ def _add_revoke_arguments(parser: Parser) -> None:
     how.add_argument(
         "--allow-new",
         action="store_true",
-        help="revoke existing tokens only, and allow new ones (less safe)",
+        help="revoke existing tokens only; new ones will work (weaker than a block)",
     )
     how.add_argument(
         "--lift",
         action="store_true",
-        help="unblock the name; if it is not blocked, undo --allow-new",
+        help="unblock: remove a revocation, so that its tokens work again",
     )
     parser.add_argument(
         "--issuer",
@@ -51,13 +51,13 @@ def _add_revoke_arguments(parser: Parser) -> None:
     admin_profile = parser.add_argument(
         "--admin-profile",
         metavar="PROFILE",
-        help="use this profile's permissions to write the policy to IAM",
+        help="change IAM with the permissions of this profile",
     )
     complete_with(admin_profile, Completes.PROFILES)
     parser.add_argument(
         "--dry-run",
         action="store_true",
-        help="print the policy and the AWS CLI command, and change nothing",
+        help="change nothing; print the policy, the AWS CLI command and the account to run it in",
     )
     parser.add_argument("--yes", action="store_true", help="do not ask for confirmation")
 

@@ -20,6 +20,32 @@ def _add_save_arguments(parser: Parser) -> None:
     )
 
 
+def _add_edit_arguments(parser: Parser) -> None:
+    _add_target(parser)
+    add_request_flags(parser)
+    parser.add_argument("--description", metavar="TEXT", help="what the template is for")
+    parser.add_argument(
+        "--remove",
+        action="append",
+        metavar="FIELD",
+        help="remove a field such as duration or policy, one tag (tags.KEY), "
+        "or a variable's default (variables.NAME.default); can be repeated",
+    )
+    parser.add_argument("--force", action="store_true", help="save the change even if it causes errors")
+
+
+def _add_rename_arguments(parser: Parser) -> None:
+    _add_target(parser)
+    parser.add_argument("new_name", metavar="NEW_NAME", help="its new name")
+
+
+def _add_restore_arguments(parser: Parser) -> None:
+    _add_target(parser)
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--list", action="store_true", help="list the template's backups, and change nothing")
+    which.add_argument("--backup", type=int, metavar="NUMBER", help="restore this backup (default: the latest)")
+
+
 _SUBCOMMANDS = {
     "list": Command(
         summary="list the templates (the default)",
@@ -36,10 +62,32 @@ _SUBCOMMANDS = {
         add_arguments=_add_save_arguments,
         examples="fedtui templates save audit --name '{{user}}' --duration 2h --policy policy.json",
     ),
+    "edit": Command(
+        summary="change only the fields that you give; with none, open the template in $EDITOR",
+        add_arguments=_add_edit_arguments,
+        examples="""\
+fedtui templates edit audit --duration 4h --tag Team=finance
+fedtui templates edit audit --remove tags.Team
+fedtui templates edit s3-folder-read --var bucket=reports    # sets a default
+fedtui templates edit audit""",
+    ),
+    "rename": Command(
+        summary="rename a template",
+        add_arguments=_add_rename_arguments,
+        examples="fedtui templates rename audit yearly-audit",
+    ),
     "delete": Command(
         summary="delete a template",
         add_arguments=_add_target,
         examples="fedtui templates delete audit",
+    ),
+    "restore": Command(
+        summary="get back a template as it was before it was replaced, edited or deleted",
+        add_arguments=_add_restore_arguments,
+        examples="""\
+fedtui templates restore audit
+fedtui templates restore audit --list
+fedtui templates restore audit --backup 3""",
     ),
 }
 
@@ -56,5 +104,7 @@ TEMPLATES = Command(
     add_arguments=_add_templates_arguments,
     examples="""\
 fedtui templates
-fedtui templates save audit --name '{{user}}' --duration 2h --policy policy.json""",
+fedtui templates save audit --name '{{user}}' --duration 2h --policy policy.json
+fedtui templates edit audit --duration 4h
+fedtui templates restore audit""",
 )
