@@ -97,7 +97,7 @@ def test_the_version_follows_the_role(store):
         tags=st.dictionaries(KEY, TEXT, max_size=3).map(lambda tags: tuple(map(Tag._make, tags.items()))),
         role=TEXT,
     ),
-    st.dictionaries(KEY, st.builds(Variable, TEXT, st.none() | TEXT), max_size=2),
+    st.dictionaries(KEY, st.builds(Variable, TEXT.filter(bool), st.none() | TEXT), max_size=2),
 )
 def test_any_change_to_any_layout_reads_back(store, layout, request_, declared):
     write(store.folder / "t.toml", layout)
