@@ -6,7 +6,7 @@ import boto3
 import pytest
 
 from fedtui.errors import FedtuiError
-from fedtui.export.files import write_profile
+from fedtui.export.profile import write_profile
 from tests.support.fake_aws import TOKEN
 from tests.support.programs import ROOT, at_once
 from tests.support.samples import REQUEST, credentials, write
@@ -53,7 +53,7 @@ def test_it_honours_the_variable(home, path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "said"),
-    [("default", "not written by fedtui"), ("sso", "would shadow"), ("a]\n[default", "name"), ("DEFAULT", "name")],
+    [("default", "not written by fedtui"), ("sso", "would override"), ("a]\n[default", "name"), ("DEFAULT", "name")],
 )
 def test_it_never_replaces_or_shadows_a_profile(home, path, name, said):
     write(path, OWN)
@@ -73,7 +73,7 @@ def test_a_profile_of_ours_that_now_holds_other_keys_is_no_longer_ours(path):
 def test_twenty_writers_at_once_lose_nothing(path):
     write(path, "[default]\nregion = x\n")
     code = (
-        "import os, sys; sys.path.insert(0, sys.argv[2]); from fedtui.export.files import write_profile;"
+        "import os, sys; sys.path.insert(0, sys.argv[2]); from fedtui.export.profile import write_profile;"
         "from tests.support.samples import credentials; write_profile(sys.argv[1], credentials(), os.environ)"
     )
     assert {each.status for each in at_once([sys.executable, "-c", code, f"p{n}", ROOT] for n in range(20))} == {0}

@@ -38,12 +38,12 @@ async def test_the_system_clipboard_is_cleared_in_time(aws, home):
 
 
 async def test_export_asks_before_replacing_a_file_and_saves_a_profile(aws, profiles, home):
-    path = write(home / "c.env", "mine")
+    path = write(home / "c.txt", "mine")
     async with console(*REQUEST, "--profile", "broker") as user:
         await user.issue()
         for answer, holds in (("n", "mine"), ("y", SECRET)):
             await user.press("e")
-            await user.fill("To a file", "c.env")
+            await user.fill("To a file", "c.txt")
             await user.sees("Replace the file?")
             await user.press(answer)
             await user.back()
@@ -57,6 +57,20 @@ async def test_export_asks_before_replacing_a_file_and_saves_a_profile(aws, prof
         await user.fill("To a file", "-audit")
         await user.is_told("--profile broker-audit")
         assert SECRET in (profiles / "credentials").read_text()
+
+
+async def test_export_proposes_the_format_that_fits_the_name(aws, home, monkeypatch):
+    monkeypatch.setenv("SHELL", "/bin/bash")
+    async with console(*REQUEST) as user:
+        await user.issue()
+        for name, keys, start in (("a.env", ["enter"], "AWS_ACCESS_KEY_ID="), ("b.env", ["right", "enter"], "unset")):
+            await user.press("e")
+            await user.fill("To a file", name)
+            await user.sees("suggests the dotenv format")
+            await user.press(*keys)
+            await user.is_told(name)
+            assert (home / name).read_text().startswith(start)
+        assert user.app.model.format == "env"
 
 
 async def test_the_sign_in_link_is_copied_even_after_a_switch_to_a_broken_profile(aws, home):

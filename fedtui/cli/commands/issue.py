@@ -1,6 +1,7 @@
-"""fedtui issue"""
+"""`fedtui issue` issues credentials, and prints, saves or copies them."""
 
 import os
+from pathlib import Path
 
 from fedtui.broker.core import Broker
 from fedtui.broker.issuing import require_sendable, review_draft
@@ -11,7 +12,9 @@ from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
 from fedtui.cli.streams import write_findings, write_json, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export import files
-from fedtui.export.formats import default_format, for_pasting, render
+from fedtui.export.file_names import better_format
+from fedtui.export.formats import DESCRIPTIONS, default_format, for_pasting, render
+from fedtui.export.profile import check_profile, write_profile
 from fedtui.export.query import check_query, render_query
 from fedtui.request.duration import local_time
 from fedtui.request.method import METHODS, Method
@@ -23,70 +26,105 @@ _STANDARD_OUTPUT = "-"
 
 def run(arguments: Arguments) -> int:
     broker = make_broker(arguments)
-    if not arguments.dry_run:
-        refuse_sandbox(arguments, "credentials from issue would be dead before you could use them")
-    draft = read_draft(arguments, broker)
-    force, strict = bool(arguments.force), bool(arguments.strict)
-
-    def try_query(*methods: Method) -> None:
-        if arguments.query is not None:
-            check_query(arguments.query, *methods)
-
     if arguments.dry_run:
-        with reporting():
-            result = require_sendable(review_draft(broker, draft), force=force, strict=strict)
-        try_query(result.request.method)
-        write_findings(result.findings)
-        write_json(result.request.parameters())
-        return 0
-    try_query(*METHODS.values())
-    _check_destinations(arguments)
-    prepared = prepare(broker, draft, force=force, strict=strict)
-    try_query(prepared.review.request.method)
-    credentials = send(prepared)
-    format_name = default_format(arguments.format or broker.config.format, os.environ)
-    write_stderr(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
-    text = None
-    try:
-        text = _text(credentials, format_name, arguments)
-        _deliver(credentials, text, format_name, arguments, broker)
-    except FedtuiError as problem:
-        # The one failure that prints: these credentials are live, and nothing else holds their secret.
-        write_stdout(text or render(credentials, "json" if _as_aws_cli(arguments) else "env"))
-        raise FedtuiError(
-            f"{problem}", "The credentials were issued, so they are on standard output instead."
-        ) from None
+        _print_request(broker, arguments)
+    else:
+        _deliver(_issue(broker, arguments), broker, arguments)
     return 0
 
 
-def _as_aws_cli(arguments: Arguments) -> bool:
-    return arguments.query is not None or arguments.output == "text" or (arguments.output and not arguments.format)
+def _print_request(broker: Broker, arguments: Arguments) -> None:
+    """Check the request and print its JSON, without calling AWS."""
+    review = review_draft(broker, read_draft(arguments, broker))
+    with reporting():
+        require_sendable(review, force=bool(arguments.force), strict=bool(arguments.strict))
+    _check_query(arguments, review.request.method)
+    write_findings(review.findings)
+    write_json(review.request.parameters())
+
+
+def _issue(broker: Broker, arguments: Arguments) -> Credentials:
+    """Issue the credentials, after checking all that could stop them from being delivered."""
+    refuse_sandbox(arguments, "credentials from issue would stop working before you could use them")
+    draft = read_draft(arguments, broker)
+    _check_query(arguments, *METHODS.values())  # The method is not known until AWS names the issuer.
+    _check_destinations(arguments)
+    prepared = prepare(broker, draft, force=bool(arguments.force), strict=bool(arguments.strict))
+    _check_query(arguments, prepared.review.request.method)
+    credentials = send(prepared)
+    write_stderr(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
+    return credentials
+
+
+def _check_query(arguments: Arguments, *methods: Method) -> None:
+    if arguments.query is not None:
+        check_query(arguments.query, *methods)
+
+
+def _out_path(arguments: Arguments) -> Path | None:
+    """Return the file that --out names, or None if it names none."""
+    return None if arguments.out in (None, _STANDARD_OUTPUT) else expand(arguments.out)
 
 
 def _check_destinations(arguments: Arguments) -> None:
-    if arguments.out not in (None, _STANDARD_OUTPUT):
-        files.check_file(expand(arguments.out), os.environ)
-        if expand(arguments.out).exists() and not arguments.force:
-            raise FedtuiError(f"{arguments.out} exists.", "Give another path, or --force to replace it.")
+    """Raise if the file or the profile cannot be written."""
+    path = _out_path(arguments)
+    if path:
+        files.check_file(path, os.environ)
+        may_replace = arguments.overwrite or arguments.force or files.is_own_export(path)
+        if path.exists() and not may_replace:
+            raise FedtuiError(
+                f"{arguments.out} exists, and may contain something that fedtui did not write.",
+                "Choose another path, or add --overwrite to replace the whole file.",
+            )
     if arguments.save_profile is not None:
-        files.check_profile(arguments.save_profile, os.environ)
+        check_profile(arguments.save_profile, os.environ)
 
 
-def _text(credentials: Credentials, format_name: str, arguments: Arguments) -> str:
-    if _as_aws_cli(arguments):
-        return render_query(credentials.response, arguments.query, arguments.output or "json")
-    return render(credentials, format_name)
+def _wants_aws_cli_output(arguments: Arguments) -> bool:
+    """Check whether --query or --output decides the text, rather than a format."""
+    if arguments.query is not None or arguments.output == "text":
+        return True
+    return arguments.output is not None and arguments.format is None
 
 
-def _deliver(credentials: Credentials, text: str, format_name: str, arguments: Arguments, broker: Broker) -> None:
-    if arguments.out not in (None, _STANDARD_OUTPUT):
-        files.write_file(expand(arguments.out), text)
-        write_stderr(f"Wrote {arguments.out}.")
-    if arguments.save_profile:
-        path = files.write_profile(arguments.save_profile, credentials, os.environ)
-        write_stderr(f"Saved the profile {arguments.save_profile} in {path}.")
-    if arguments.copy:
-        pasted = text if _as_aws_cli(arguments) else for_pasting(credentials, format_name)
-        copy(pasted, "the credentials", broker.config.clipboard)
-    if arguments.out == _STANDARD_OUTPUT or not (arguments.out or arguments.save_profile or arguments.copy):
-        write_stdout(text)
+def _deliver(credentials: Credentials, broker: Broker, arguments: Arguments) -> None:
+    """Send the credentials to every destination. If one fails, print them, so that they are not lost."""
+    format_name = default_format(arguments.format or broker.config.format, os.environ)
+    as_aws_cli = _wants_aws_cli_output(arguments)
+    text = None
+    try:
+        if as_aws_cli:
+            text = render_query(credentials.response, arguments.query, arguments.output or "json")
+        else:
+            text = render(credentials, format_name)
+        _write_out_file(text, format_name, arguments)
+        if arguments.save_profile:
+            path = write_profile(arguments.save_profile, credentials, os.environ)
+            write_stderr(f"Saved the profile {arguments.save_profile} in {path}.")
+        if arguments.copy:
+            pasted = text if as_aws_cli else for_pasting(credentials, format_name)
+            copy(pasted, "the credentials", broker.config.clipboard)
+        has_destination = arguments.out or arguments.save_profile or arguments.copy
+        if arguments.out == _STANDARD_OUTPUT or not has_destination:
+            write_stdout(text)
+    except FedtuiError as problem:
+        write_stdout(text or render(credentials, "json" if as_aws_cli else "env"))
+        next_step = "The credentials were issued, so they are on standard output instead."
+        raise FedtuiError(str(problem), next_step) from None
+
+
+def _write_out_file(text: str, format_name: str, arguments: Arguments) -> None:
+    """Write the --out file, if there is one. Warn if its name does not fit a format that nobody chose."""
+    path = _out_path(arguments)
+    if path is None:
+        return
+    files.write_file(path, text)
+    write_stderr(f"Wrote {arguments.out}.")
+    suggested = better_format(path, format_name)
+    if suggested and not arguments.format and not _wants_aws_cli_output(arguments):
+        write_stderr(
+            f"warning: {arguments.out} is in the {format_name} format ({DESCRIPTIONS[format_name]}), "
+            f"but its name suggests another. To write that one, add --format {suggested}. "
+            f"To keep this one without a warning, add --format {format_name}."
+        )

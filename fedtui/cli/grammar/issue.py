@@ -21,6 +21,11 @@ def _add_issue_arguments(parser: Parser) -> None:
         help="write the credentials to a file with mode 0600; - is standard output",
     )
     parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="let --out replace a file that fedtui did not write, or that was changed since",
+    )
+    parser.add_argument(
         "--save-profile",
         metavar="NAME",
         help="save the credentials as a profile in the AWS credentials file",
@@ -34,7 +39,7 @@ def _add_issue_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--force",
         action="store_true",
-        help="send the request even if it has errors, and let --out replace any file",
+        help="send the request even if it has errors, and also do what --overwrite does",
     )
     add_strict_flag(parser)
     _add_aws_cli_flags(parser)

@@ -1,111 +1,150 @@
-"""Credentials into a file, a profile, a shell or the web console."""
+"""Using the credentials in a file, a profile, a shell or the web console."""
 
 import os
+from pathlib import Path
 
 from fedtui.errors import FedtuiError
-from fedtui.export import child, files
-from fedtui.export.formats import render
+from fedtui.export import browser, child, files
+from fedtui.export.file_names import better_format
+from fedtui.export.formats import DESCRIPTIONS, render
+from fedtui.export.profile import check_profile, write_profile
+from fedtui.session.credentials import Credentials
 from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX
 from fedtui.store.folders import expand
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
-from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, checking_field
 from fedtui.tui.flows.copying import to_clipboard
 from fedtui.tui.flows.shared import confirm, hand_over_terminal, outdated_notice, require_live_token
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import join, plain
 
-_WHO_READS = "with its folder's permissions" if os.name == "nt" else "readable only by you"
+_WHO_CAN_READ = "with its folder's permissions" if os.name == "nt" else "readable only by you"
 
 
 async def export(app: FedtuiApp) -> None:
-    token, format_name = require_live_token(app), app.model.format
-    credentials = token.credentials
-
-    def check(_action: str, answers: Answers) -> None:
-        path, profile = answers["file"].strip(), answers["profile"].strip()
-        if bool(path) == bool(profile):
-            raise FedtuiError(f"Give a file or a profile{', not both' * bool(path)}.")
-        if path == "-":
-            raise FedtuiError(
-                "The console has no standard output to write to.", "Name a file, or start it with --print."
-            )
-        if path:
-            files.check_file(expand(path), os.environ)
-        elif credentials.sandbox_url:
-            raise FedtuiError("A profile would outlive the sandbox.", "Export to a file, or copy.")
-        else:
-            files.check_profile(profile, os.environ)
-
+    """Ask for a file or a profile, and write the credentials to it."""
+    token = require_live_token(app)
     fields = [
-        InputField("file", "To a file", help=f"In the {format_name} format, {_WHO_READS}"),
-        InputField(
-            "profile", "Or a profile", help="A new profile of the AWS credentials file, or one that fedtui wrote"
-        ),
+        InputField("file", "To a file", help=f"In the {app.model.format} format, {_WHO_CAN_READ}"),
+        InputField("profile", "Or a profile", help="A new AWS profile, or one that fedtui wrote"),
     ]
-    if (
-        answered := await app.push_screen_wait(
-            InputDialog("Export", fields, {"ok": "Export (Enter)"}, intro=outdated_notice(app, token), check=check)
-        )
-    ) is None:
+    dialog = InputDialog(
+        "Export",
+        fields,
+        {"ok": "Export (Enter)"},
+        intro=outdated_notice(app, token),
+        check=lambda _action, answers: _check_destination(answers, token.credentials),
+    )
+    answered = await app.push_screen_wait(dialog)
+    if answered is None:
         return
-    if profile := answered[1]["profile"].strip():
-        path = await in_thread(files.write_profile, profile, credentials, os.environ)
+    _action, answers = answered
+    profile = answers["profile"].strip()
+    if profile:
+        path = await in_thread(write_profile, profile, token.credentials, os.environ)
         app.notify(f"Saved in {path}. Use it with --profile {profile}")
-    else:
-        path = expand(answered[1]["file"].strip())
-        if path.exists() and not await confirm(app, "Replace the file?", f"{path} exists.", "Replace"):
-            return
-        await in_thread(files.write_file, path, render(credentials, format_name))
-        app.notify(f"Wrote {path.absolute()}")
-    token.deliver()
+        token.deliver()
+    elif await _export_to_file(app, expand(answers["file"].strip()), token.credentials):
+        token.deliver()
+
+
+def _check_destination(answers: Answers, credentials: Credentials) -> None:
+    """Raise unless the answers name exactly one destination, and it can be written."""
+    file, profile = answers["file"].strip(), answers["profile"].strip()
+    if file and profile:
+        raise FedtuiError("Enter a file or a profile, not both.")
+    if profile:
+        with checking_field("profile"):
+            if credentials.sandbox_url:
+                raise FedtuiError("A profile would last longer than the sandbox.", "Export to a file, or copy.")
+            check_profile(profile, os.environ)
+        return
+    with checking_field("file"):
+        if not file:
+            raise FedtuiError("Enter a file or a profile.")
+        if file == "-":
+            raise FedtuiError(
+                "The console has no standard output to write to.",
+                "Enter a file name, or start fedtui with --print.",
+            )
+        files.check_file(expand(file), os.environ)
+
+
+async def _export_to_file(app: FedtuiApp, path: Path, credentials: Credentials) -> bool:
+    """Write the file, and return False if the user cancels."""
+    format_name = await _choose_format(app, path)
+    if format_name is None:
+        return False
+    if path.exists() and not await confirm(app, "Replace the file?", f"{path} exists.", "Replace"):
+        return False
+    await in_thread(files.write_file, path, render(credentials, format_name))
+    app.notify(f"Wrote {path.absolute()} in the {format_name} format.")
+    return True
+
+
+async def _choose_format(app: FedtuiApp, path: Path) -> str | None:
+    """Return the format to write, and ask if the file's name suggests another. None means cancel."""
+    current = app.model.format
+    suggested = better_format(path, current)
+    if suggested is None:
+        return current
+    text = (
+        f"The name {path.name} suggests the {suggested} format ({DESCRIPTIONS[suggested]}). "
+        f"The current format is {current} ({DESCRIPTIONS[current]})."
+    )
+    answers = {suggested: f"Use {suggested}", current: f"Use {current}"}
+    return await app.push_screen_wait(ChoiceDialog("Which format?", text, answers, safe=True))
 
 
 async def shell(app: FedtuiApp) -> None:
+    """Open the user's shell with the credentials in its environment."""
     token = require_live_token(app)
     credentials = token.credentials
-    greeting = (
-        f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated_notice(app, token)}".strip()
-    )
-    hand_over_terminal(app, child.user_shell(os.environ), child.environment(credentials, os.environ), greeting)
+    greeting = f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated_notice(app, token)}"
+    environment = child.environment(credentials, os.environ)
+    hand_over_terminal(app, child.user_shell(os.environ), environment, greeting.strip())
     token.deliver()
 
 
 async def sign_in(app: FedtuiApp) -> None:
-    from fedtui.export import browser
-
+    """Make a sign-in link for the web console, and open, copy or show it."""
     if app.model.broker.sandbox:
         raise FedtuiError(*NOT_IN_SANDBOX)
-    token, links = require_live_token(app), []
+    token = require_live_token(app)
+    link = ""
 
-    def fetch(action: str, answers: Answers) -> None:
-        links.append(app.model.broker.signin_link(token.credentials, answers["service"].strip()))
+    def make_link(action: str, answers: Answers) -> None:
+        nonlocal link
+        link = app.model.broker.signin_link(token.credentials, answers["service"].strip())
         if action == "open":
-            browser.open_privately(links[-1])
+            browser.open_privately(link)
 
-    field = InputField("service", "Service page", help="Such as s3 or cloudwatch. Empty: the console's home")
-    actions = {"open": "Open (Enter)", "copy": "Copy the link", "show": "Show it"}
-    if not browser.is_available(os.environ):
-        actions = {"copy": "Copy the link (Enter)", "show": "Show it"}
-    if (
-        answered := await app.push_screen_wait(
-            InputDialog(
-                "Sign in to the web console",
-                [field],
-                actions,
-                intro=f"{LINK_NOTE} {outdated_notice(app, token)}".strip(),
-                check=fetch,
-            )
-        )
-    ) is None:
+    field = InputField("service", "Service page", help="Such as s3 or cloudwatch. Leave it empty for the home page")
+    intro = f"{LINK_NOTE} {outdated_notice(app, token)}".strip()
+    dialog = InputDialog("Sign in to the web console", [field], _sign_in_buttons(), intro=intro, check=make_link)
+    answered = await app.push_screen_wait(dialog)
+    if answered is None:
         return
-    if answered[0] == "copy":
-        after = "The link lasts 15 minutes."
-        token.deliver(confirmed=await to_clipboard(app, links[-1], "the sign-in link", secret=True, after=after))
+    action, _answers = answered
+    if action == "copy":
+        arrived = await to_clipboard(app, link, "the sign-in link", secret=True, after="The link lasts 15 minutes.")
+        token.deliver(confirmed=arrived)
         return
-    if answered[0] == "show":
-        shown = join([plain(f"{LINK_NOTE} In most terminals, hold Shift to select it."), plain(links[-1])], "\n\n")
-        await app.push_screen_wait(ChoiceDialog("", shown, {}).add_class("-bare"))
+    if action == "show":
+        await _show_link(app, link)
     else:
         app.notify("Opened the web console in your browser.")
     token.deliver()
+
+
+def _sign_in_buttons() -> dict[str, str]:
+    if browser.is_available(os.environ):
+        return {"open": "Open (Enter)", "copy": "Copy the link", "show": "Show it"}
+    return {"copy": "Copy the link (Enter)", "show": "Show it"}
+
+
+async def _show_link(app: FedtuiApp, link: str) -> None:
+    """Show the link without a border, so that it can be selected with the mouse."""
+    text = join([plain(f"{LINK_NOTE} In most terminals, hold Shift to select it."), plain(link)], "\n\n")
+    await app.push_screen_wait(ChoiceDialog("", text, {}).add_class("-bare"))

@@ -9,7 +9,7 @@ import pytest
 
 from fedtui.cli.parser import COMMANDS
 from tests.support.fake_aws import SECRET, TOKEN_CALL, refusal
-from tests.support.programs import FEDTUI, aws_cli, run
+from tests.support.programs import FEDTUI, aws_cli, need, run
 from tests.support.samples import NOW, POLICY, REQUEST, allow, configure, policy, save_template, template_text, write
 
 ARN = "arn:aws:iam::aws:policy/ReadOnlyAccess"
@@ -151,13 +151,60 @@ def test_force_lets_aws_judge(cli, aws):
     )
 
 
-def test_out_is_0600_and_replaces_only_by_force(cli, aws, home):
+def test_out_is_0600_and_force_replaces_a_file_that_was_changed(cli, aws, home):
     assert cli("issue", *REQUEST, "--out", "c.env", "--format", "dotenv").out == ""
     assert ((home / "c.env").stat().st_mode & 0o777, SECRET in (home / "c.env").read_text()) == (0o600, True)
-    assert cli("issue", *REQUEST, "--out", "c.env").failed_with("exists", "--force")
+    write(home / "c.env", (home / "c.env").read_text() + "DATABASE_URL=mine\n")
+    assert cli("issue", *REQUEST, "--out", "c.env").failed_with("exists", "--overwrite")
     (home / "c.env").chmod(0o644)
     assert cli("issue", *REQUEST, "--out", "c.env", "--force").status == 0
     assert ((home / "c.env").stat().st_mode & 0o777, len(aws.sent())) == (0o600, 2)
+
+
+@pytest.mark.parametrize("format_name", ["env", "dotenv", "json", "ini"])
+def test_our_own_export_is_refreshed_without_a_flag_but_a_copy_of_it_is_not(cli, aws, home, format_name):
+    for _ in range(2):
+        assert cli("issue", *REQUEST, "--out", "out", "--format", format_name).status == 0
+    assert "ASIAFAKE000000000002" in (home / "out").read_text()
+    write(home / "copy", (home / "out").read_bytes())
+    assert cli("issue", *REQUEST, "--out", "copy").failed_with("exists")
+
+
+def test_overwrite_replaces_a_file_but_overrides_no_error(cli, aws, home):
+    path = write(home / "out", "mine")
+    assert cli("issue", *REQUEST, "--duration", "1s", "--out", "out", "--overwrite").failed_with("error")
+    assert (path.read_text(), aws.sent()) == ("mine", [])
+    assert (cli("issue", *REQUEST, "--out", "out", "--overwrite").status, SECRET in path.read_text()) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "suggested"),
+    [(".env", "dotenv"), (".env.local", "dotenv"), ("A.ENV", "dotenv"), ("c.json", "json"), ("c.ps1", "powershell")],
+)
+def test_out_keeps_its_format_and_warns_when_the_name_suggests_another(cli, aws, home, monkeypatch, name, suggested):
+    monkeypatch.setenv("SHELL", "/bin/bash")
+    result = cli("issue", *REQUEST, "--out", name, "--strict")
+    assert (result.status, f"add --format {suggested}." in result.err) == (0, True)
+    assert "export AWS_ACCESS_KEY_ID=" in (home / name).read_text()
+
+
+@pytest.mark.parametrize(
+    "words",
+    [[".envrc"], [".env.sh"], ["keys"], [".env", "--format", "env"], ["c.json", "--output", "json"]],
+    ids=" ".join,
+)
+def test_out_does_not_warn_about_a_format_that_fits_or_was_chosen(cli, aws, monkeypatch, words):
+    monkeypatch.setenv("SHELL", "/bin/bash")
+    result = cli("issue", *REQUEST, "--out", *words)
+    assert (result.status, "warning" in result.err) == (0, False)
+
+
+def test_node_finds_the_keys_in_the_suggested_format(cli, aws):
+    node = need("node")
+    if "--env-file" not in run(node, "--help").out:
+        pytest.skip("this node has no --env-file")
+    cli("issue", *REQUEST, "--out", ".env", "--format", "dotenv")
+    assert run(node, "--env-file=.env", "-p", "process.env.AWS_SECRET_ACCESS_KEY", env={}).out == f"{SECRET}\n"
 
 
 def test_a_saved_profile_works_in_the_aws_cli(account):
