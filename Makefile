@@ -1,6 +1,7 @@
 # Needs only Python 3.11+ and make. Everything is installed under .venv and .peers.
 PYTHON ?= python3
 BIN := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+NEWEST_PYTHON := 3.15
 VENV := .venv/$(BIN)
 PIP := -m pip install --quiet --disable-pip-version-check
 export AWS_EC2_METADATA_DISABLED := true
@@ -19,6 +20,7 @@ lint: .venv/dev.done
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 	$(VENV)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(VENV)/mypy --python-version $(NEWEST_PYTHON) --cache-dir .mypy_cache/newest
 	$(VENV)/lint-imports
 
 wheel: .venv/dev.done
@@ -51,6 +53,8 @@ awscli := awscli==1.46.3
 newest := --upgrade . "botocore[crt]"
 posting := posting==2.11.1
 parliament := parliament==1.6.4 "setuptools<81"
+
+.peers/newest.done: pyproject.toml
 
 .peers/%.done:
 	$(PYTHON) -m venv .peers/$*
