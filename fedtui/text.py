@@ -1,4 +1,4 @@
-"""Putting text that we did not write into a message."""
+"""Building blocks for messages, above all for showing text that fedtui did not write."""
 
 import difflib
 import re
@@ -6,43 +6,72 @@ from collections.abc import Iterable
 
 # C0 and C1 controls, line and direction overrides, and lone surrogates (which UTF-8 cannot encode).
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_REPLACEMENT_CHARACTER = "\ufffd"
+_COMBINING_ACCENT = re.compile("[\u0300-\u036f]")
+_MOST_COMPARED_CHARACTERS = 200  # difflib is very slow on long text.
+_MOST_CLOSE_WORDS = 3
+_MOST_LISTED_CHOICES = 12
 
 
 def printable(text: str) -> str:
-    """Replace, one for one, each character that a terminal would obey. Line feeds stay."""
-    return _UNPRINTABLE.sub("\ufffd", text.replace("\t", " "))
+    """Replace each character that a terminal would treat as a command.
+
+    Line feeds stay, and so does the length, so that offsets into the text remain valid.
+    """
+    return _UNPRINTABLE.sub(_REPLACEMENT_CHARACTER, text.replace("\t", " "))
 
 
 def one_line(text: str) -> str:
+    """Return the text in printable form, with spaces in place of line feeds."""
     return printable(text).replace("\n", " ")
 
 
 def quoted(text: str, limit: int = 70) -> str:
-    return f'"{one_line(text if len(text) <= limit else text[: limit - 1] + "…")}"'
+    """Return the text on one line in double quotes, shortened to `limit` characters."""
+    if len(text) > limit:
+        text = text[: limit - 1] + "…"
+    return f'"{one_line(text)}"'
 
 
 def describe(character: str) -> str:
-    code = f"U+{ord(character):04X}"
+    """Name a character so that the reader can find it, even if it is invisible."""
+    code_point = f"U+{ord(character):04X}"
     if character == " ":
         return "a space"
-    if "\u0300" <= character <= "\u036f":
-        return f"a separate accent ({code}; retype its letter as one character)"
-    return f"{quoted(character)} ({code})" if character.isprintable() else code
+    if _COMBINING_ACCENT.match(character):
+        return f"a separate accent ({code_point}; retype its letter as one character)"
+    if character.isprintable():
+        return f"{quoted(character)} ({code_point})"
+    return code_point
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    """Return a number with its noun, such as "1 tag" or "2 tags"."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{number:,} {noun}s"
 
 
 def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> list[str]:
-    """The known words most like `word`, ignoring case, best first."""
-    spellings = {each.lower(): each for each in known}
-    return [spellings[match] for match in difflib.get_close_matches(word.lower()[:200], spellings, 3, likeness)]
+    """Return the known words that are most like `word`, best first, ignoring case.
+
+    `likeness` is how similar a word must be, from 0 to 1.
+    """
+    spellings = {known_word.lower(): known_word for known_word in known}
+    compared = word.lower()[:_MOST_COMPARED_CHARACTERS]
+    matches = difflib.get_close_matches(compared, spellings, n=_MOST_CLOSE_WORDS, cutoff=likeness)
+    return [spellings[match] for match in matches]
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or else lists them."""
-    known = list(known)
-    if matches := closest(word, known):
+    """Return a sentence that offers the closest known word, or lists the known words if none is close."""
+    choices = list(known)
+    if not choices:
+        return "There are none."
+    matches = closest(word, choices)
+    if matches:
         return f"Did you mean {matches[0]}?"
-    return f"Choose from: {', '.join(known[:12])}{', …' if len(known) > 12 else '.'}" if known else "There are none."
+    listed = ", ".join(choices[:_MOST_LISTED_CHOICES])
+    if len(choices) > _MOST_LISTED_CHOICES:
+        return f"Choose from: {listed}, …"
+    return f"Choose from: {listed}."
