@@ -1,1 +1,1 @@
-"""What is asked of STS, and the rules for it. Pure."""
+"""A request for credentials, and the rules for it. Nothing here reads a file or calls AWS."""

@@ -7,21 +7,23 @@ from typing import Any, NamedTuple
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
+from fedtui.policy.document import Policy
+from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify
 from fedtui.request.duration import format_duration, parse_duration
 from fedtui.request.method import FEDERATION, METHODS, ROLE, Method
 from fedtui.text import quoted, suggest
 
-# The fields that only AssumeRole takes, and their parameters.
+# The fields that only AssumeRole takes, each with the name of its parameter.
 ROLE_FIELDS = {
     "role": "RoleArn",
     "external_id": "ExternalId",
     "source_identity": "SourceIdentity",
     "serial_number": "SerialNumber",
 }
-_NAMES = tuple(each.name_parameter for each in METHODS.values())
+_NAME_PARAMETERS = tuple(method.name_parameter for method in METHODS.values())
 _PARAMETERS = (
-    *_NAMES,
+    *_NAME_PARAMETERS,
     "Policy",
     "PolicyArns",
     "DurationSeconds",
@@ -32,13 +34,18 @@ _PARAMETERS = (
 
 
 class Tag(NamedTuple):
+    """A session tag."""
+
     key: str
     value: str
 
 
 @dataclass(frozen=True)
 class Request:
-    """Every field is text, so that a half-typed form is a request too. An empty field is not sent."""
+    """The fields of a request. An empty field is not sent.
+
+    Every field is text, so that a half-typed form is a request too.
+    """
 
     name: str = ""
     duration: str = ""
@@ -54,83 +61,129 @@ class Request:
 
     @property
     def method(self) -> Method:
-        """As far as the request alone tells. `request.route` adds what the issuer does."""
-        return METHODS[self.method_name] if self.method_name else ROLE if self.role else FEDERATION
+        """Return the method that the request itself implies. `request.route` also considers the issuer."""
+        if self.method_name:
+            return METHODS[self.method_name]
+        return ROLE if self.role else FEDERATION
 
     @property
     def seconds(self) -> int:
+        """Return the duration in seconds, or the method's default. Raise if it is not a duration."""
         if self.duration.strip():
             return parse_duration(self.duration)
         return self.method.default_seconds or self.method.longest
 
     @property
     def minimum_bytes(self) -> int:
-        if not re.fullmatch(r"\s*[0-9]{0,9}\s*", self.minimum_size):
+        """Return the minimum token size, or 0 if there is none. Raise if it is not a whole number."""
+        digits = self.minimum_size.strip() or "0"
+        if not re.fullmatch("[0-9]{1,9}", digits):
             raise FedtuiError(
                 f"The minimum token size {quoted(self.minimum_size)} is not a whole number.",
-                "Give 0 to 4096 bytes, or leave it empty.",
+                "Use 0 to 4096 bytes, or leave it empty.",
                 field=Field.MINIMUM_SIZE,
             )
-        return int(self.minimum_size.strip() or 0)
+        return int(digits)
+
+    @property
+    def parsed_policy(self) -> Policy:
+        """Return the inline policy in parsed form. `read_policy` parses each text only once."""
+        return read_policy(self.policy)
 
     @property
     def sent_policy(self) -> str:
+        """Return the inline policy as it is sent: without white space, which counts towards AWS's limit."""
         return minify(self.policy)
 
     def parameters(self) -> dict[str, Any]:
-        """The arguments of the method's call."""
-        given: dict[str, Any] = {self.method.name_parameter: self.name}
-        given |= {parameter: value for name, parameter in ROLE_FIELDS.items() if (value := getattr(self, name))}
+        """Return the keyword arguments for the method's STS call."""
+        parameters: dict[str, Any] = {self.method.name_parameter: self.name}
+        for field_name, parameter in ROLE_FIELDS.items():
+            value = getattr(self, field_name)
+            if value:
+                parameters[parameter] = value
         if self.sent_policy:
-            given["Policy"] = self.sent_policy
+            parameters["Policy"] = self.sent_policy
         if self.policy_arns:
-            given["PolicyArns"] = [{"arn": arn} for arn in self.policy_arns]
+            parameters["PolicyArns"] = [{"arn": arn} for arn in self.policy_arns]
         if self.duration.strip():
-            given["DurationSeconds"] = self.seconds
+            parameters["DurationSeconds"] = self.seconds
         if self.tags:
-            given["Tags"] = [{"Key": key, "Value": value} for key, value in self.tags]
+            parameters["Tags"] = [{"Key": tag.key, "Value": tag.value} for tag in self.tags]
         if self.minimum_size.strip():
-            given["MinimumSessionTokenSize"] = self.minimum_bytes
-        return given
+            parameters["MinimumSessionTokenSize"] = self.minimum_bytes
+        return parameters
 
     @classmethod
     def from_parameters(cls, given: object) -> "Request":
-        """The reverse of `parameters`, for JSON that anyone may have written."""
-        fields = _object(given, _PARAMETERS, "The request")
-        seconds = _scalar(fields, "DurationSeconds")
-        arns = [_object(each, ("arn",), "Each of PolicyArns") for each in _list(fields, "PolicyArns")]
-        tags = [_object(each, ("Key", "Value"), "Each of Tags") for each in _list(fields, "Tags")]
-        if len(names := [name for name in _NAMES if name in fields]) > 1:
-            raise FedtuiError(f"The request has both {' and '.join(names)}.", "Keep one.")
+        """Make a request from the parameters of an STS call. This is the reverse of `parameters`.
+
+        Anyone may have written the JSON, so its keys and types are checked.
+        """
+        parameters = _require_object(given, _PARAMETERS, "The request")
         return cls(
-            name=_scalar(fields, names[0]) if names else "",
-            duration=format_duration(int(seconds)) if re.fullmatch("[0-9]{3,9}", seconds) else seconds,
-            policy=_scalar(fields, "Policy"),
-            policy_arns=tuple(_scalar(each, "arn") for each in arns),
-            tags=tuple(Tag(_scalar(each, "Key"), _scalar(each, "Value")) for each in tags),
-            minimum_size=_scalar(fields, "MinimumSessionTokenSize"),
-            **{name: _scalar(fields, parameter) for name, parameter in ROLE_FIELDS.items()},
+            name=_read_name(parameters),
+            duration=_read_duration(parameters),
+            policy=_read_text(parameters, "Policy"),
+            policy_arns=_read_policy_arns(parameters),
+            tags=_read_tags(parameters),
+            minimum_size=_read_text(parameters, "MinimumSessionTokenSize"),
+            **{name: _read_text(parameters, parameter) for name, parameter in ROLE_FIELDS.items()},
         )
 
 
-def _object(value: object, keys: tuple[str, ...], what: str) -> Mapping[str, object]:
-    if not isinstance(value, dict):
-        raise FedtuiError(f"{what} must be a JSON object with {', '.join(keys)}.")
-    for key in value:
-        if key not in keys:
-            raise FedtuiError(f"Unknown key {quoted(key)}.", suggest(key, keys))
-    return value
+def _read_name(parameters: Mapping[str, object]) -> str:
+    """Return the name, for which each method has a different parameter."""
+    present = [parameter for parameter in _NAME_PARAMETERS if parameter in parameters]
+    if len(present) > 1:
+        raise FedtuiError(f"The request has both {' and '.join(present)}.", "Keep one.")
+    return _read_text(parameters, present[0]) if present else ""
 
 
-def _list(fields: Mapping[str, object], key: str) -> list[object]:
-    value = fields.get(key, [])
-    if not isinstance(value, list):
+def _read_duration(parameters: Mapping[str, object]) -> str:
+    """Return DurationSeconds in a form such as 1h.
+
+    A number below 100 stays as it is, so that the rules can ask whether hours or minutes were meant.
+    """
+    seconds = _read_text(parameters, "DurationSeconds")
+    if re.fullmatch("[0-9]{3,9}", seconds):
+        return format_duration(int(seconds))
+    return seconds
+
+
+def _read_policy_arns(parameters: Mapping[str, object]) -> tuple[str, ...]:
+    entries = _read_objects(parameters, "PolicyArns", ("arn",))
+    return tuple(_read_text(entry, "arn") for entry in entries)
+
+
+def _read_tags(parameters: Mapping[str, object]) -> tuple[Tag, ...]:
+    entries = _read_objects(parameters, "Tags", ("Key", "Value"))
+    return tuple(Tag(_read_text(entry, "Key"), _read_text(entry, "Value")) for entry in entries)
+
+
+def _read_objects(
+    parameters: Mapping[str, object], key: str, allowed_keys: tuple[str, ...]
+) -> list[Mapping[str, object]]:
+    """Return the list of JSON objects under `key`, or an empty list if the key is absent."""
+    entries = parameters.get(key, [])
+    if not isinstance(entries, list):
         raise FedtuiError(f"{key} must be a JSON list.", "Put [ ] around it.")
+    return [_require_object(entry, allowed_keys, f"Each of {key}") for entry in entries]
+
+
+def _require_object(value: object, allowed_keys: tuple[str, ...], subject: str) -> Mapping[str, object]:
+    """Return `value` if it is a JSON object with only the allowed keys. `subject` names it in the error."""
+    if not isinstance(value, dict):
+        raise FedtuiError(f"{subject} must be a JSON object with {', '.join(allowed_keys)}.")
+    for key in value:
+        if key not in allowed_keys:
+            raise FedtuiError(f"Unknown key {quoted(key)}.", suggest(key, allowed_keys))
     return value
 
 
-def _scalar(fields: Mapping[str, object], key: str) -> str:
-    value = fields.get(key, "")
+def _read_text(members: Mapping[str, object], key: str) -> str:
+    """Return the string or whole number under `key` as text, or "" if the key is absent."""
+    value = members.get(key, "")
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | int):
