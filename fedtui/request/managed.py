@@ -1,4 +1,7 @@
-"""A request's managed policies, held against the account's list of them."""
+"""Looking up a request's managed policies in the account's list of them.
+
+In this module, `listed` is that list: the ARNs of the managed policies that IAM reported.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,9 +10,10 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, warning
 from fedtui.text import closest, one_line
 
-ManagedPolicies = Mapping[str, str | FedtuiError]  # By ARN: a managed policy's text, or why it could not be read.
+# By ARN: the text of a managed policy, or the reason why it could not be read.
+ManagedPolicies = Mapping[str, str | FedtuiError]
 
-# The policies that are most often written without their path. This much is known without the list.
+# AWS's policies under the path job-function/. People often leave the path out.
 _JOB_FUNCTIONS = (
     "Billing",
     "DatabaseAdministrator",
@@ -19,49 +23,77 @@ _JOB_FUNCTIONS = (
     "SystemAdministrator",
     "ViewOnlyAccess",
 )
+_POLICY_NAME = re.compile(r"[\w+=,.@-]+", re.ASCII)
+_TYPO_LIKENESS = 0.85  # High, because many unrelated policies have similar names.
+_MOST_SUGGESTIONS = 2
 
 
 def is_bare_name(text: str) -> bool:
-    return bool(re.fullmatch(r"[\w+=,.@-]+", text, re.ASCII))
+    """Check whether the text is only a policy's name, such as ReadOnlyAccess, and not an ARN."""
+    return bool(_POLICY_NAME.fullmatch(text))
 
 
 def texts_of(arns: Sequence[str], managed: ManagedPolicies) -> dict[str, str | None]:
-    return {arn: text if isinstance(text := managed.get(arn), str) else None for arn in arns}
+    """Return the text of each policy by its ARN, with None for one that has not been read."""
+    texts = {}
+    for arn in arns:
+        text = managed.get(arn)
+        texts[arn] = text if isinstance(text, str) else None
+    return texts
+
+
+def lacks_one(managed: ManagedPolicies) -> bool:
+    """Check whether IAM answered that one of the policies does not exist."""
+    problems = [result for result in managed.values() if isinstance(result, FedtuiError)]
+    return any(problem.aws_code == "NoSuchEntity" for problem in problems)
 
 
 def with_arns(given: tuple[str, ...], listed: Sequence[str]) -> tuple[str, ...]:
-    """A bare name stands for the one policy in the list that has it."""
-    return tuple(found[0] if is_bare_name(each) and len(found := _named(each, listed)) == 1 else each for each in given)
+    """Replace each bare name with its ARN, if exactly one listed policy has that name."""
+    arns = []
+    for name_or_arn in given:
+        matches = _arns_named(name_or_arn, listed) if is_bare_name(name_or_arn) else []
+        arns.append(matches[0] if len(matches) == 1 else name_or_arn)
+    return tuple(arns)
 
 
-def advice(text: str, listed: Sequence[str]) -> str | None:
-    """The ARN that was probably meant."""
-    name = text.rpartition("/")[2]
-    found = _named(name, listed)
-    if not found and (similar := closest(name, (arn.rpartition("/")[2] for arn in listed), 0.85)):
-        found = _named(similar[0], listed)
-    return f"Did you mean {' or '.join(map(one_line, found[:2]))}?" if found else None
+def suggest_arn(text: str, listed: Sequence[str]) -> str | None:
+    """Return a question that offers the listed ARN that was probably meant, if there is one."""
+    name = _policy_name(text)
+    matches = _arns_named(name, listed)
+    if not matches:
+        similar_names = closest(name, [_policy_name(arn) for arn in listed], _TYPO_LIKENESS)
+        if not similar_names:
+            return None
+        matches = _arns_named(similar_names[0], listed)
+    offered = " or ".join(matches[:_MOST_SUGGESTIONS])
+    return f"Did you mean {one_line(offered)}?"
 
 
 def check_listed(
     arns: Sequence[str], managed: ManagedPolicies, listed: Sequence[str], account: str
 ) -> Iterator[Finding]:
-    """Against the list of `account`. A warning, since that is cached and a policy may be newer."""
+    """Warn of each ARN that does not seem to exist. `listed` is the list of `account`.
+
+    This is not an error, because the list is cached and a policy may be newer.
+    """
     for row, arn in enumerate(arns):
-        start, _, name = arn.rpartition("/")
-        if isinstance(managed.get(arn), str) or arn in listed or not start.startswith("arn:"):
+        prefix, _, name = arn.rpartition("/")
+        exists = arn in listed or isinstance(managed.get(arn), str)
+        if exists or not prefix.startswith("arn:"):
             continue
-        if start.endswith(":aws:policy") and name in _JOB_FUNCTIONS:
-            message = f"AWS's {name} has a path. Write {start}/job-function/{name}"
+        if prefix.endswith(":aws:policy") and name in _JOB_FUNCTIONS:
+            message = f"The AWS managed policy {name} has a path. Write {prefix}/job-function/{name}"
             yield warning("arn-unknown", Field.POLICY_ARNS, message, row)
-        elif listed and (":aws:policy" in start or f":{account}:" in start):
-            message = f"The account's list has no such policy. {advice(arn, listed) or 'Check its name and path.'}"
+        elif listed and (":aws:policy" in prefix or f":{account}:" in prefix):
+            next_step = suggest_arn(arn, listed) or "Check its name and path."
+            message = f"The account's list has no such policy. {next_step}"
             yield warning("arn-unknown", Field.POLICY_ARNS, message, row)
 
 
-def _named(name: str, listed: Sequence[str]) -> list[str]:
-    return [arn for arn in listed if arn.rpartition("/")[2].lower() == name.lower()]
+def _arns_named(name: str, listed: Sequence[str]) -> list[str]:
+    return [arn for arn in listed if _policy_name(arn).lower() == name.lower()]
 
 
-def lacks_one(managed: ManagedPolicies) -> bool:
-    return any(isinstance(each, FedtuiError) and each.aws_code == "NoSuchEntity" for each in managed.values())
+def _policy_name(arn: str) -> str:
+    return arn.rpartition("/")[2]

@@ -1,4 +1,4 @@
-"""The rules for a request's fields, each a pure function from a value to findings."""
+"""The rules for a request's fields. Each is a pure function from a value to findings."""
 
 import re
 import unicodedata
@@ -8,122 +8,190 @@ from datetime import timedelta
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, Finding, error, info, warning
 from fedtui.policy.arn import PARTITIONS
-from fedtui.request import duration
+from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT, format_duration
 from fedtui.request.fields import Request, Tag
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import advice
+from fedtui.request.managed import suggest_arn
 from fedtui.request.method import Method
-from fedtui.request.size import MOST_CHARACTERS, MOST_TOKEN_BYTES, NEARLY_FULL, Size
+from fedtui.request.size import MOST_CHARACTERS, MOST_TOKEN_BYTES, NEARLY_FULL, PADDING, Size
 from fedtui.text import counted, describe, quoted
 
+# AWS's limits.
 MOST_ARNS = 10
 MOST_TAGS = 50
-_LONGEST_IN_HOURS = 36
-_NOTABLE_SKEW = timedelta(minutes=1)
-_POLICY_ARN = re.compile(r"arn:([a-z-]+):iam::(aws|[0-9]{12}):policy/(?:[!-~]*/)?[\w+=,.@-]{1,128}", re.ASCII)
+_SHORTEST_NAME = 2
+_LONGEST_TAG_KEY = 128
+_LONGEST_TAG_VALUE = 256
+_LONGEST_IN_HOURS = LONGEST // 3600
+
+_NOTABLE_CLOCK_SKEW = timedelta(minutes=1)
+_NOT_ALLOWED_IN_NAME = re.compile(r"[^\w+=,.@-]", re.ASCII)
+_NOT_PRINTABLE_LATIN_1 = re.compile("[^ -~\xa1-\xff]")
+_TAG_PUNCTUATION = "_.:/=+-@"
+_TAG_CATEGORIES = ("L", "N", "Z")  # Unicode's letters, numbers and spaces.
+_POLICY_ARN = re.compile(
+    r"arn:(?P<partition>[a-z-]+):iam::(?P<account>aws|[0-9]{12}):policy/"
+    r"(?:[!-~]*/)?"  # The path.
+    r"[\w+=,.@-]{1,128}",  # The name.
+    re.ASCII,
+)
 
 
 def check_name(name: str, method: Method) -> Iterator[Finding]:
+    """Check that there is a name, and that the method allows its characters and length."""
+    if method.acts_as_issuer:  # The name is then only a description, so AWS allows more.
+        forbidden = _NOT_PRINTABLE_LATIN_1.search(name)
+        allowed = "Latin-1 text."
+    else:
+        forbidden = _NOT_ALLOWED_IN_NAME.search(name)
+        allowed = "A-Z, a-z, 0-9 and _+=,.@-"
+
     if not name:
-        yield error("name-missing", Field.NAME, "The name is missing. Say who the credentials are for, such as alice.")
-    elif method.acts_as_issuer and (stray := re.search("[^ -~\xa1-\xff]", name)):  # Then it is only a description.
-        yield error("name-character", Field.NAME, f"The name cannot hold {describe(stray[0])}. Use Latin-1 text.")
-    elif not method.acts_as_issuer and (stray := re.search(r"[^\w+=,.@-]", name, re.ASCII)):
-        message = f"The name cannot hold {describe(stray[0])}. Use A-Z, a-z, 0-9 and _+=,.@-"
+        message = "The name is missing. Say who the credentials are for, such as alice."
+        yield error("name-missing", Field.NAME, message)
+    elif forbidden:
+        message = f"The name cannot contain {describe(forbidden[0])}. Use {allowed}"
         yield error("name-character", Field.NAME, message)
-    elif not 2 <= len(name) <= method.longest_name:
-        message = f"The name has {counted(len(name), 'character')}. Use 2 to {method.longest_name}."
+    elif not _SHORTEST_NAME <= len(name) <= method.longest_name:
+        length = counted(len(name), "character")
+        message = f"The name has {length}. Use {_SHORTEST_NAME} to {method.longest_name}."
         yield error("name-length", Field.NAME, message)
 
 
 def check_duration(request: Request, issuer: Issuer | None) -> Iterator[Finding]:
+    """Check that the duration can be read, and that AWS allows it."""
     try:
         seconds = request.seconds
     except FedtuiError as problem:
         yield error("duration-format", Field.DURATION, str(problem))
         return
-    shortest, is_bare = duration.format_duration(request.method.shortest), request.duration.strip().isdigit()
-    if is_bare and 0 < seconds < max(request.method.shortest, _LONGEST_IN_HOURS + 1):
-        meant = f"{seconds}{'h' if seconds <= _LONGEST_IN_HOURS else 'm'}"
-        under = f", under the {shortest} minimum" * (seconds < request.method.shortest)
-        yield error("duration-range", Field.DURATION, f"A bare {seconds} is seconds{under}: did you mean {meant}?")
-    elif not request.method.shortest <= seconds <= duration.LONGEST:
-        message = f"{duration.format_duration(seconds)} is out of range. Use {shortest} to 36h."
+
+    shortest = request.method.shortest
+    has_no_unit = request.duration.strip().isdigit()
+    too_small_for_seconds = seconds < shortest or seconds <= _LONGEST_IN_HOURS
+    if has_no_unit and seconds > 0 and too_small_for_seconds:
+        yield error("duration-range", Field.DURATION, _missing_unit_message(seconds, shortest))
+    elif not shortest <= seconds <= LONGEST:
+        allowed = f"{format_duration(shortest)} to {format_duration(LONGEST)}"
+        message = f"{format_duration(seconds)} is out of range. Use {allowed}."
         yield error("duration-range", Field.DURATION, message)
-    elif issuer and issuer.is_root and seconds > duration.LONGEST_FOR_ROOT:
+    elif issuer and issuer.is_root and seconds > LONGEST_FOR_ROOT:
         message = "The root user gets one hour at most. Ask for 1h, or issue as an IAM user."
         yield warning("duration-root", Field.DURATION, message)
 
 
+def _missing_unit_message(number: int, shortest: int) -> str:
+    """Return the message for a number that was probably meant as hours or minutes."""
+    meaning = f"{number} means {counted(number, 'second')}"
+    if number < shortest:
+        meaning += f", and the minimum is {format_duration(shortest)}"
+    likely_unit = "h" if number <= _LONGEST_IN_HOURS else "m"
+    return f"{meaning}: did you mean {number}{likely_unit}?"
+
+
 def check_arns(arns: tuple[str, ...], issuer: Issuer | None, account: str, listed: Sequence[str]) -> Iterator[Finding]:
-    """`account` is the one whose policies may be named, where that is known: the role's, or else the issuer's."""
+    """Check the number, the form, the partition and the account of the managed policies' ARNs.
+
+    `account` is the token's account, or "" if that is unknown. Suggestions come from `listed`.
+    """
     field = Field.POLICY_ARNS
     if len(arns) > MOST_ARNS:
-        message = f"{len(arns)} managed policies, and AWS takes {MOST_ARNS}. Remove {len(arns) - MOST_ARNS}."
-        yield error("arn-count", field, message, MOST_ARNS)
+        message = _too_many_message(len(arns), "managed policies", MOST_ARNS)
+        yield error("arn-count", field, message, row=MOST_ARNS)
     for row, arn in enumerate(arns):
         match = _POLICY_ARN.fullmatch(arn)
-        if not match or match[1] not in PARTITIONS:
-            shape = "Write arn:aws:iam::aws:policy/NAME or arn:aws:iam::ACCOUNT:policy/NAME."
-            message = f"{quoted(arn)} is not a managed policy's ARN. {advice(arn, listed) or shape}"
-            yield error("arn-format", field, message, row)
+        if not match or match["partition"] not in PARTITIONS:
+            usual_forms = "Write arn:aws:iam::aws:policy/NAME or arn:aws:iam::ACCOUNT:policy/NAME."
+            next_step = suggest_arn(arn, listed) or usual_forms
+            yield error("arn-format", field, f"{quoted(arn)} is not a managed policy's ARN. {next_step}", row)
         elif arn in arns[:row]:
-            yield error("arn-duplicate", field, f"The same as ARN {arns.index(arn) + 1}. Remove one.", row)
-        elif issuer and match[1] != issuer.partition:
-            message = f"The issuer is in partition {issuer.partition}. Begin the ARN with arn:{issuer.partition}:"
+            message = f"This is the same as ARN {arns.index(arn) + 1}. Remove one."
+            yield error("arn-duplicate", field, message, row)
+        elif issuer and match["partition"] != issuer.partition:
+            partition = issuer.partition
+            message = f"The issuer is in partition {partition}. Begin the ARN with arn:{partition}:"
             yield error("arn-partition", field, message, row)
-        elif account and match[2] not in ("aws", account):
-            message = f"This policy is in account {match[2]}. Use one of AWS's or of account {account}."
+        elif account and match["account"] not in ("aws", account):
+            message = (
+                f"This policy is in account {match['account']}. Use an AWS managed policy, or one in account {account}."
+            )
             yield error("arn-account", field, message, row)
 
 
 def check_tags(tags: tuple[Tag, ...]) -> Iterator[Finding]:
-    field = Field.TAGS
+    """Check the number of session tags, and each one's key and value."""
     if len(tags) > MOST_TAGS:
-        message = f"{len(tags)} tags, and AWS takes {MOST_TAGS}. Remove {len(tags) - MOST_TAGS}."
-        yield error("tag-count", field, message, MOST_TAGS)
-    seen: dict[str, int] = {}
-    for row, (key, value) in enumerate(tags):
-        if not 1 <= len(key) <= 128:
-            yield error("tag-key-length", field, f"The key has {len(key)} characters. Use 1 to 128.", row)
-        elif key.lower().startswith("aws:"):
-            yield error("tag-reserved", field, "Keys that begin with aws: are reserved. Choose another.", row)
-        elif (first := seen.setdefault(key.lower(), row)) != row:
-            message = f"{quoted(key)} repeats the key of tag {first + 1}; AWS ignores case. Remove one."
-            yield error("tag-duplicate", field, message, row)
-        if len(value) > 256:
-            yield error("tag-value-length", field, f"The value has {len(value)} characters. Use at most 256.", row)
-        for code, part, text in (("tag-key-character", "key", key), ("tag-value-character", "value", value)):
-            if stray := next((each for each in text if not _allowed_in_tag(each)), None):
-                message = f"No {describe(stray)} in a {part}: use letters, digits, spaces, _.:/=+-@"
-                yield error(code, field, message, row)
+        message = _too_many_message(len(tags), "tags", MOST_TAGS)
+        yield error("tag-count", Field.TAGS, message, row=MOST_TAGS)
+    first_rows: dict[str, int] = {}  # The row in which each key first appears.
+    for row, tag in enumerate(tags):
+        first_row = first_rows.setdefault(tag.key.lower(), row)
+        yield from _check_tag_key(tag.key, row, first_row)
+        if len(tag.value) > _LONGEST_TAG_VALUE:
+            message = f"The value has {len(tag.value)} characters. Use at most {_LONGEST_TAG_VALUE}."
+            yield error("tag-value-length", Field.TAGS, message, row)
+        yield from _check_tag_characters("tag-key-character", "key", tag.key, row)
+        yield from _check_tag_characters("tag-value-character", "value", tag.value, row)
 
 
-def _allowed_in_tag(character: str) -> bool:
-    return character in "_.:/=+-@" or unicodedata.category(character)[0] in "LZN"
+def _check_tag_key(key: str, row: int, first_row: int) -> Iterator[Finding]:
+    if not 1 <= len(key) <= _LONGEST_TAG_KEY:
+        message = f"The key has {len(key)} characters. Use 1 to {_LONGEST_TAG_KEY}."
+        yield error("tag-key-length", Field.TAGS, message, row)
+    elif key.lower().startswith("aws:"):
+        message = "Keys that begin with aws: are reserved. Choose another."
+        yield error("tag-reserved", Field.TAGS, message, row)
+    elif row != first_row:
+        message = f"{quoted(key)} repeats the key of tag {first_row + 1}; AWS ignores case. Remove one."
+        yield error("tag-duplicate", Field.TAGS, message, row)
+
+
+def _check_tag_characters(code: str, part: str, text: str, row: int) -> Iterator[Finding]:
+    """Report the first character that AWS does not allow. `part` is "key" or "value"."""
+    for character in text:
+        category = unicodedata.category(character)
+        if character not in _TAG_PUNCTUATION and not category.startswith(_TAG_CATEGORIES):
+            message = (
+                f"A {part} cannot contain {describe(character)}. Use letters, digits, spaces and {_TAG_PUNCTUATION}"
+            )
+            yield error(code, Field.TAGS, message, row)
+            return
+
+
+def _too_many_message(count: int, things: str, limit: int) -> str:
+    return f"There are {count} {things}, and AWS allows {limit}. Remove {count - limit}."
 
 
 def check_minimum_size(request: Request) -> Iterator[Finding]:
+    """Check that the minimum token size is a whole number within AWS's limit."""
     try:
-        if request.minimum_bytes > MOST_TOKEN_BYTES:
-            raise FedtuiError("The minimum token size is too large.", f"Give 0 to {MOST_TOKEN_BYTES} bytes.")
+        minimum_bytes = request.minimum_bytes
     except FedtuiError as problem:
         yield error("minimum-size", Field.MINIMUM_SIZE, str(problem))
+        return
+    if minimum_bytes > MOST_TOKEN_BYTES:
+        message = f"The minimum token size is too large. Use 0 to {MOST_TOKEN_BYTES} bytes."
+        yield error("minimum-size", Field.MINIMUM_SIZE, message)
 
 
 def check_size(request: Request, size: Size) -> Iterator[Finding]:
-    if (over := size.characters - MOST_CHARACTERS) > 0:
-        what = "The policy and ARNs have" if request.policy_arns else "The policy has"
+    """Check that the policies are neither too long nor absent, and that the token is likely to fit."""
+    excess = size.characters - MOST_CHARACTERS
+    if excess > 0:
+        subject = "The policy and ARNs have" if request.policy_arns else "The policy has"
         message = (
-            f"{what} {size.characters:,} characters, {over:,} over the limit of {MOST_CHARACTERS:,}. "
+            f"{subject} {size.characters:,} characters, {excess:,} over the limit of {MOST_CHARACTERS:,}. "
             "Shrink the policy, or move part of it to a managed policy."
         )
         yield error("too-long", Field.POLICY, message)
+
     parts = dict(size.parts)
-    if size.percent >= NEARLY_FULL and "padding" not in parts:
-        largest = "tags" if parts.get("tags", 0) >= parts.get("policy", 0) else "policy"
+    if size.percent >= NEARLY_FULL and PADDING not in parts:
+        largest = Field.TAGS if parts.get("tags", 0) >= parts.get("policy", 0) else Field.POLICY
         message = f"The token would be about {size.percent} % of its limit, so AWS may refuse. Shorten the {largest}."
-        yield warning("packed-size", Field(largest), message)
+        yield warning("packed-size", largest, message)
+
+    # Where a request without a policy would grant something, `method_rules` reports an error.
     if not size.characters and not request.method.without_policy:
         message = (
             "With no policy and no managed policy the credentials could do nothing, "
@@ -133,13 +201,17 @@ def check_size(request: Request, size: Size) -> Iterator[Finding]:
 
 
 def check_issuer(issuer: Issuer) -> Iterator[Finding]:
+    """Report the root user, a wrong clock, and a region that was not set."""
     if issuer.is_root:
         message = "These are the root user's keys: tokens last one hour at most and cannot be revoked. Use an IAM user."
         yield warning("issuer-root", Field.ISSUER, message)
-    if abs(issuer.skew) >= _NOTABLE_SKEW:
-        gap = duration.format_duration(round(abs(issuer.skew).total_seconds()))
-        side = "behind" if issuer.skew > timedelta() else "ahead of"
-        message = f"This computer's clock is {gap} {side} AWS's. fedtui uses AWS's time; other tools will not. Set it."
+    if abs(issuer.skew) >= _NOTABLE_CLOCK_SKEW:
+        difference = format_duration(round(abs(issuer.skew).total_seconds()))
+        direction = "behind" if issuer.skew > timedelta() else "ahead of"
+        message = (
+            f"This computer's clock is {difference} {direction} AWS's. "
+            "fedtui uses AWS's time, but other tools do not. Correct the clock."
+        )
         yield warning("clock-skew", Field.ISSUER, message)
     if issuer.region_assumed:
         message = f"No region is set, so {issuer.region} is used. Choose one if that is wrong."

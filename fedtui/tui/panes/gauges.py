@@ -41,7 +41,7 @@ class Gauges(Widget):
             parts = " · ".join(f"{name} {percent(each) or '<1'} %" for name, each in size.parts)
             gauges = [_gauge("Policy text", *text, width, 16), _gauge("Packed size", *packed, width, 16)]
             return join([*gauges, fit_to_width(plain(parts, MUTED), width)])
-        largest = next((name for name, _ in size.parts if name != "base"), "")
+        largest = next((name for name, _ in size.parts if name != "overhead"), "")
         note = "calibrated" if size.samples else f"most: {largest}" if largest else ""
         half = (width - 14) // 2
         return join(
