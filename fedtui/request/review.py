@@ -1,6 +1,6 @@
-"""Every rule, applied to one request. The form, flags and templates all come through here."""
+"""Applying every rule to one request. The form, the flags and templates all come through here."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from fedtui.findings import Field, Finding, Severity, errors, in_order, info
@@ -12,19 +12,19 @@ from fedtui.request.managed import ManagedPolicies, check_listed, texts_of, with
 from fedtui.request.method_rules import account_of, check_role, check_safety
 from fedtui.request.route import NO_LIMITS, Limits, shortened, with_method_and_role
 from fedtui.request.size import UNCALIBRATED, Calibration, Size, measure
-from fedtui.request.template import PLACEHOLDER, Template, fill, relocate
+from fedtui.request.template import Template, fill, relocate, variable_names
 from fedtui.request.variables import check_variables, clean_values
 
 
 @dataclass(frozen=True)
 class ReviewContext:
-    """What is known beyond the request. A rule that needs something absent is left out."""
+    """What is known besides the request. A rule is skipped if something that it needs is unknown."""
 
     issuer: Issuer | None = None
-    calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # By method.
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # By the method's name.
     limits: Limits = NO_LIMITS
     managed: ManagedPolicies = field(default_factory=dict)  # The managed policies that have been read.
-    listed: Sequence[str] = ()  # The ARNs of all that the issuer's account has.
+    listed: Sequence[str] = ()  # The ARNs of all managed policies in the issuer's account.
 
 
 OFFLINE = ReviewContext()
@@ -32,76 +32,148 @@ OFFLINE = ReviewContext()
 
 @dataclass(frozen=True)
 class Review:
+    """The result of checking a request. `unfilled` and `unsafe` are also among the `findings`."""
+
     request: Request  # As it would be sent.
     findings: tuple[Finding, ...]
     size: Size
-    values: Mapping[str, str]  # Of the variables that have one, as they were filled in.
-    unfilled: tuple[Finding, ...] = ()  # A variable is missing or unsafe, so there is no request at all.
-    unsafe: tuple[Finding, ...] = ()  # There is one, but it must not be sent, even by force.
+    values: Mapping[str, str]  # The values of the variables, as they were filled in.
+    unfilled: tuple[Finding, ...] = ()  # Errors in the variables, which leave no request to send.
+    unsafe: tuple[Finding, ...] = ()  # Errors in the request that not even --force overrides.
 
     @property
     def errors(self) -> list[Finding]:
         return errors(self.findings)
 
     def failures(self, *, strict: bool) -> list[Finding]:
-        return [each for each in self.findings if each.severity is not Severity.INFO] if strict else self.errors
+        """Return the errors, and the warnings too if `strict` is true."""
+        if strict:
+            return [finding for finding in self.findings if finding.severity is not Severity.INFO]
+        return self.errors
 
 
 def review(
-    template: Template, values: Mapping[str, str], facts: ReviewContext = OFFLINE, *, all_needed: bool = True
+    template: Template,
+    values: Mapping[str, str],
+    context: ReviewContext = OFFLINE,
+    *,
+    all_needed: bool = True,
 ) -> Review:
-    """Without `all_needed`, a variable with no value is no error: that is how a template is checked by itself."""
-    issuer = facts.issuer
-    unfilled = list(check_variables(template, values, all_needed=all_needed))
-    known = clean_values(template, values)
-    variables = template.variables
-    unset = {name: each.choices[0] if each.choices else name for name, each in variables.items() if name not in known}
-    used = {**unset, **known}
-    request = with_method_and_role(fill(template.request, used), issuer)
-    account = account_of(request, issuer)
-    # The list is the issuer's account's, of which only AWS's own policies are any use in another.
-    listed = [arn for arn in facts.listed if ":aws:policy/" in arn or f":{account}:" in arn]
-    request, shortening = shortened(
-        replace(request, policy_arns=with_arns(request.policy_arns, listed)), issuer, facts.limits
-    )
-    size = measure(request, facts.calibrations.get(request.method.name, UNCALIBRATED))
-    unsafe = list(check_safety(request, issuer))
-    findings = [
-        *rules.check_name(request.name, request.method),
-        *rules.check_duration(request, issuer),
-        *shortening,
-        *check_role(request, issuer),
-        *rules.check_arns(request.policy_arns, issuer, account, listed),
-        *check_listed(request.policy_arns, facts.managed, listed, issuer.account if issuer else ""),
-        *rules.check_tags(request.tags),
-        *rules.check_minimum_size(request),
-        *rules.check_size(request, size),
-        *(rules.check_issuer(issuer) if issuer else ()),
-    ]
-    if not any(each.field is Field.POLICY for each in unfilled):
-        tag_keys, partition = [tag.key for tag in request.tags], issuer.partition if issuer else None
-        managed = texts_of(request.policy_arns, facts.managed)
-        in_policy = lint(request.policy, tag_keys, partition, request.method.principal, managed)
-        findings += relocate(in_policy, template.request.policy, used) if used else in_policy
-    invented = {name for name in unset if not variables[name].choices}
-    findings = [each for each in findings if not invented & set(_variables_under(each, template.request))]
-    if unset and not all_needed:
-        message = f"Checked without values for: {', '.join(unset)}. The size depends on them."
+    """Fill in a template, work out the request that would be sent, and check it against every rule.
+
+    To check a template by itself, pass `all_needed=False`: a variable without a value is then no error.
+    """
+    # Fill in the variables. One without a value gets a sample, so that the rest can be checked.
+    variable_errors = tuple(check_variables(template, values, all_needed=all_needed))
+    real_values = clean_values(template, values)
+    samples = _sample_values(template, real_values)
+    all_values = {**samples, **real_values}
+    request = fill(template.request, all_values)
+
+    # Work out the call: its method, its role, its managed policies' ARNs and its duration.
+    request = with_method_and_role(request, context.issuer)
+    usable_arns = _usable_policy_arns(request, context)
+    request = replace(request, policy_arns=with_arns(request.policy_arns, usable_arns))
+    request, duration_notes = shortened(request, context.issuer, context.limits)
+    size = measure(request, context.calibrations.get(request.method.name, UNCALIBRATED))
+
+    # Check it.
+    safety_errors = tuple(check_safety(request, context.issuer))
+    findings = [*_check_fields(request, size, usable_arns, context), *duration_notes]
+    json_error_is_reported = any(finding.field is Field.POLICY for finding in variable_errors)
+    if not json_error_is_reported:
+        findings += relocate(_lint_policies(request, context), template.request.policy, all_values)
+
+    # Do not blame the request for the samples.
+    findings = _drop_findings_about_samples(findings, template, samples)
+    if samples and not all_needed:
+        message = f"Checked without values for: {', '.join(samples)}. The size depends on them."
         findings.append(info("variable-unset", Field.VARIABLES, message))
+
     return Review(
-        request, tuple(in_order([*unfilled, *unsafe, *findings])), size, known, tuple(unfilled), tuple(unsafe)
+        request=request,
+        findings=tuple(in_order([*variable_errors, *safety_errors, *findings])),
+        size=size,
+        values=real_values,
+        unfilled=variable_errors,
+        unsafe=safety_errors,
     )
 
 
-def _variables_under(finding: Finding, request: Request) -> Iterator[str]:
-    """The variables whose values could be the cause of an error."""
-    if finding.severity is not Severity.ERROR and finding.span is None:
-        return
-    texts = {Field.NAME: request.name, Field.DURATION: request.duration, Field.MINIMUM_SIZE: request.minimum_size}
-    texts |= {Field.ROLE: request.role, Field.ROLE_OPTIONS: request.external_id + request.source_identity}
-    text = texts.get(finding.field, "")
+def _sample_values(template: Template, values: Mapping[str, str]) -> dict[str, str]:
+    """Return a sample for each variable without a value: its first choice, or else its own name."""
+    samples = {}
+    for name, variable in template.variables.items():
+        if name not in values:
+            samples[name] = variable.choices[0] if variable.choices else name
+    return samples
+
+
+def _usable_policy_arns(request: Request, context: ReviewContext) -> list[str]:
+    """Return the listed policies that the request could use.
+
+    The list is from the issuer's account. A role in another account can use only AWS's own policies from it.
+    """
+    account = account_of(request, context.issuer)
+    return [arn for arn in context.listed if ":aws:policy/" in arn or f":{account}:" in arn]
+
+
+def _check_fields(
+    request: Request, size: Size, usable_arns: Sequence[str], context: ReviewContext
+) -> Iterator[Finding]:
+    """Check everything except what the policies say."""
+    issuer = context.issuer
+    issuer_account = issuer.account if issuer else ""
+    yield from rules.check_name(request.name, request.method)
+    yield from rules.check_duration(request, issuer)
+    yield from check_role(request, issuer)
+    yield from rules.check_arns(request.policy_arns, issuer, account_of(request, issuer), usable_arns)
+    yield from check_listed(request.policy_arns, context.managed, usable_arns, issuer_account)
+    yield from rules.check_tags(request.tags)
+    yield from rules.check_minimum_size(request)
+    yield from rules.check_size(request, size)
+    if issuer:
+        yield from rules.check_issuer(issuer)
+
+
+def _lint_policies(request: Request, context: ReviewContext) -> list[Finding]:
+    """Check the inline policy, and the risks of the managed policies."""
+    return lint(
+        request.policy,
+        tag_keys=[tag.key for tag in request.tags],
+        partition=context.issuer.partition if context.issuer else None,
+        principal=request.method.principal,
+        managed=texts_of(request.policy_arns, context.managed),
+    )
+
+
+def _drop_findings_about_samples(
+    findings: Sequence[Finding], template: Template, samples: Collection[str]
+) -> list[Finding]:
+    """Drop the findings that a made-up sample may have caused. A sample that is one of the choices is real."""
+    made_up = {name for name in samples if not template.variable(name).choices}
+    kept = []
+    for finding in findings:
+        variables_involved = variable_names(_text_at_fault(finding, template.request))
+        if made_up.isdisjoint(variables_involved):
+            kept.append(finding)
+    return kept
+
+
+def _text_at_fault(finding: Finding, request: Request) -> str:
+    """Return the text that a finding points at in the policy, or the field that an error is about."""
     if finding.span:
-        text = request.policy[slice(*finding.span)]
-    elif finding.field is Field.POLICY_ARNS and finding.code != "arn-count":
-        text = request.policy_arns[finding.row or 0]
-    yield from PLACEHOLDER.findall(text)
+        start, end = finding.span
+        return request.policy[start:end]
+    if finding.severity is not Severity.ERROR:
+        return ""
+    if finding.field is Field.POLICY_ARNS and finding.code != "arn-count":
+        return request.policy_arns[finding.row or 0]
+    texts = {
+        Field.NAME: request.name,
+        Field.DURATION: request.duration,
+        Field.MINIMUM_SIZE: request.minimum_size,
+        Field.ROLE: request.role,
+        Field.ROLE_OPTIONS: request.external_id + request.source_identity,
+    }
+    return texts.get(finding.field, "")

@@ -1,136 +1,239 @@
-"""What a value means where it stands: cleaned when that is plain, and doubted when it is not."""
+"""Cleaning a variable's value, and finding what is wrong with it at the positions where it is used.
+
+A "problem" here is the end of a message that starts with the value: 'folder is "a//b", which …'.
+Its first sentence says what is wrong, and the next one what to do.
+"""
 
 import ipaddress
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from dataclasses import replace
 
 from fedtui.policy import arn, catalogue
 from fedtui.request.template import PLACEHOLDER
 from fedtui.request.variable_positions import VariablePosition
 from fedtui.text import describe, quoted
 
-_BUCKET_ADDRESS = re.compile(r"(?i:s3)://|arn:[a-z-]+:s3:::")
-_BEFORE_BUCKET = re.compile(r"arn:[^:]*:s3:::")
+# The indexes of the fields in arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE.
+_SERVICE_FIELD = 2
+_REGION_FIELD = 3
+_ACCOUNT_FIELD = 4
+_RESOURCE_FIELD = 5
+_ARN_FIELD_COUNT = 6
+
+_S3_ARN_START = re.compile(r"arn:[^:]*:s3:::")  # In a template, so the partition may be a variable.
+_S3_ADDRESS_START = re.compile(r"(?i:s3)://|arn:[a-z-]+:s3:::")  # In a value.
+_BUCKET_NAME = re.compile("[a-z0-9.-]+")
 _REGION = re.compile(r"[a-z]+(-[a-z]+)+-[0-9]+")
-_ARN_FIELDS = {3: (_REGION, "a region, such as eu-west-1"), 4: (re.compile("[0-9]{12}|aws"), "an account's 12 digits")}
-_NARROWEST_TAKEN_FOR_ALL = {4: 7, 6: 15}  # Prefix lengths. Nobody's own network is that large.
+_ACCOUNT = re.compile("[0-9]{12}|aws")
+_WILDCARD_NEXT = re.compile(r"[:/]*\*.*")  # Such as "*", ":*" or "/*".
+# A date with its year, month and day, or a ten-digit count of seconds since 1970.
+_COMPLETE_DATE = re.compile(r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}(T|$)|[12][0-9]{9}$", re.IGNORECASE)
+# A backslash, a folder called "." or "..", or a space beside a slash.
+_FILE_SYSTEM_HABIT = re.compile(r"\\|(^|/)\.\.?(/|$)| /|/ ")
+
+_INVISIBLE_CATEGORIES = ("C", "Z")  # Unicode's control characters and spaces.
+_OPENING_QUOTES = "\"'“‘`"
+_CLOSING_QUOTES = "\"'”’`"
+# By IP version: nobody's own network has a prefix as short as this.
+_HUGE_NETWORK_PREFIX = {4: 7, 6: 15}
+
+_NOT_A_REGION = "is not a region, such as eu-west-1."
+_WHOLE_ADDRESS = "is a whole address, but the template needs only a part of one. Use the name alone."
 
 
-def cleaned(value: str, places: Sequence[VariablePosition]) -> str:
-    """Less what the template already supplies, in every place where the value stands."""
+def clean_value(value: str, positions: Sequence[VariablePosition]) -> str:
+    """Remove outer white space, and any s3:// or slash that the template supplies at every position."""
     value = value.strip()
-    if all(_BEFORE_BUCKET.fullmatch(place.before) for place in places) and (address := _BUCKET_ADDRESS.match(value)):
-        value = value[address.end() :]
-    if any(place.after.startswith("/") for place in places) and all(
-        place.after.startswith("/") or (not place.after and _BEFORE_BUCKET.fullmatch(place.before)) for place in places
-    ):
+    address_start = _S3_ADDRESS_START.match(value)
+    if address_start and all(_starts_bucket(position) for position in positions):
+        value = value[address_start.end() :]
+    if _template_adds_trailing_slash(positions):
         value = value.rstrip("/")
-    if all(map(_begins_a_key_part, places)):
+    if all(_starts_s3_path_part(position) for position in positions):
         value = value.lstrip("/")
     return value.strip()
 
 
-def _begins_a_key_part(place: VariablePosition) -> bool:
-    return _is_s3(place, place.before) and (place.before.endswith("/") or not place.before)
+def _template_adds_trailing_slash(positions: Sequence[VariablePosition]) -> bool:
+    """Check whether a slash follows the variable at every position, except where it is a whole bucket."""
+    others = [position for position in positions if not _is_whole_bucket(position)]
+    return bool(others) and all(position.after.startswith("/") for position in others)
 
 
-def _is_s3(place: VariablePosition, text: str) -> bool:
-    return place.key == "s3:prefix" or bool(_BEFORE_BUCKET.match(text))
+def _starts_bucket(position: VariablePosition) -> bool:
+    """Check whether the variable comes straight after arn:aws:s3:::."""
+    return bool(_S3_ARN_START.fullmatch(position.before))
 
 
-def doubt(value: str, places: Sequence[VariablePosition], values: Mapping[str, str], *, vouched: bool) -> str | None:
-    """A clause on what is wrong, and a sentence on what to give. A `vouched` value is one of the author's choices."""
-    at_bucket = {place.after[:1] for place in places if _BEFORE_BUCKET.fullmatch(place.before)}
-    if "/" in value and at_bucket >= {"", "/"}:
-        return "is more than a bucket's name. Give that alone."
-    for place in places:
-        before, after = (
-            PLACEHOLDER.sub(lambda match: values.get(match[1], "x"), side) for side in (place.before, place.after)
-        )
-        others = () if vouched else _doubts(value, place, before, after)
-        if reason := next(chain(_in_short_arn(value, before, after), others), None):
-            return reason
+def _is_whole_bucket(position: VariablePosition) -> bool:
+    return _starts_bucket(position) and not position.after
+
+
+def _starts_s3_path_part(position: VariablePosition) -> bool:
+    """Check whether the variable begins the name of a folder or an object in S3."""
+    begins_name = not position.before or position.before.endswith("/")
+    return begins_name and _is_s3_path(position.before, position.condition_key)
+
+
+def _is_s3_path(text: str, condition_key: str) -> bool:
+    return condition_key == "s3:prefix" or bool(_S3_ARN_START.match(text))
+
+
+def find_problem(
+    value: str, positions: Sequence[VariablePosition], values: Mapping[str, str], *, is_choice: bool
+) -> str | None:
+    """Return the first problem with a value, which must not be empty, or None if it has none.
+
+    `values` are those of all the variables. A value that the template's author listed as a choice
+    is trusted, unless it leaves an ARN incomplete.
+    """
+    if "/" in value and _must_be_bucket_name(positions):
+        return "is more than a bucket's name. Use the name alone."
+    for position in positions:
+        filled = _fill_surroundings(position, values)
+        problems = list(_incomplete_arn_problems(value, filled))
+        if not is_choice:
+            problems += _typing_problems(value, filled)
+            problems += _format_problems(value, filled)
+            problems += _path_problems(value, filled)
+        if problems:
+            return problems[0]
     return None
 
 
-def _doubts(value: str, place: VariablePosition, before: str, after: str) -> Iterator[str]:
-    if stray := next((each for each in value if each != " " and unicodedata.category(each)[0] in "CZ"), None):
-        yield f"holds {describe(stray)}, as text copied from a page often does. Retype it."
-    if len(value) > 1 and value[0] in "\"'“‘`" and value[-1] in "\"'”’`":
-        yield "stands in quotes, and they would be part of it. Leave them out."
-    if place.restricts and re.search("[,;]", value):
-        yield "looks like a list, but is one name, so nothing would be held back. Give one."
+def _must_be_bucket_name(positions: Sequence[VariablePosition]) -> bool:
+    """Check whether the variable is used both as a bucket and as the bucket of some objects."""
+    as_bucket = any(_is_whole_bucket(position) for position in positions)
+    before_objects = any(_starts_bucket(position) and position.after.startswith("/") for position in positions)
+    return as_bucket and before_objects
+
+
+def _fill_surroundings(position: VariablePosition, values: Mapping[str, str]) -> VariablePosition:
+    """Fill in the other variables of the same string, with "x" for one that has no value."""
+
+    def fill_text(text: str) -> str:
+        return PLACEHOLDER.sub(lambda match: values.get(match[1], "x"), text)
+
+    return replace(position, before=fill_text(position.before), after=fill_text(position.after))
+
+
+def _incomplete_arn_problems(value: str, position: VariablePosition) -> Iterator[str]:
+    """Find an ARN that stops early. A wildcard after it would match all of the missing fields."""
+    before, after = position.before, position.after
     whole = before + value + after
-    if place.family == "Ip":
-        yield from _in_address(whole)
-    elif place.family == "Date" and not re.match(r"[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}(T|$)|[12][0-9]{9}$", whole, re.I):
-        yield "is not a whole date; digits alone are seconds since 1970. Write one such as 2030-01-31T12:00:00Z."
-    elif place.key == "aws:requestedregion" and whole == value and not _REGION.fullmatch(value):
-        yield f"is not {_ARN_FIELDS[3][1]}."
-    elif before.startswith("arn:"):
-        yield from _in_arn(value, before, after)
-    if _is_s3(place, whole):
-        yield from _in_s3(value, place, before, after)
-    elif value[-1] in "/:" and after.startswith(value[-1]):
-        yield f"ends with the {quoted(value[-1])} that the template adds. Leave it out."
-    elif value.startswith("/") and before.endswith("/"):
-        yield 'begins with the "/" that the template adds. Leave it out.'
-
-
-def _in_short_arn(value: str, before: str, after: str) -> Iterator[str]:
-    """A wildcard after an ARN that stops early takes the place of all its other fields."""
-    fields = arn.fields(whole := before + value + after)
     if not whole.startswith("arn:"):
         return
-    if len(fields) < 6 and not (before.startswith("arn:") and whole.endswith("*")):
-        yield f"leaves the ARN {quoted(whole)} short, and would widen the policy. Give the whole ARN."
-    elif not before and re.fullmatch(r"[:/]*\*.*", after) and _names_only_a_kind(arn.fields(value)):
-        yield f"names no one resource, so {quoted(whole)} would widen the policy. Give the whole ARN."
+    is_short_by_design = before.startswith("arn:") and whole.endswith("*")
+    if len(arn.fields(whole)) < _ARN_FIELD_COUNT and not is_short_by_design:
+        yield f"leaves the ARN {quoted(whole)} incomplete, and would widen the policy. Use the whole ARN."
+    elif not before and _WILDCARD_NEXT.fullmatch(after) and _lacks_resource_name(value):
+        yield f"does not name one resource, so {quoted(whole)} would widen the policy. Use the whole ARN."
 
 
-def _names_only_a_kind(fields: list[str]) -> bool:
-    """Such as arn:aws:logs:REGION:ACCOUNT:log-group."""
-    if len(fields) < 6 or not (last := fields[5].strip(":/")):
+def _lacks_resource_name(text: str) -> bool:
+    """Check whether an ARN ends before the resource's name, as arn:aws:logs:REGION:ACCOUNT:log-group does."""
+    fields = arn.fields(text)
+    if len(fields) < _ARN_FIELD_COUNT:
         return True
-    forms = {form.split(":", 5)[-1] for action in catalogue.actions(fields[2]).values() for form in action.forms}
-    return fields[2] != "s3" and any(form.startswith((f"{last}/", f"{last}:")) for form in forms)
+    service = fields[_SERVICE_FIELD]
+    resource = fields[_RESOURCE_FIELD].strip(":/")
+    if not resource:
+        return True
+    if service == "s3":  # A bucket may have the same name as a type of resource.
+        return False
+    for action in catalogue.actions(service).values():
+        for form in action.forms:
+            resource_form = form.split(":", _RESOURCE_FIELD)[-1]
+            if resource_form.startswith((f"{resource}/", f"{resource}:")):
+                return True
+    return False
 
 
-def _in_address(text: str) -> Iterator[str]:
+def _typing_problems(value: str, position: VariablePosition) -> Iterator[str]:
+    """Find the usual accidents of typing and pasting: invisible characters, quotes and lists."""
+    for character in value:
+        if character != " " and unicodedata.category(character).startswith(_INVISIBLE_CATEGORIES):
+            yield f"contains {describe(character)}, as text copied from a web page often does. Retype it."
+            break
+    if len(value) > 1 and value[0] in _OPENING_QUOTES and value[-1] in _CLOSING_QUOTES:
+        yield "is in quotes, and they would become part of the value. Remove them."
+    if position.restricts and ("," in value or ";" in value):
+        yield "looks like a list. AWS reads it as one name, so it would restrict nothing. Use one value."
+
+
+def _format_problems(value: str, position: VariablePosition) -> Iterator[str]:
+    """Check the value against what its position needs: an IP range, a date, a region or part of an ARN."""
+    whole = position.before + value + position.after
+    is_region = position.condition_key == "aws:requestedregion" and whole == value
+    if position.family == "Ip":
+        yield from _ip_range_problems(whole)
+    elif position.family == "Date" and not _COMPLETE_DATE.match(whole):
+        yield (
+            "is not a complete date; AWS reads digits alone as seconds since 1970. "
+            "Write a date such as 2030-01-31T12:00:00Z."
+        )
+    elif is_region and not _REGION.fullmatch(value):
+        yield _NOT_A_REGION
+    elif position.before.startswith("arn:"):
+        yield from _arn_field_problems(value, position)
+
+
+def _ip_range_problems(text: str) -> Iterator[str]:
     try:
         network = ipaddress.ip_network(text, strict=False)
     except ValueError:
-        yield "is not an address or a range. Write one such as 203.0.113.0/24."
+        yield "is not an IP address or range. Write one such as 203.0.113.0/24."
         return
     if ipaddress.ip_interface(text).ip != network.network_address:
-        yield f"would widen the policy to all of {network}. Give one address, or the range by its first."
-    elif network.prefixlen <= _NARROWEST_TAKEN_FOR_ALL[network.version]:
-        yield "would widen the policy to much of the internet. Give a narrower range."
+        yield (
+            f"would widen the policy to all of {network}. Use one address, or write the range with its first address."
+        )
+    elif network.prefixlen <= _HUGE_NETWORK_PREFIX[network.version]:
+        yield "would widen the policy to much of the internet. Use a narrower range."
 
 
-def _in_arn(value: str, before: str, after: str) -> Iterator[str]:
-    at = len(arn.fields(before)) - 1
+def _arn_field_problems(value: str, position: VariablePosition) -> Iterator[str]:
+    """Check a value that is inside an ARN."""
+    before, after = position.before, position.after
+    field = len(arn.fields(before)) - 1
+    template_has_all_fields = len(arn.fields(before + after)) == _ARN_FIELD_COUNT
+    is_whole_field = before.endswith(":") and after.startswith(":")
     if value.startswith("arn:") or "://" in value:
-        yield "is an address, where the template wants only a part of one. Give the name alone."
-    elif at < 5 and ":" in value and len(arn.fields(before + after)) == 6:
-        yield "holds a colon, and would shift the ARN's fields. Give one field."
-    elif (
-        at in _ARN_FIELDS and before.endswith(":") and after.startswith(":") and not _ARN_FIELDS[at][0].fullmatch(value)
-    ):
-        yield f"is not {_ARN_FIELDS[at][1]}."
+        yield _WHOLE_ADDRESS
+    elif ":" in value and field < _RESOURCE_FIELD and template_has_all_fields:
+        yield "contains a colon, and would shift the ARN's fields. Use one field only."
+    elif is_whole_field and field == _REGION_FIELD and not _REGION.fullmatch(value):
+        yield _NOT_A_REGION
+    elif is_whole_field and field == _ACCOUNT_FIELD and not _ACCOUNT.fullmatch(value):
+        yield "is not an account ID of 12 digits."
 
 
-def _in_s3(value: str, place: VariablePosition, before: str, after: str) -> Iterator[str]:
-    seam = before[-1:] + value + after[:1]
-    if _BUCKET_ADDRESS.match(value) and (before or place.key):
-        yield "is an address, where the template wants only a part of one. Give the name alone."
-    elif _BEFORE_BUCKET.fullmatch(before) and not re.fullmatch("[a-z0-9.-]+", value.partition("/")[0]):
-        yield "is not a bucket's name: those have only a-z, 0-9, dots and hyphens."
-    elif "//" in seam or (place.key and not before and value.startswith("/")):
-        yield "makes an empty folder name, and real keys seldom have one. Leave out the extra slash."
-    elif re.search(r"\\|(^|/)\.\.?(/|$)| /|/ ", value):
-        yield "S3 takes letter for letter, with its dots, spaces or backslashes. Write it as folder/subfolder."
-    elif value.endswith("/") and not after and not place.key:
-        yield "ends with a slash, and so matches nothing in that folder. Name an object."
+def _path_problems(value: str, position: VariablePosition) -> Iterator[str]:
+    """Check the value as a part of a path, where a doubled separator would match nothing."""
+    before, after = position.before, position.after
+    if _is_s3_path(before + value + after, position.condition_key):
+        yield from _s3_path_problems(value, position)
+    elif value.endswith(("/", ":")) and after.startswith(value[-1]):
+        yield f"ends with the {quoted(value[-1])} that the template adds. Remove it."
+    elif value.startswith("/") and before.endswith("/"):
+        yield 'begins with the "/" that the template adds. Remove it.'
+
+
+def _s3_path_problems(value: str, position: VariablePosition) -> Iterator[str]:
+    before, after = position.before, position.after
+    in_condition = bool(position.condition_key)
+    first_part = value.partition("/")[0]
+    has_double_slash = "//" in before[-1:] + value + after[:1]
+    prefix_begins_with_slash = in_condition and not before and value.startswith("/")
+    if _S3_ADDRESS_START.match(value) and (before or in_condition):
+        yield _WHOLE_ADDRESS
+    elif _starts_bucket(position) and not _BUCKET_NAME.fullmatch(first_part):
+        yield "is not a bucket's name. Use only a-z, 0-9, dots and hyphens."
+    elif has_double_slash or prefix_begins_with_slash:
+        yield "makes a folder with an empty name. Remove the extra slash."
+    elif _FILE_SYSTEM_HABIT.search(value):
+        yield "has dots, spaces or backslashes that S3 reads as part of the name. Write it as folder/subfolder."
+    elif value.endswith("/") and not after and not in_condition:
+        yield "ends with a slash, so it matches nothing in that folder. Name an object."

@@ -1,119 +1,169 @@
-"""The rules that keep a variable's value from granting more, or denying less, than the template's author meant."""
+"""The rules that stop a variable's value from allowing more, or denying less, than the template's author meant."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
-from fedtui.findings import Field, Finding, Severity, error
-from fedtui.policy.parse import JsonError, Node, parse
+from fedtui.findings import Field, Finding, error
+from fedtui.policy.parse import Node
 from fedtui.request.fields import Request
-from fedtui.request.template import PLACEHOLDER, Template, Variable, fill
+from fedtui.request.template import PLACEHOLDER, Template, Variable, fill_policy, tag_texts, variable_names
 from fedtui.request.variable_positions import VariablePosition, variable_positions
-from fedtui.request.variable_values import cleaned, doubt
+from fedtui.request.variable_values import clean_value, find_problem
 from fedtui.text import quoted, suggest
+
+# What IAM does not read literally: its two wildcards, and the start of a policy variable.
+_SPECIAL_IN_POLICY = ("*", "?", "${")
+# One of IAM's policy variables, ${…}, which may have {{placeholders}} inside it.
+_POLICY_VARIABLE = re.compile(r'\$\{(?:\{\{[^{}]*\}\}|[^{}"])*+\}')
+_CONDITION_KEY_DEPTH = 4  # Statement, Condition, the operator, the key.
+_HOW_TO_ALLOW = "If you mean it, set wildcards = true for this variable in the template."
 
 
 def clean_values(template: Template, values: Mapping[str, str]) -> dict[str, str]:
-    """With defaults, and with each value whose meaning is plain in its clean form."""
-    found = template.with_defaults(values)
-    for name, places in variable_positions(template.request).items():
-        variable = template.declared.get(name, Variable())
-        if name in found and not variable.wildcards and found[name] not in variable.choices:
-            found[name] = cleaned(found[name], places)
-    return found
+    """Return the values to fill in: those given and the defaults, without stray spaces and slashes."""
+    return _clean_values(template, values, variable_positions(template.request))
+
+
+def _clean_values(
+    template: Template, values: Mapping[str, str], positions: Mapping[str, Sequence[VariablePosition]]
+) -> dict[str, str]:
+    cleaned = template.with_defaults(values)
+    for name, value in cleaned.items():
+        variable = template.variable(name)
+        if name in positions and not variable.wildcards and value not in variable.choices:
+            cleaned[name] = clean_value(value, positions[name])
+    return cleaned
 
 
 def check_variables(template: Template, values: Mapping[str, str], *, all_needed: bool = True) -> Iterator[Finding]:
-    """Nothing overrides these."""
+    """Check where a template uses its variables, and their values. Not even --force overrides these errors.
+
+    A variable without a value is an error only if `all_needed` is true.
+    """
+    yield from _check_unknown_names(template, values)
+    variables = template.variables
+    if not variables:
+        return
+    yield from _check_policy_is_json(template.request)
+    yield from _check_choices_are_listed(template)
+
+    positions = variable_positions(template.request)
+    typed = template.with_defaults(values)
+    cleaned = _clean_values(template, values, positions)
+    affect_access = _variables_that_affect_access(template.request)
+    for name, variable in variables.items():
+        if name not in cleaned:
+            if all_needed:
+                yield _missing_value_error(name, variable)
+        elif variable.choices and cleaned[name] not in variable.choices:
+            message = f"{name} cannot be {quoted(typed[name])}. Choose from: {', '.join(variable.choices)}."
+            yield error("variable-choice", Field.VARIABLES, message)
+        elif name in affect_access and not variable.wildcards:
+            problem = _value_problem(cleaned[name], variable, positions.get(name, ()), cleaned)
+            if problem:
+                shown = quoted(typed[name]) if typed[name] else "empty"
+                yield _widens_error(f"{name} is {shown}, which {problem}")
+    yield from _check_no_policy_variable_is_formed(template, cleaned)
+
+
+def _check_unknown_names(template: Template, values: Mapping[str, str]) -> Iterator[Finding]:
     variables = template.variables
     for name in values:
         if name not in variables and name not in template.declared:
-            yield error(
-                "variable-unknown", Field.VARIABLES, f"There is no variable {quoted(name)}. {suggest(name, variables)}"
+            message = f"There is no variable {quoted(name)}. {suggest(name, variables)}"
+            yield error("variable-unknown", Field.VARIABLES, message)
+
+
+def _missing_value_error(name: str, variable: Variable) -> Finding:
+    message = f"Enter a value for the variable {name}."
+    if variable.help:
+        message += f" {variable.help.rstrip('.')}."
+    return error("variable-missing", Field.VARIABLES, message)
+
+
+def _widens_error(explanation: str) -> Finding:
+    return error("variable-widens", Field.VARIABLES, f"{explanation} {_HOW_TO_ALLOW}")
+
+
+def _variables_that_affect_access(request: Request) -> list[str]:
+    """Return the variables in the policy and the ARNs, and those in the tags if the policy reads tags."""
+    texts = [request.policy, *request.policy_arns]
+    if "${aws:principaltag/" in request.policy.lower():
+        texts += tag_texts(request.tags)
+    return variable_names(*texts)
+
+
+def _value_problem(
+    value: str, variable: Variable, positions: Sequence[VariablePosition], values: Mapping[str, str]
+) -> str | None:
+    """Return what is wrong with a value, as words to follow "which", or None if it is safe."""
+    if not value or any(special in value for special in _SPECIAL_IN_POLICY):
+        return "would widen the policy. Use an exact value."
+    return find_problem(value, positions, values, is_choice=value in variable.choices)
+
+
+def _check_no_policy_variable_is_formed(template: Template, values: Mapping[str, str]) -> Iterator[Finding]:
+    """Check that no value makes "${" together with the text beside it."""
+    policy = template.request.policy
+    for placeholder in PLACEHOLDER.finditer(policy):
+        name = placeholder[1]
+        value = values.get(name, "")
+        could_form_one = value.startswith("{") or value.endswith("$")
+        if template.variable(name).wildcards or not could_form_one:
+            continue
+        before = fill_policy(policy[: placeholder.start()], values)
+        after = fill_policy(policy[placeholder.end() :], values)
+        if before[-1:] + value[0] == "${" or value[-1] + after[:1] == "${":
+            yield _widens_error(
+                f"{name} and the text beside it make ${{, which would widen the policy. Use an exact value."
             )
-    if not variables:
+
+
+def _check_policy_is_json(request: Request) -> Iterator[Finding]:
+    """Check that a policy with variables is valid JSON. Otherwise a value could end up outside a string."""
+    policy = request.policy
+    parsed = request.parsed_policy
+    if parsed.root is not None or not PLACEHOLDER.search(policy):
         return
-    yield from _check_places(template)
-    given, values = template.with_defaults(values), clean_values(template, values)
+    json_error = parsed.errors[0]
+    offset = json_error.span[0] if json_error.span else 0
+    # The parser stops at the first or the second brace of a placeholder that has no quotes around it.
+    if PLACEHOLDER.match(policy, offset) or PLACEHOLDER.match(policy, max(0, offset - 1)):
+        message = "A variable must be inside a JSON string. Add quotes."
+        json_error = replace(json_error, code="variable-outside-string", message=message)
+    yield json_error.located(policy)
+
+
+def _check_choices_are_listed(template: Template) -> Iterator[Finding]:
+    """Check that each variable that decides what kind of access is given has a list of choices."""
     request = template.request
-    read_tags = sum(request.tags, ()) if "${aws:principaltag/" in request.policy.lower() else ()
-    granting = set(PLACEHOLDER.findall("\n".join((request.policy, *request.policy_arns, *read_tags))))
-    places = variable_positions(request)
-    for name, variable in variables.items():
-        if name in values:
-            yield from _check_value(name, variable, given[name], values, name in granting, places.get(name, ()))
-        elif all_needed:
-            about = f" ({variable.help})" if variable.help else ""
-            yield error("variable-missing", Field.VARIABLES, f"The variable {name}{about} has no value. Give it one.")
-    yield from _check_joins(template, values)
-
-
-def _check_value(
-    name: str,
-    variable: Variable,
-    given: str,
-    values: Mapping[str, str],
-    grants: bool,
-    places: tuple[VariablePosition, ...],
-) -> Iterator[Finding]:
-    value = values[name]
-    if variable.choices and value not in variable.choices:
-        message = f"{name} cannot be {quoted(given)}. Choose from: {', '.join(variable.choices)}."
-        yield error("variable-choice", Field.VARIABLES, message)
-    elif not grants or variable.wildcards:
-        return
-    elif not value or re.search(r"[*?]|\$\{", value):
-        yield _widens(f"{name} is {quoted(given) if given else 'empty'}, which")
-    elif found := doubt(value, places, values, vouched=value in variable.choices):
-        message = f"{name} is {quoted(given)}, which {found} If you mean it, let the variable say wildcards = true."
-        yield error("variable-widens", Field.VARIABLES, message)
-
-
-def _check_joins(template: Template, values: Mapping[str, str]) -> Iterator[Finding]:
-    """A $ on one side of a value's edge and a { on the other would make a policy variable."""
-    policy = template.request.policy
-    guarded = {name for name, variable in template.variables.items() if not variable.wildcards}
-    for match in PLACEHOLDER.finditer(policy):
-        value = values.get(match[1], "") if match[1] in guarded else ""
-        if value.startswith("{") or value.endswith("$"):
-            before, after = (
-                fill(Request(policy=side), values).policy for side in (policy[: match.start()], policy[match.end() :])
-            )
-            if "${" in (before[-1:] + value[0], value[-1] + after[:1]):
-                yield _widens(f"{match[1]} and the text beside it make ${{, which")
-
-
-def _widens(cause: str) -> Finding:
-    message = f"{cause} would widen the policy. Give a plain value, or let the variable say wildcards = true."
-    return error("variable-widens", Field.VARIABLES, message)
-
-
-def _check_places(template: Template) -> Iterator[Finding]:
-    policy = template.request.policy
     # Inside ${…}, a value could name another key or add a default.
-    deciding = [*template.request.policy_arns, *re.findall(r'\$\{(?:\{\{[^{}]*\}\}|[^{}"])*+\}', policy)]
-    if PLACEHOLDER.search(policy):
-        try:
-            deciding += _deciding_strings(parse(policy), ())
-        except JsonError as failure:
-            # Broken JSON could let a value close a string, so nothing is put into it.
-            outside = PLACEHOLDER.match(policy, failure.offset) or PLACEHOLDER.match(policy, max(0, failure.offset - 1))
-            code, message = failure.code, str(failure)
-            if outside:
-                code, message = "variable-outside-string", "A variable stands only inside a JSON string. Add quotes."
-            span = (failure.offset, failure.offset + 1)
-            yield Finding(Severity.ERROR, code, Field.POLICY, message, span=span, fix=failure.fix).located(policy)
-    for name in dict.fromkeys(PLACEHOLDER.findall("\n".join(deciding))):
-        if not template.declared.get(name, Variable()).choices:
-            message = f"{name} stands in an effect, action, key, ${{…}} or managed policy ARN. List its choices."
+    texts = [*request.policy_arns, *_POLICY_VARIABLE.findall(request.policy)]
+    root = request.parsed_policy.root
+    if root is not None:
+        texts += _structural_texts(root, path=())
+    for name in variable_names(*texts):
+        if not template.variable(name).choices:
+            message = (
+                f"{name} is used in an effect, action, key, ${{…}} or managed policy ARN. "
+                "List the choices for this variable in the template."
+            )
             yield error("variable-needs-choices", Field.VARIABLES, message)
 
 
-def _deciding_strings(node: Node, path: tuple[str, ...]) -> Iterator[str]:
-    """Strings that say what kind of thing a statement does, rather than to what."""
-    if path[1:] in (("Resource",), ("NotResource",), ("Sid",)) or path == ("Id",) or len(path) == 4:
-        return  # Four deep is a condition's key and its values.
+def _structural_texts(node: Node, path: tuple[str, ...]) -> Iterator[str]:
+    """Yield the keys and values that say what a policy does: all but its resources, ids and compared values.
+
+    `path` is the keys that lead from the top of the policy to `node`.
+    """
+    is_resource = len(path) == 2 and path[1] in ("Resource", "NotResource")
+    is_id = path == ("Id",) or path[1:] == ("Sid",)
+    if is_resource or is_id or len(path) == _CONDITION_KEY_DEPTH:
+        return
     if node.key:
         yield node.key.raw
     yield node.raw
     for child in node.children:
-        yield from _deciding_strings(child, (*path, child.name) if child.key else path)
+        child_path = (*path, child.name) if child.key else path
+        yield from _structural_texts(child, child_path)
