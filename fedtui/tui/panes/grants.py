@@ -40,8 +40,8 @@ def grant_rows(
         everything = f"With no policy it would be {method.without_policy}, so it cannot be issued."
         yield [(flush, plain(everything if method.without_policy else "Nothing: there is no policy.", MUTED))], None
     for section in sections:
-        if section.doubt or len(sections) > 1 or not section.is_inline:
-            doubt = [(plain("! ", WARNING), plain(section.doubt, WARNING))] if section.doubt else []
+        if section.warning or len(sections) > 1 or not section.is_inline:
+            doubt = [(plain("! ", WARNING), plain(section.warning, WARNING))] if section.warning else []
             yield [(flush, plain(section.title, "bold")), *doubt], None
         first = [grant for at, grant in enumerate(section.grants) if at < _FIRST_ROWS or grant.risk][: 2 * _FIRST_ROWS]
         shown = section.grants if section.title in opened else first
