@@ -21,7 +21,7 @@ async def test_an_untouched_form_is_not_red_and_checks_as_it_is_typed(aws):
         await user.type("12")
         await user.settle()
         assert user.codes == ["name-character", "duration-range", "no-policy"]
-        assert user.text.count("The name cannot hold a space") == 2  # At its field, and in the list.
+        assert user.text.count("The name cannot contain a space") == 2  # At its field, and in the list.
         await user.type("h")
         await user.sees("until ")
 
@@ -30,7 +30,7 @@ async def test_the_form_works_while_the_issuer_is_being_found(aws):
     aws.script["GetCallerIdentity"] = [HANG]
     async with console(connected=False) as user:
         await user.type("a b")
-        await user.sees("finding the issuer", "cannot hold a space")
+        await user.sees("finding the issuer", "cannot contain a space")
         aws.release.set()
         await user.sees("user/broker · 123456789012 · eu-west-1")
 
