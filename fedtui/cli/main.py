@@ -1,4 +1,4 @@
-"""The entry point: parse, run one command, and turn whatever happens into an exit status."""
+"""The command line's entry point: parse, run one command, and turn the outcome into an exit status."""
 
 import os
 import sys
@@ -12,41 +12,35 @@ from fedtui.cli.streams import write_stderr
 from fedtui.errors import FedtuiError, crash_report
 from fedtui.request.issuer import drop_leftovers
 
+# As a shell reports them: 128 plus the number of SIGINT or SIGPIPE.
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
 def run() -> NoReturn:
-    threading.excepthook = _thread_crashed
+    """Run the command in sys.argv, and exit with its status."""
+    # Python's own reports include the exception's message, which can contain a secret.
+    sys.excepthook = lambda _type, crash, _traceback: _report_crash(crash)
+    sys.unraisablehook = lambda unraisable: _report_crash(unraisable.exc_value)
+    threading.excepthook = _exit_after_thread_crash
     try:
         status = main(sys.argv[1:])
-    except SystemExit as leaving:
-        status = leaving.code if isinstance(leaving.code, int) else 1
-    _leave(status)
-
-
-def _thread_crashed(crash: threading.ExceptHookArgs) -> None:
-    write_stderr(crash_report(crash.exc_value or RuntimeError()))
-    _leave(1)
-
-
-def _leave(status: int) -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, AttributeError):
-            stream.flush()
-    # Everything is closed by now, and taking boto3 apart would add a tenth to the run. A Windows status such as
-    # 0xC000013A is unsigned, and _exit takes the same bits as a signed number.
-    os._exit(status - 2**32 if status >= 2**31 else status)
+    finally:
+        _drop_unwritable_output()
+    sys.exit(_as_signed_32_bits(status))
 
 
 def main(words: list[str]) -> int:
+    """Run the command that these words describe, and return its exit status."""
     if "_ARGCOMPLETE" in os.environ:
         import_module("fedtui.cli.commands.completion").answer_shell()
     arguments = parse_arguments(words)
-    arguments.words, arguments.environ = words, dict(os.environ)  # As the caller gave them.
+    arguments.words = words
+    arguments.environ = dict(os.environ)  # As the caller gave it, before the next line changes it.
     drop_leftovers(os.environ)
+    module_name = (arguments.command or "console").replace("-", "_")
     try:
-        command = import_module(f"fedtui.cli.commands.{(arguments.command or 'console').replace('-', '_')}")
+        command = import_module(f"fedtui.cli.commands.{module_name}")
         return int(command.run(arguments))
     except FedtuiError as problem:
         write_stderr(f"fedtui: {problem.in_full}")
@@ -55,6 +49,36 @@ def main(words: list[str]) -> int:
         return _INTERRUPTED
     except BrokenPipeError:
         return _PIPE_CLOSED
-    except Exception as crash:  # noqa: BLE001 - Python's own report would include the message.
-        write_stderr(crash_report(crash))
+    except Exception as crash:  # noqa: BLE001 - any other exception is a bug, and is reported as one.
+        _report_crash(crash)
         return 1
+
+
+def _report_crash(crash: BaseException | None) -> None:
+    if crash is not None and not isinstance(crash, KeyboardInterrupt):
+        write_stderr(crash_report(crash))
+
+
+def _exit_after_thread_crash(crash: threading.ExceptHookArgs) -> NoReturn:
+    _report_crash(crash.exc_value)
+    os._exit(1)  # sys.exit would end only this thread.
+
+
+def _drop_unwritable_output() -> None:
+    """Flush standard output and standard error, and close one that cannot be written.
+
+    Otherwise Python tries again as it exits, prints its own complaint, and changes the status to 120.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if stream is None or stream.closed:
+            continue
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(OSError):
+                stream.close()
+
+
+def _as_signed_32_bits(status: int) -> int:
+    """Convert a Windows status such as 0xC000013A, which is unsigned, to what sys.exit accepts."""
+    return status - 2**32 if status >= 2**31 else status
