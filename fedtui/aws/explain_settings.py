@@ -1,144 +1,187 @@
-"""Causes on this computer: the AWS files, the environment, and sign-ins that have lapsed."""
+"""Explaining faults on this computer: in the AWS config and credentials files, and in the environment."""
 
 import configparser
 import os
-import shlex
-import sys
-from collections.abc import Iterator, Mapping
-from pathlib import Path
-from typing import Any
+from datetime import UTC, datetime
 
 from botocore import exceptions as boto
 
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
-from fedtui.request.issuer import UNSET_KEYS
+from fedtui.request.issuer import UNSET_KEYS, Source, has_usable_temporary_keys
 from fedtui.store.awsfiles import place_of
-from fedtui.text import describe, one_line
+from fedtui.text import describe, one_line, suggest
 
-Profiles = Mapping[str, Mapping[str, Any]]
+_LISTED_PROFILES = 8
+# The exceptions whose text is known to contain only the names and values of settings, never a key.
+_SAFE_TO_QUOTE = (
+    boto.InvalidConfigError,
+    boto.InvalidDefaultsMode,
+    boto.InvalidChecksumConfigError,
+    boto.InvalidIMDSEndpointError,
+    boto.InvalidIMDSEndpointModeError,
+    boto.BaseEndpointResolverError,
+    boto.EndpointProviderError,
+)
+_BYTE_ORDER_MARKS = ("\ufeff", "\xef\xbb\xbf")  # Read as UTF-8, and as a Windows code page.
+
+
+def no_such_profile(profile: str, available: list[str]) -> FedtuiError:
+    next_step = suggest(profile, available) if available else "Create it with aws configure."
+    return _problem(f"There is no AWS profile {profile}.", next_step)
 
 
 def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
-    if others := [each for each in available if each != (profile or "default")]:
-        next_step = f"Choose a profile. You have: {', '.join(others[:8])}."
-    else:
-        next_step = (
-            "Set some up with aws configure, aws configure sso or aws login. To try without AWS: fedtui --sandbox"
-        )
     what = f"The profile {profile} has no keys." if profile else "No AWS credentials were found."
-    return FedtuiError(what, next_step, field=Field.ISSUER)
+    others = [name for name in available if name != (profile or "default")]
+    if others:
+        return _problem(what, f"Choose a profile. You have: {', '.join(others[:_LISTED_PROFILES])}.")
+    return _problem(
+        what,
+        "Set up credentials with aws configure, aws configure sso or aws login. "
+        "To try fedtui without AWS, run: fedtui --sandbox",
+    )
 
 
 def expired_in_environment() -> FedtuiError:
-    what = "The environment holds temporary credentials, perhaps an earlier export, and they have expired."
-    return FedtuiError(what, f"Renew them, choose a profile, or {UNSET_KEYS}", field=Field.ISSUER)
+    return _problem(
+        "The environment contains temporary credentials, perhaps an earlier export, and they have expired.",
+        f"Renew them, choose a profile, or run: {UNSET_KEYS}",
+    )
+
+
+def unknown_credential_source(profile: str, value: str) -> FedtuiError:
+    return _problem(
+        f"The profile {profile} has credential_source = {one_line(value)}, which AWS tools do not know.",
+        "Use Environment, EcsContainer or Ec2InstanceMetadata, without quotes.",
+    )
+
+
+def empty_credential_source(profile: str, value: str) -> FedtuiError:
+    return _problem(
+        f"The profile {profile} has credential_source = {value}, and no credentials were found there.",
+        "Run fedtui where that source has credentials, or use a source_profile instead.",
+    )
+
+
+def invalid_endpoint(url: str) -> FedtuiError:
+    return _problem(
+        f"The endpoint URL {_first_line(url)} is not valid.",
+        "Use a URL such as https://sts.eu-west-1.amazonaws.com.",
+    )
+
+
+def invalid_max_attempts() -> FedtuiError:
+    return _problem(
+        "AWS_MAX_ATTEMPTS, or max_attempts in the AWS config file, is not valid.",
+        "Set it to a whole number of 1 or more.",
+    )
+
+
+def with_unused_keys_advice(problem: FedtuiError, source: Source) -> FedtuiError:
+    """Add to a profile's error how to use the environment's keys instead, if the profile replaced good ones.
+
+    Tools such as granted export temporary keys together with the name of a profile that is not signed in.
+    """
+    unused = source.unused_keys
+    if unused is None or unused.replaced_by_profile != source.profile:
+        return problem
+    if not has_usable_temporary_keys(os.environ, datetime.now(UTC)):
+        return problem
+    advice = (
+        f"The environment also contains temporary credentials, but the profile {source.profile} takes "
+        f"precedence. To use them instead, {unused.how_to_use}"
+    )
+    # On a line of its own, because both parts can end with a command to copy.
+    return problem.reworded(problem.what, f"{problem.next_step}\n{advice}")
 
 
 def malformed_key(setting: str, value: str, profile: str, *, in_environment: bool) -> FedtuiError:
-    """The value is a secret, so only what surrounds it is named."""
-    if value[0] in "\"'“‘<" or value[-1] in "\"'”’>":
-        fault, next_step = "stands in quotes or brackets, which AWS tools take as part of it", "Remove them."
-    elif any(word.startswith(("#", ";")) for word in value.split()[1:]):
-        fault, next_step = "is followed by a comment, which boto3 takes as part of it", "Move it to a line of its own."
-    elif any(character.isspace() for character in value):
-        fault, next_step = "holds a space or a line end", "Remove it; a file with Windows line ends often leaves one."
+    """Return the error for a key with a stray character. The value is secret, so it is not shown."""
+    if in_environment:
+        subject = setting.upper()
     else:
-        fault, next_step = f"holds {describe(next(c for c in value if not '!' <= c <= '~'))}", "Copy it again."
-    place = None if in_environment else place_of(setting, value, os.environ)
-    subject = setting.upper() if in_environment else f"{place or f'Profile {profile}'}: {setting}"
-    return FedtuiError(f"{subject} {fault}.", next_step, field=Field.ISSUER)
+        place = place_of(setting, value, os.environ) or f"Profile {profile}"
+        subject = f"{place}: {setting}"
+    if value[0] in "\"'“‘<" or value[-1] in "\"'”’>":
+        return _problem(f"{subject} is in quotes or brackets, which AWS tools read as part of it.", "Remove them.")
+    if any(word.startswith(("#", ";")) for word in value.split()[1:]):
+        what = f"{subject} is followed by a comment, which boto3 reads as part of it."
+        return _problem(what, "Move the comment to a line of its own.")
+    if any(character.isspace() for character in value):
+        what = f"{subject} contains a space or a line end."
+        return _problem(what, "Remove it. A file with Windows line ends is a common cause.")
+    stray = next(character for character in value if not "!" <= character <= "~")
+    return _problem(f"{subject} contains {describe(stray)}.", "Copy it again.")
 
 
-def in_settings(failure: Exception) -> tuple[str, str] | None:
-    said = one_line(str(failure)).strip().removesuffix(".") + "."
+def explain_settings_failure(failure: Exception) -> FedtuiError | None:
+    """Explain an exception that is known to come from a setting or a file. Return None for any other."""
     match failure:
         case boto.ProfileNotFound():
             what = f"There is no AWS profile {failure.kwargs['profile']}."
-            return what, "Choose another, or make it with aws configure."
+            return _problem(what, "Choose another, or create it with aws configure.")
         case boto.ConfigParseError():
-            cause, next_step = _unparsed(failure.kwargs.get("error"))
-            return f"Unable to parse {failure.kwargs['path']}{cause}.", next_step
-        case boto.CredentialRetrievalError():
-            return said, "Correct that source of credentials."
-        case boto.PartialCredentialsError() if "source_profile" in said:
-            return "The profile has a role_arn, but nothing to assume it from.", "Give it a source_profile."
+            return _explain_unparsable_file(failure.kwargs["path"], failure.kwargs.get("error"))
         case boto.PartialCredentialsError():
-            return said, "Set both the access key id and the secret key."
+            what = f"The credentials are incomplete: {failure.kwargs['cred_var']} is missing."
+            return _problem(what, "Set both the access key id and the secret key.")
         case boto.InvalidRegionError():
-            return said, "Give a region such as eu-west-1."
+            what = f"The region {_first_line(str(failure.kwargs['region_name']))} is not valid."
+            return _problem(what, "Use a region such as eu-west-1.")
+        case OSError() if failure.filename:
+            what = f"Cannot read {_first_line(str(failure.filename))}: {failure.strerror}."
+            return _problem(what, "Check the path in your AWS settings, and the file's permissions.")
+    if isinstance(failure, _SAFE_TO_QUOTE):
+        reason = _first_line(str(failure)).removesuffix(".")
+        return _problem(f"The AWS settings cannot be used: {reason}.", "Fix them, and try again.")
     return None
 
 
-def _unparsed(error: object) -> tuple[str, str]:
-    """The line is never quoted: it may hold a secret."""
-    match error:
-        case configparser.DuplicateSectionError():
-            return f", line {error.lineno}: [{one_line(error.section)}] stands there twice", "Merge or rename them."
-        case configparser.DuplicateOptionError():
-            return f", line {error.lineno}: [{one_line(error.section)}] has that setting twice", "Remove one."
-        case configparser.MissingSectionHeaderError() if error.line.startswith(("\ufeff", "\xef\xbb\xbf")):
-            return ", line 1: it begins with a byte-order mark", "Save it as UTF-8 without one."
-        case configparser.MissingSectionHeaderError() if "\0" not in error.line:
-            return f", line {error.lineno}: no [profile] header stands above it", "Add one, or remove the line."
-        case configparser.ParsingError() if not isinstance(error, configparser.MissingSectionHeaderError):
-            return f", line {error.errors[0][0]}: it is neither [PROFILE] nor NAME = VALUE", "Correct or remove it."
-        case UnicodeDecodeError() if b"\0" not in error.object:
-            line = error.object.count(b"\n", 0, error.start) + 1
-            return f", line {line}: it is not in {error.encoding.upper()}", "Retype it, and save the file as UTF-8."
-        case UnicodeDecodeError() | configparser.MissingSectionHeaderError():
-            return ": it is in UTF-16", "Save it as UTF-8 without a byte-order mark."
-    return ": a setting has no value, and an indented line below it is not NAME = VALUE", "Correct that line."
+def _first_line(text: str) -> str:
+    """Return text up to its first line break.
+
+    In an AWS file, a value continues on the indented lines below it, and those may contain a secret key.
+    """
+    first, *rest = text.strip().split("\n")
+    return one_line(f"{first}…" if rest else first)
 
 
-def lapsed_sign_in(failure: Exception, profile: str, profiles: Profiles) -> FedtuiError | None:
-    """The sign-in may be that of a source_profile, and that is the one to renew."""
-    *_, owner = _chain(profile, profiles)
-    flag = f"--profile {shlex.quote(owner)}"
-    match failure:
-        case boto.SSOError() | boto.TokenRetrievalError():
-            what, next_step = (
-                f"The SSO sign-in of profile {owner} has expired, or was never made.",
-                f"Run: aws sso login {flag}",
-            )
-        case boto.ClientError() if failure.operation_name in ("GetRoleCredentials", "CreateToken"):
-            what = (
-                f"SSO gave no credentials for profile {owner}: {one_line(failure.response['Error'].get('Code', ''))}."
-            )
-            next_step = f"Check its sso_account_id and sso_role_name, and run: aws sso login {flag}"
-        case boto.ClientError() if failure.operation_name == "AssumeRoleWithWebIdentity":
-            what = f"AWS refused the web identity: {one_line(failure.response['Error'].get('Code', ''))}."
-            next_step = "Renew the token file, and check the role's trust policy."
-        case boto.LoginInsufficientPermissions():
-            what = f"The profile {owner} may not renew its sign-in."
-            next_step = "Have an administrator allow it signin:CreateOAuth2Token."
-        case boto.LoginError():
-            what, next_step = (
-                f"The sign-in of profile {owner} has expired, or was never made.",
-                f"Run: aws login {flag}",
-            )
-        case boto.MissingDependencyException():
-            what = f"The profile {owner} was made by aws login, which needs a library that is not installed."
-            next_step = f"Run this, and start fedtui again: {_install_crt()}"
-        case _:
-            return None
+def _explain_unparsable_file(path: str, error: object) -> FedtuiError:
+    """Say which line of an AWS file is wrong. The line may contain a secret, so it is not shown."""
+
+    def at_line(number: int | None, fault: str, next_step: str) -> FedtuiError:
+        return _problem(f"Unable to parse {path}, line {number}: {fault}.", next_step)
+
+    if _is_utf16(error):
+        return _problem(f"Unable to parse {path}: it is in UTF-16.", "Save it as UTF-8 without a byte-order mark.")
+    if isinstance(error, configparser.DuplicateSectionError):
+        fault = f"[{one_line(str(error.section))}] appears twice"
+        return at_line(error.lineno, fault, "Merge the two sections, or rename one.")
+    if isinstance(error, configparser.DuplicateOptionError):
+        return at_line(error.lineno, f"[{one_line(str(error.section))}] has that setting twice", "Remove one.")
+    if isinstance(error, configparser.MissingSectionHeaderError):
+        if error.line.startswith(_BYTE_ORDER_MARKS):
+            return at_line(1, "it begins with a byte-order mark", "Save it as UTF-8 without one.")
+        return at_line(error.lineno, "no [profile] header comes before it", "Add one, or remove the line.")
+    if isinstance(error, configparser.ParsingError):
+        number, _text = error.errors[0]
+        return at_line(number, "it is neither [PROFILE] nor NAME = VALUE", "Fix or remove the line.")
+    if isinstance(error, UnicodeDecodeError):
+        number = error.object.count(b"\n", 0, error.start) + 1
+        return at_line(number, f"it is not in {error.encoding.upper()}", "Retype it, and save the file as UTF-8.")
+    return _problem(
+        f"Unable to parse {path}: a setting has no value, and an indented line below it is not NAME = VALUE.",
+        "Fix that line.",
+    )
+
+
+def _is_utf16(error: object) -> bool:
+    """Check whether the text that could not be parsed has zero bytes, as UTF-16 does."""
+    if isinstance(error, UnicodeDecodeError):
+        return b"\0" in error.object
+    return isinstance(error, configparser.MissingSectionHeaderError) and "\0" in error.line
+
+
+def _problem(what: str, next_step: str) -> FedtuiError:
     return FedtuiError(what, next_step, field=Field.ISSUER)
-
-
-def _chain(profile: str, profiles: Profiles) -> Iterator[str]:
-    seen = set()
-    while profile and profile not in seen:
-        yield profile
-        seen.add(profile)
-        settings = profiles.get(profile, {})
-        profile = settings.get("source_profile", "") if "role_arn" in settings else ""
-
-
-def _install_crt() -> str:
-    home = Path(sys.prefix)
-    if (home / "pipx_metadata.json").exists():
-        return 'pipx inject fedtui "botocore[crt]"'
-    if (home / "uv-receipt.toml").exists():
-        return f'uv pip install --python {shlex.quote(sys.executable)} "botocore[crt]"'
-    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
-    return f'{python} -m pip install "botocore[crt]"'

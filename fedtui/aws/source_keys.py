@@ -1,9 +1,9 @@
-"""Finding keys by botocore's own providers, with every prompt in our hands."""
+"""Getting the issuer's keys from botocore's credential providers, with our prompts and explanations."""
 
-import os
+import json
 import re
-import subprocess
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,141 +11,176 @@ from botocore import credentials as providers
 from botocore.utils import JSONFileCache
 
 from fedtui.aws.calls import Keys
-from fedtui.aws.explain_settings import expired_in_environment, malformed_key, no_credentials
+from fedtui.aws.container_keys import container_provider
+from fedtui.aws.explain_keys import explain_provider_failure
+from fedtui.aws.explain_settings import (
+    empty_credential_source,
+    expired_in_environment,
+    malformed_key,
+    no_credentials,
+    unknown_credential_source,
+)
+from fedtui.aws.process_keys import process_provider
 from fedtui.aws.prompts import Prompts
+from fedtui.aws.role_chain import Profiles, RoleChain, role_chain, role_of, starting_profile
+from fedtui.aws.session import LimitedSession
 from fedtui.aws.workarounds import expiry_of
 from fedtui.errors import FedtuiError
-from fedtui.findings import Field
-from fedtui.request.issuer import RESOLVING, ProfileRole
 from fedtui.store.folders import expand
-from fedtui.text import one_line
 
-_SETTINGS = {"access_key": "aws_access_key_id", "secret_key": "aws_secret_access_key", "token": "aws_session_token"}
-# What an editor, a shell or a copy from a web page leaves around a key.
-_STRAY = re.compile(r"""[^!-~]|^["'<]|["'>]$""")
-
-
-def role_of(session: Any, profile: str | None) -> ProfileRole | None:
-    """The role that botocore would assume for this profile."""
-    settings = session.full_config["profiles"].get(profile or "default", {})
-    in_environment = not profile and os.environ.get("AWS_ACCESS_KEY_ID")
-    if in_environment or "role_arn" not in settings or "web_identity_token_file" in settings:
-        return None
-    seconds = int(given) if re.fullmatch("[0-9]{1,9}", given := settings.get("duration_seconds", "")) else None
-    return ProfileRole(settings["role_arn"], settings.get("external_id", ""), settings.get("mfa_serial", ""), seconds)
+# What an editor, a shell or a web page leaves in a key: anything but visible ASCII, or a quote or
+# an angle bracket at either end.
+_STRAY_CHARACTER = re.compile(r"""[^!-~]|^["'<]|["'>]$""")
+_ASSUME_ROLE = "assume-role"  # botocore's name for that source of credentials.
 
 
-def find_keys(
-    session: Any, profile: str | None, prompts: Prompts, create_client: Callable[..., Any], *, below_role: bool
-) -> Keys:
-    """Fetched once and for all, so that no later call runs a program or asks a question.
+class KeyFinder:
+    """Gets keys in botocore's order, one step at a time, so that each step is checked and explained.
 
-    With `below_role`, the profile names a role, and these are the keys that it is assumed from.
+    The keys are fetched once. No later call runs a program or asks a question.
     """
-    name = profile or "default"
-    builder = _Providers(session, prompts, create_client)
-    if below_role:
-        found = builder.source_of(name)
-    else:
-        chain = [
-            *([] if profile else [providers.EnvProvider()]),
-            builder.role_provider(name),
-            *builder.providers(name, disable_env_vars=bool(profile)),
-            providers.OriginalEC2Provider(),  # Despite its name, a file.
-            providers.BotoProvider(),
-            # A profile that was asked for by name and has no keys must not turn into the container's role.
-            *([providers.ContainerProvider()] if name == "default" else []),
-        ]
-        found = providers.CredentialResolver(chain).load_credentials()
-    if found is None:
-        raise no_credentials(profile, session.available_profiles)
-    if found.method == "env" and (expiry := expiry_of(found)) and expiry <= datetime.now(UTC):
-        raise expired_in_environment()
-    frozen = found.get_frozen_credentials()
-    for part, setting in _SETTINGS.items():
-        if _STRAY.search(value := getattr(frozen, part) or ""):
-            raise malformed_key(setting, value, name, in_environment=found.method == "env")
-    return Keys(frozen.access_key, frozen.secret_key, frozen.token or None, expiry_of(found))
 
+    def __init__(self, session: LimitedSession, prompts: Prompts) -> None:
+        self._session = session
+        self._prompts = prompts
+        self._profiles: Profiles = session.full_config["profiles"]
 
-class _Providers:
-    """What botocore's ProfileProviderBuilder gives, but a credential_process runs through `prompts`."""
+    def find(self, profile: str | None, *, assume_role: bool) -> Keys:
+        """Return a profile's keys, or those of the standard chain if `profile` is None.
 
-    def __init__(self, session: Any, prompts: Prompts, create_client: Callable[..., Any]) -> None:
-        self._session, self._prompts, self._create_client = session, prompts, create_client
+        If the profile names a role and `assume_role` is false, return the keys that can assume it.
+        """
+        name = profile or "default"
+        if role_of(starting_profile(profile), self._profiles) is None:
+            return self._keys_without_role(profile)
+        chain = role_chain(name, self._profiles)
+        keys = self._keys_at_start_of(chain)
+        for role_profile in chain.roles if assume_role else chain.roles[:-1]:
+            keys = self._assume_role(role_profile, keys)
+        return keys
 
-    def providers(self, profile_name: str, disable_env_vars: bool) -> list[Any]:
-        sso_tokens = JSONFileCache(str(expand("~/.aws/sso/cache")))
+    def _keys_without_role(self, profile: str | None) -> Keys:
+        name = profile or "default"
+        candidates = []
+        if not profile:
+            candidates.append(providers.EnvProvider())
+        candidates += self._profile_providers(name, use_environment=not profile)
+        candidates.append(providers.OriginalEC2Provider())  # Despite its name, it reads a file.
+        candidates.append(providers.BotoProvider())
+        # A profile that was chosen by name and has no keys must not turn into the container's role.
+        if name == "default":
+            candidates.append(container_provider(self._session))
+        keys = self._first_keys(candidates, name)
+        if keys is None:
+            raise no_credentials(profile, self._session.available_profiles)
+        return keys
+
+    def _keys_at_start_of(self, chain: RoleChain) -> Keys:
+        """Return the keys with which the first role of a chain is assumed."""
+        if chain.source_profile:
+            candidates = self._profile_providers(chain.source_profile, use_environment=False)
+            keys = self._first_keys(candidates, chain.source_profile)
+            if keys is None:
+                raise no_credentials(chain.source_profile, self._session.available_profiles)
+            return keys
+        first_role = chain.roles[0]
+        keys = self._first_keys([self._named_provider(chain.credential_source, first_role)], first_role)
+        if keys is None:
+            raise empty_credential_source(first_role, chain.credential_source)
+        return keys
+
+    def _named_provider(self, credential_source: str, profile: str) -> Any:
+        """Return the provider that a credential_source setting names."""
+        match credential_source.lower():
+            case "environment":
+                return providers.EnvProvider()
+            case "ecscontainer":
+                return container_provider(self._session)
+            case "ec2instancemetadata":
+                # It is slow to fail outside EC2, so it is used only when a profile names it.
+                return providers.create_credential_resolver(self._session).get_provider("iam-role")
+        raise unknown_credential_source(profile, credential_source)
+
+    def _profile_providers(self, profile: str, *, use_environment: bool) -> list[Any]:
+        """Return botocore's providers for one profile, with ours for a credential_process."""
+        sso_tokens = JSONFileCache(str(expand("~/.aws/sso/cache")), dumps_func=_sso_token_as_json)
         builder = providers.ProfileProviderBuilder(self._session, cache={}, sso_token_cache=sso_tokens)
-        process = providers.ProcessProvider(
-            profile_name, self._load_config, lambda command, **_: _Process(command, profile_name, self._prompts)
-        )
-        usual = builder.providers(profile_name, disable_env_vars)
-        return [process if process.METHOD == each.METHOD else each for each in usual]
+        candidates = []
+        for provider in builder.providers(profile, disable_env_vars=not use_environment):
+            if isinstance(provider, providers.ProcessProvider):
+                candidates.append(process_provider(self._session, profile, self._prompts))
+            else:
+                candidates.append(provider)
+        return candidates
 
-    def source_of(self, profile: str) -> Any:
-        """By botocore's rules: a source's own keys beat any role that it names."""
-        profiles = self._load_config()["profiles"]
-        named, source = (profiles[profile].get(each) for each in ("credential_source", "source_profile"))
-        if bool(named) == bool(source) or (source and source not in profiles):
-            what = f"The profile {profile} has a role_arn, but not one source to assume it from."
-            raise FedtuiError(what, "Give it a source_profile that exists, or a credential_source.", field=Field.ISSUER)
-        if named:
-            return self._sourcer().source_credentials(named)
-        has_keys = {"aws_access_key_id", "aws_secret_access_key"} & profiles[source].keys()
-        chain = [*([] if has_keys else [self.role_provider(source)]), *self.providers(source, disable_env_vars=True)]
-        return providers.CredentialResolver(chain).load_credentials()
+    def _first_keys(self, candidates: list[Any], profile: str) -> Keys | None:
+        """Return the keys of the first provider that has any."""
+        for provider in candidates:
+            with self._explaining(provider.METHOD, profile):
+                credentials = provider.load()
+                if credentials is not None:
+                    return _checked_keys(credentials, profile)
+        return None
 
-    def _sourcer(self) -> Any:
-        # The instance metadata service is slow to fail where there is none, so only a profile that names it gets it.
-        instance = providers.create_credential_resolver(self._session).get_provider("iam-role")
-        return providers.CanonicalNameCredentialSourcer(
-            [providers.EnvProvider(), providers.ContainerProvider(), instance]
-        )
+    def _assume_role(self, profile: str, source_keys: Keys) -> Keys:
+        """Assume a profile's role with no session policy, as botocore would."""
+        settings = self._profiles[profile]
+        role = role_of(profile, self._profiles)
+        assert role is not None  # The profile is from a RoleChain.
+        optional = {
+            "RoleSessionName": settings.get("role_session_name"),
+            "ExternalId": role.external_id,
+            "SerialNumber": role.serial_number,
+            "DurationSeconds": role.seconds,
+        }
+        with self._explaining(_ASSUME_ROLE, profile):
+            fetcher = providers.AssumeRoleCredentialFetcher(
+                client_creator=self._session.create_client,
+                source_credentials=providers.Credentials(
+                    source_keys.access_key_id, source_keys.secret_access_key, source_keys.session_token
+                ),
+                role_arn=role.arn,
+                extra_args={name: value for name, value in optional.items() if value},
+                mfa_prompter=lambda _prompt: self._prompts.ask_mfa_code(role.serial_number, ""),
+            )
+            credentials = providers.DeferredRefreshableCredentials(fetcher.fetch_credentials, _ASSUME_ROLE)
+            return _checked_keys(credentials, profile)
 
-    def role_provider(self, profile: str) -> Any:
-        return providers.AssumeRoleProvider(
-            load_config=self._load_config,
-            client_creator=self._create_client,
-            cache={},
-            profile_name=profile,
-            prompter=self._mfa_code,
-            credential_sourcer=self._sourcer(),
-            profile_provider_builder=self,
-        )
-
-    def _load_config(self) -> Any:
-        return self._session.full_config
-
-    def _mfa_code(self, prompt: str) -> str:
-        return self._prompts.ask_mfa_code(prompt.removeprefix("Enter MFA code for ").removesuffix(": "), "")
-
-
-class _Process:
-    """The part of Popen that botocore uses, for a program that has already run."""
-
-    returncode = 0
-
-    def __init__(self, command: list[str], profile: str, prompts: Prompts) -> None:
-        # The program may be fedtui again, which must know whose keys are already being fetched.
-        resolving = "\n".join(filter(None, (os.environ.get(RESOLVING), profile)))
+    @contextmanager
+    def _explaining(self, provider_name: str, profile: str) -> Iterator[None]:
+        """Turn anything that one provider raises into a FedtuiError."""
+        self._session.last_call = None
         try:
-            done = prompts.run_program(command, {**os.environ, RESOLVING: resolving})
-        except OSError as failure:
-            raise _failed(profile, f"cannot be run: {command[0]}: {failure.strerror}") from None
-        except subprocess.TimeoutExpired:
-            raise _failed(profile, "did not end in time") from None
-        if done.returncode:
-            said = one_line(done.stderr.decode(errors="replace").strip())[-400:].removesuffix(".")
-            raise _failed(profile, f"ended with status {done.returncode}{f': {said}' if said else ''}")
-        if not done.stdout.lstrip().startswith(b"{"):  # Never quoted: it may hold the secret.
-            raise _failed(profile, "printed something other than JSON on standard output")
-        self._output = done.stdout
-
-    def communicate(self) -> tuple[bytes, bytes]:
-        return self._output, b""
+            yield
+        except FedtuiError:
+            raise
+        except Exception as failure:  # noqa: BLE001 - a damaged file or reply can raise anything.
+            raise explain_provider_failure(failure, provider_name, profile, self._session.last_call) from None
 
 
-def _failed(profile: str, how: str) -> FedtuiError:
-    what = f"The credential_process of profile {profile} {how}."
-    return FedtuiError(what, "Correct that, and try again.", field=Field.ISSUER)
+def _checked_keys(credentials: Any, profile: str) -> Keys:
+    """Fetch the keys behind botocore's credentials object, and refuse any that cannot work."""
+    in_environment = credentials.method == "env"
+    expiry = expiry_of(credentials)
+    if in_environment and expiry and expiry <= datetime.now(UTC):
+        raise expired_in_environment()
+    frozen = credentials.get_frozen_credentials()
+    if not frozen.access_key or not frozen.secret_key:
+        raise ValueError("a key is empty")
+    values = {
+        "aws_access_key_id": frozen.access_key,
+        "aws_secret_access_key": frozen.secret_key,
+        "aws_session_token": frozen.token or "",
+    }
+    for setting, value in values.items():
+        if _STRAY_CHARACTER.search(value):
+            raise malformed_key(setting, value, profile, in_environment=in_environment)
+    return Keys(frozen.access_key, frozen.secret_key, frozen.token or None, expiry_of(credentials))
+
+
+def _sso_token_as_json(token: dict[str, Any]) -> str:
+    """Serialize a refreshed SSO token as botocore's own token provider does.
+
+    Other tools share the file. JSONFileCache's default ends a time with "UTC", which Go's SDK cannot read.
+    """
+    return json.dumps(token, default=lambda moment: moment.strftime("%Y-%m-%dT%H:%M:%SZ"))

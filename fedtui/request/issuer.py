@@ -2,18 +2,33 @@
 
 import re
 from collections.abc import Mapping, MutableMapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-SANDBOX_MARK = "FEDTUI_SANDBOX"
-EXPORT_MARK = "FEDTUI_EXPORT"  # KEY_ID:REGION of the export that a shell holds.
+SANDBOX_MARK = "FEDTUI_SANDBOX"  # A sandbox export sets this variable to the sandbox's endpoint.
+EXPORT_MARK = "FEDTUI_EXPORT"  # Every export sets this variable to KEY_ID:REGION.
 SANDBOX_REGION = "us-east-1"
 FALLBACK_REGION = "us-east-1"
 PROFILE_VARIABLES = ("AWS_PROFILE", "AWS_DEFAULT_PROFILE")
 REGION_VARIABLES = ("AWS_REGION", "AWS_DEFAULT_REGION")
-# The profiles whose keys are being fetched up the process tree, one a line: how a credential_process loop is seen.
+# This variable lists the profiles whose keys our parent processes are fetching, one on each line.
+# It shows when a credential_process leads back to itself.
 RESOLVING = "FEDTUI_RESOLVING"
 UNSET_KEYS = "unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN AWS_CREDENTIAL_EXPIRATION"
+
+# A URL whose host name has the label sts or sts-fips, such as that of a VPC endpoint.
+_STS_ONLY_URL = re.compile(r"\w+://([^/]*\.)?sts(-fips)?\.")
+_SSO_ROLE_NAME = re.compile("AWSReservedSSO_(?P<permission_set>.+)_[0-9a-f]{16}")
+# Unless a profile names the session of its role, botocore names it after the current time.
+_GENERATED_SESSION_NAME = re.compile("/botocore-session-[0-9]+$")
+
+
+@dataclass(frozen=True)
+class UnusedKeys:
+    """Temporary keys in the environment that are not used, because a profile takes precedence."""
+
+    replaced_by_profile: str
+    how_to_use: str  # Completes the sentence "To use them instead, …".
 
 
 @dataclass(frozen=True)
@@ -23,19 +38,24 @@ class Source:
     profile: str | None = None
     region: str | None = None
     endpoint_url: str | None = None
-    notice: str = ""
-    # Services for which the environment names an endpoint that beats `endpoint_url`. botocore reads those itself.
+    notice: str = ""  # What to tell the user about this choice.
+    # The services for which an environment variable sets the endpoint, in place of `endpoint_url`.
     overridden: tuple[str, ...] = ()
+    unused_keys: UnusedKeys | None = None
 
     def endpoint_for(self, service: str) -> str | None:
-        """An emulator answers for every service; a VPC endpoint for STS does not."""
-        sts_only = re.match(r"\w+://([^/]*\.)?sts(-fips)?\.", self.endpoint_url or "")
-        return None if service in self.overridden or (sts_only and service != "sts") else self.endpoint_url
+        """Return the endpoint to use for a service, or None to let botocore choose."""
+        if service in self.overridden:
+            return None
+        # An emulator answers for every service, but a VPC endpoint for STS does not.
+        if service != "sts" and _STS_ONLY_URL.match(self.endpoint_url or ""):
+            return None
+        return self.endpoint_url
 
 
 @dataclass(frozen=True)
 class ProfileRole:
-    """The role that an AWS profile names, with how it says to assume it."""
+    """The role that an AWS profile names, and the profile's settings for assuming it."""
 
     arn: str
     external_id: str = ""
@@ -45,16 +65,16 @@ class ProfileRole:
 
 @dataclass(frozen=True)
 class Issuer:
-    """Whose keys sign the call. For a profile that names a role, that is the role's source."""
+    """The identity whose keys sign the call. For a profile that names a role, it is the role's source."""
 
     arn: str
     account: str
     region: str
     profile: str | None = None
-    region_assumed: bool = False
+    region_assumed: bool = False  # No setting gave a region, so a fallback is used.
     skew: timedelta = timedelta()  # AWS's clock minus this computer's.
     is_temporary: bool = False
-    expires_at: datetime | None = None  # Where temporary keys say.
+    expires_at: datetime | None = None  # Temporary keys do not always state an expiry.
     role: ProfileRole | None = None
     user_id: str = ""
 
@@ -64,7 +84,7 @@ class Issuer:
 
     @property
     def principal(self) -> str:
-        """Such as user/path/name, assumed-role/role/session, or root."""
+        """The last part of the ARN, such as user/path/name, assumed-role/role/session, or root."""
         return self.arn.split(":", 5)[5]
 
     @property
@@ -77,59 +97,110 @@ class Issuer:
 
     @property
     def user_name(self) -> str:
-        """For a role's session, the role's: an SSO role's less its prefix and suffix."""
-        name = self.principal.split("/")[1 if self.is_role_session else -1]
-        return re.sub(r"^AWSReservedSSO_(.+)_[0-9a-f]{16}$", r"\1", name)
+        """The name of the user or the role. For an SSO role, it is the name of the permission set."""
+        parts = self.principal.split("/")
+        name = parts[1] if self.is_role_session else parts[-1]
+        sso_role = _SSO_ROLE_NAME.fullmatch(name)
+        return sso_role["permission_set"] if sso_role else name
 
     def is_same_as(self, other: "Issuer") -> bool:
-        """botocore names each session of a role after the time, unless a profile names it."""
-        one, two = (re.sub(r"/botocore-session-[0-9]+$", "", each.arn) for each in (self, other))
-        return one == two and self.role == other.role
+        """Check whether both are the same identity, ignoring session names that botocore made up."""
+        own_arn = _GENERATED_SESSION_NAME.sub("", self.arn)
+        other_arn = _GENERATED_SESSION_NAME.sub("", other.arn)
+        return own_arn == other_arn and self.role == other.role
 
     def federated_arn(self, name: str) -> str:
+        """Return the ARN of the federated user that this issuer would create with that name."""
         return f"arn:{self.partition}:sts::{self.account}:federated-user/{name}"
 
 
 def choose_source(flags: Source, environ: Mapping[str, str], configured: Source) -> Source:
-    """A flag beats the environment, which beats the config file; but an earlier export gives way to any profile."""
-    named = _first(environ, PROFILE_VARIABLES) or configured.profile
-    profile, notice = flags.profile, ""
-    if not profile and not environ.get("AWS_ACCESS_KEY_ID"):
-        profile = named
-    elif not profile and named and holds_temporary_keys(environ):
-        profile = named
-        notice = (
-            f"The environment holds temporary credentials, perhaps an earlier export. Using profile {named} instead."
-        )
-    ignored = flags.endpoint_url or environ.get("AWS_IGNORE_CONFIGURED_ENDPOINT_URLS", "").lower() == "true"
-    variables = {} if ignored else environ
-    return Source(
-        profile=profile,
-        region=flags.region or _first(environ, REGION_VARIABLES) or configured.region,
-        endpoint_url=flags.endpoint_url or (None if variables.get("AWS_ENDPOINT_URL") else configured.endpoint_url),
-        notice=notice,
-        overridden=tuple(each for each in ("sts", "iam") if variables.get(f"AWS_ENDPOINT_URL_{each.upper()}")),
+    """Combine the flags, the environment and fedtui's config file, in that order of precedence.
+
+    There is one exception. Temporary keys in the environment may be an earlier export, so a profile that
+    is named anywhere takes precedence over them.
+    """
+    source = _choose_profile(flags.profile, environ, configured.profile)
+    region = flags.region or _first_set(environ, REGION_VARIABLES) or configured.region
+    if flags.endpoint_url or environ.get("AWS_IGNORE_CONFIGURED_ENDPOINT_URLS", "").lower() == "true":
+        return replace(source, region=region, endpoint_url=flags.endpoint_url or configured.endpoint_url)
+    # botocore reads these variables itself.
+    endpoint_url = None if environ.get("AWS_ENDPOINT_URL") else configured.endpoint_url
+    overridden = [service for service in ("sts", "iam") if environ.get(f"AWS_ENDPOINT_URL_{service.upper()}")]
+    return replace(source, region=region, endpoint_url=endpoint_url, overridden=tuple(overridden))
+
+
+def _choose_profile(flag: str | None, environ: Mapping[str, str], configured: str | None) -> Source:
+    """Return a source with the profile to use, and a notice if that replaces the environment's keys."""
+    if flag:
+        return Source(flag)
+    named = _first_set(environ, PROFILE_VARIABLES) or configured
+    if not environ.get("AWS_ACCESS_KEY_ID"):
+        return Source(named)
+    if not named or not holds_temporary_keys(environ):
+        return Source()
+    notice = (
+        f"The environment contains temporary credentials, perhaps an earlier export. Using profile {named} instead."
     )
+    return Source(named, notice=notice, unused_keys=UnusedKeys(named, _how_to_unset_profile(environ, configured)))
+
+
+def _how_to_unset_profile(environ: Mapping[str, str], configured: str | None) -> str:
+    edit_config = "remove the profile setting from fedtui's config file"
+    variables = [name for name in PROFILE_VARIABLES if environ.get(name)]
+    if not variables:
+        return f"{edit_config}."
+    unset = f"run: unset {' '.join(variables)}"
+    return f"{edit_config}, and {unset}" if configured else unset
 
 
 def holds_temporary_keys(environ: Mapping[str, str]) -> bool:
-    return bool(environ.get("AWS_ACCESS_KEY_ID") and _first(environ, ("AWS_SESSION_TOKEN", "AWS_SECURITY_TOKEN")))
+    """Check whether the environment contains an access key with a session token."""
+    token = _first_set(environ, ("AWS_SESSION_TOKEN", "AWS_SECURITY_TOKEN"))
+    return bool(environ.get("AWS_ACCESS_KEY_ID") and token)
+
+
+def has_usable_temporary_keys(environ: Mapping[str, str], now: datetime) -> bool:
+    """Check whether the environment's temporary keys could issue: not our own export, and not expired."""
+    if not holds_temporary_keys(environ) or environ["AWS_ACCESS_KEY_ID"] == exported_key(environ):
+        return False
+    expiry = _first_set(environ, ("AWS_CREDENTIAL_EXPIRATION", "AWS_SESSION_EXPIRATION"))
+    try:
+        return expiry is None or datetime.fromisoformat(expiry).astimezone() > now
+    except (ValueError, OverflowError):
+        return True  # Only AWS can tell.
 
 
 def exported_key(environ: Mapping[str, str]) -> str:
-    """The access key id of the export of ours that this environment holds, or held."""
-    return environ.get(EXPORT_MARK, "").rpartition(":")[0]
+    """Return the access key id that fedtui last exported to this environment, or "" if there was none."""
+    key_id, _, _region = environ.get(EXPORT_MARK, "").rpartition(":")
+    return key_id
 
 
 def drop_leftovers(environ: MutableMapping[str, str]) -> None:
-    """Remove what would mislead botocore: empty variables, an expiry without its token, and what our exports set."""
-    for name, value in list(environ.items()):
-        if name.startswith("AWS_") and not value and name != "AWS_PAGER":  # For the AWS CLI, that means no pager.
-            del environ[name]
-    if (key := exported_key(environ)) and environ.get("AWS_ACCESS_KEY_ID", key) == key:
-        _drop_region(environ, environ[EXPORT_MARK].rpartition(":")[2])
+    """Remove the variables that would mislead botocore, such as those left by our own exports."""
+    _drop_empty_variables(environ)
+    _drop_exported_region(environ)
     if not holds_temporary_keys(environ):
         environ.pop("AWS_CREDENTIAL_EXPIRATION", None)
+    _drop_sandbox_endpoint(environ)
+
+
+def _drop_empty_variables(environ: MutableMapping[str, str]) -> None:
+    for name, value in list(environ.items()):
+        # For the AWS CLI, an empty AWS_PAGER means no pager.
+        if name.startswith("AWS_") and not value and name != "AWS_PAGER":
+            del environ[name]
+
+
+def _drop_exported_region(environ: MutableMapping[str, str]) -> None:
+    """Remove the region that our export set, unless other keys have replaced that export."""
+    key_id, _, region = environ.get(EXPORT_MARK, "").rpartition(":")
+    if key_id and environ.get("AWS_ACCESS_KEY_ID", key_id) == key_id:
+        _drop_region(environ, region)
+
+
+def _drop_sandbox_endpoint(environ: MutableMapping[str, str]) -> None:
     endpoint = environ.pop(SANDBOX_MARK, None)
     if endpoint and environ.get("AWS_ENDPOINT_URL") == endpoint:
         del environ["AWS_ENDPOINT_URL"]
@@ -142,5 +213,6 @@ def _drop_region(environ: MutableMapping[str, str], region: str) -> None:
             del environ[name]
 
 
-def _first(environ: Mapping[str, str], names: tuple[str, ...]) -> str | None:
+def _first_set(environ: Mapping[str, str], names: tuple[str, ...]) -> str | None:
+    """Return the value of the first of these variables that is not empty."""
     return next((environ[name] for name in names if environ.get(name)), None)

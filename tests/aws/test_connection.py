@@ -141,16 +141,16 @@ KEYS = "[p]\naws_access_key_id = AKIA\naws_secret_access_key = {}\n"
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        (KEYS.format("hush") * 2, "line 4: [p] stands there twice"),
+        (KEYS.format("hush") * 2, "line 4: [p] appears twice"),
         (KEYS.format("hush\naws_secret_access_key = hush"), "line 4: [p] has that setting twice"),
         ("\ufeff" + KEYS.format("hush"), "byte-order mark"),
         (KEYS.format("hush").encode("utf-16"), "UTF-16"),
         (KEYS.format("hush\n# café").encode("cp1252"), "line 4: it is not in UTF-8"),
         (KEYS.format("hush\nhush"), "line 4: it is neither"),
         ("key = hush\n", "line 1: no [profile] header"),
-        (KEYS.format('"hush"'), "line 3: aws_secret_access_key stands in quotes"),
+        (KEYS.format('"hush"'), "line 3: aws_secret_access_key is in quotes"),
         (KEYS.format("hush # mine"), "line 3: aws_secret_access_key is followed by a comment"),
-        (KEYS.format("hush\u200b"), "line 3: aws_secret_access_key holds U+200B"),
+        (KEYS.format("hush\u200b"), "line 3: aws_secret_access_key contains U+200B"),
     ],
 )
 def test_a_fault_in_the_credentials_file_is_named_by_line_and_cause_and_never_quoted(cli, aws, profiles, text, said):

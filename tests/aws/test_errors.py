@@ -1,10 +1,11 @@
 """Refusals as AWS has been seen to word them, and networks at their worst."""
 
+import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from fedtui.aws import connection
+from fedtui.aws import session
 from fedtui.broker.issuing import prepare, send
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
@@ -13,6 +14,7 @@ from fedtui.request.fields import Request
 from fedtui.request.template import Template
 from fedtui.store.draft import Draft
 from tests.support.fake_aws import DROP, HALF, HANG, REQUEST_ID, SECRET, TOKEN, TOKEN_CALL, Reply, refusal, result
+from tests.support.programs import run
 from tests.support.samples import HOSTILE, REQUEST
 
 DENIED = "User: arn:aws:iam::1:user/b is not authorized to perform: "
@@ -82,17 +84,17 @@ def test_each_refusal_is_explained_at_its_field_beside_aws_s_own_words(aws):
         (HANG, "did not answer in time"),
         (DROP, "broke"),
         (HALF, "broke"),
-        (Reply(200, "<html><body>Sign in to the Wi-Fi</body></html>"), "is not AWS's"),
-        (Reply(403, "<html><p>Blocked"), "is not AWS's"),
+        (Reply(200, "<html><body>Sign in to the Wi-Fi</body></html>"), "is not from AWS"),
+        (Reply(403, "<html><p>Blocked"), "is not from AWS"),
         (Reply(407, "<html><p>Who are you?"), "user name and a password"),
-        (Reply(404, ""), "is not AWS's"),
-        (Reply(200, f"<R><Credentials><SecretAccessKey>{SECRET}</Sec"), "is not AWS's"),
-        (result(TOKEN_CALL), "is not AWS's"),
+        (Reply(404, ""), "is not from AWS"),
+        (Reply(200, f"<R><Credentials><SecretAccessKey>{SECRET}</Sec"), "is not from AWS"),
+        (result(TOKEN_CALL), "is not from AWS"),
     ],
     ids=lambda value: str(value)[:24],
 )
 def test_a_broken_reply_is_explained_and_never_quoted(cli, aws, monkeypatch, reply, said):
-    monkeypatch.setattr(connection, "READ_SECONDS", 1)
+    monkeypatch.setattr(session, "READ_SECONDS", 1)
     aws.script[TOKEN_CALL] = [reply]
     outcome = cli("issue", *REQUEST)
     assert outcome.failed_with(said)
@@ -124,7 +126,7 @@ def test_optional_fields_may_be_missing_and_a_token_may_be_16_kb(cli, aws):
 
 def test_a_secret_with_a_line_break_is_not_passed_on(cli, aws):
     aws.token = TOKEN + "\n[default]"
-    assert cli("issue", *REQUEST, "--format", "ini").failed_with("is not AWS's")
+    assert cli("issue", *REQUEST, "--format", "ini").failed_with("is not from AWS")
 
 
 def test_aws_s_message_stays_text(cli, aws):
@@ -139,3 +141,18 @@ def test_a_clock_20_minutes_off_is_named_and_corrected_for(cli, aws, minutes, si
     aws.clock = lambda: datetime.now(UTC) + timedelta(minutes=minutes)
     assert f"{side} AWS's" in cli("issue", *REQUEST, "--duration", "15m").err
     assert "active  0:1" in cli("sessions").out
+
+
+@pytest.mark.parametrize(
+    "crash",
+    [
+        "main.parse_arguments = lambda _: int(secret)",
+        "main.main = lambda _: type('Broken', (), {'__del__': lambda _: int(secret)})() and 1",
+        "main.main = lambda _: threading.Thread(target=int, args=[secret]).start() or time.sleep(60)",
+    ],
+    ids=["before the command", "in a finalizer", "in a thread"],
+)
+def test_a_crash_outside_a_command_shows_no_message(crash):
+    lines = ["import threading, time", "from fedtui.cli import main", f"secret = {SECRET!r}", crash, "main.run()"]
+    outcome = run(sys.executable, "-c", "\n".join(lines))
+    assert (outcome.status, "hit a bug" in outcome.err, SECRET in outcome.err) == (1, True, False)

@@ -4,7 +4,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from fedtui.aws import connection
+from fedtui.aws import session
 from fedtui.session.webconsole import addresses
 from tests.support.fake_aws import HANG, SECRET, TOKEN, Reply
 from tests.support.programs import FEDTUI, run
@@ -95,13 +95,13 @@ def test_it_uses_the_ca_bundle(cli, aws, home, monkeypatch):
     ("reply", "said"),
     [
         (Reply(400, "<html>"), "HTTP 400"),
-        (Reply(200, "<html>"), "not AWS's"),
-        (Reply(200, "[]"), "not AWS's"),
+        (Reply(200, "<html>"), "not from AWS"),
+        (Reply(200, "[]"), "not from AWS"),
         (HANG, "in time"),
     ],
 )
 def test_a_failure_is_explained(cli, aws, monkeypatch, reply, said):
-    monkeypatch.setattr(connection, "READ_SECONDS", 1)
+    monkeypatch.setattr(session, "READ_SECONDS", 1)
     aws.script[SIGN_IN] = [reply]
     assert cli("login", *REQUEST, "--stdout").failed_with(said)
 

@@ -4,13 +4,10 @@ import hashlib
 import json
 import os
 import sys
-from pathlib import Path
 
 import botocore.session
 import pytest
-from botocore.exceptions import UnknownServiceError
 
-from fedtui.aws.workarounds import look_services_up_singly
 from tests.support.fake_aws import SCOPED_CALL, SECRET
 from tests.support.programs import ROOT, newest_python, run
 from tests.support.samples import REQUEST, write
@@ -36,18 +33,6 @@ def _this_checkout(monkeypatch):
 
 def test_the_sandbox_s_botocore_still_lacks_the_scoped_call():
     assert SCOPED_CALL not in botocore.session.Session().get_service_model("sts").operation_names
-
-
-def test_botocore_still_walks_every_service_to_load_one(monkeypatch):
-    listed, listdir = [], os.listdir
-    monkeypatch.setattr(os, "listdir", lambda path: (listed.append(Path(path).name), listdir(path))[1])
-    plain, ours = botocore.session.Session(), botocore.session.Session()
-    look_services_up_singly(ours)
-    model = ours.get_service_data("sts")
-    assert "ec2" not in listed
-    assert (plain.get_service_data("sts"), "ec2" in listed) == (model, True)
-    with pytest.raises(UnknownServiceError, match="ec2"):
-        ours.get_service_data("no-such-service")
 
 
 def test_our_copy_of_its_model_is_aws_s():

@@ -18,6 +18,7 @@ TOKEN = "IQoJFAKEtoken+/" + "Ab9" * 60 + "=="
 REQUEST_ID = "c0ffee00-1111-2222-3333-444455556666"
 TOKEN_CALL = "GetFederationToken"
 SCOPED_CALL = "GetScopedCredentials"
+CONTAINER_PATH = "/container"
 ROLE = f"arn:aws:iam::{ACCOUNT}:role/team/contractor"
 SSO_USER = f"arn:aws:sts::{ACCOUNT}:assumed-role/AWSReservedSSO_Developer_0123456789abcdef/dev@example.com"
 OWN_SECRET, OWN_TOKEN = "issuers/OWN+temporary/secret/0123456789", "IQoJOWNtoken+/issuers/own/session=="
@@ -35,7 +36,8 @@ class Reply:
     body: str
 
 
-HANG, DROP, HALF = "hang", "drop", "half"
+# A reply that never comes, a closed connection, a body shorter than its header says, and one that lacks its end.
+HANG, DROP, HALF, CUT = "hang", "drop", "half", "cut"
 
 
 def refusal(code, message, status=400):
@@ -103,6 +105,12 @@ class FakeAws:
             return Reply(200, json.dumps({"SigninToken": "sign+in/token=&"}))
         if action == "GetRoleCredentials":
             return self._sso()
+        if action == "CreateToken":
+            return Reply(200, json.dumps({"accessToken": "renewed", "expiresIn": 3600, "refreshToken": "next"}))
+        if action == "ContainerCredentials":
+            expires = self.temporary("ASIACONTAINER", SSO_USER, 3600)
+            keys = {"AccessKeyId": "ASIACONTAINER", "SecretAccessKey": OWN_SECRET, "Token": OWN_TOKEN}
+            return Reply(200, json.dumps({**keys, "Expiration": expires}))
         if action not in (TOKEN_CALL, "AssumeRole", "AssumeRoleWithWebIdentity", SCOPED_CALL):
             return refusal("AccessDenied", f"User: {caller} is not authorized to perform: iam:{action}", 403)
         left = int((session.expires - self.clock()).total_seconds()) if session else None
@@ -166,12 +174,15 @@ class _Handler(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
 
     def do_GET(self):
-        self._answer({"Action": "GetRoleCredentials", "_bearer": self.headers["x-amz-sso_bearer_token"]})
+        action = "ContainerCredentials" if self.path == CONTAINER_PATH else "GetRoleCredentials"
+        self._answer({"Action": action, "_bearer": self.headers["x-amz-sso_bearer_token"]})
 
     def do_POST(self):
-        self._answer(
-            dict(parse_qsl(self.rfile.read(int(self.headers["Content-Length"])).decode(), keep_blank_values=True))
-        )
+        body = self.rfile.read(int(self.headers["Content-Length"])).decode()
+        if self.path == "/token":
+            self._answer({"Action": "CreateToken", **json.loads(body)})
+        else:
+            self._answer(dict(parse_qsl(body, keep_blank_values=True)))
 
     def _answer(self, call):
         aws = self.server.aws
@@ -185,7 +196,7 @@ class _Handler(BaseHTTPRequestHandler):
         if plan == DROP:
             return
         reply = plan if isinstance(plan, Reply) else aws.usual({**call, "_key": scope[0]})
-        body = reply.body.encode()
+        body = reply.body.encode()[:-40] if plan == CUT else reply.body.encode()
         self.send_response_only(reply.status)
         self.send_header("Date", format_datetime(aws.clock(), usegmt=True))
         self.send_header("Content-Length", str(len(body)))
