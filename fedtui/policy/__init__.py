@@ -1,1 +1,1 @@
-"""Session policies: reading, checking, summarising and evaluating them. Pure."""
+"""Read, check, summarise and evaluate session policies. Nothing here calls AWS."""

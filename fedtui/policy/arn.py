@@ -1,4 +1,7 @@
-"""ARNs as they stand in policies, and whether one can name a kind of resource."""
+"""Check the ARNs in a policy, and compare them with the ARN forms in AWS's list of actions.
+
+A form is an ARN with placeholders, such as arn:${Partition}:s3:::${BucketName}/${ObjectName}.
+"""
 
 import re
 from functools import lru_cache
@@ -7,122 +10,172 @@ from fedtui.policy.wildcard import has_wildcard, matches
 from fedtui.text import quoted
 
 PARTITIONS = ("aws", "aws-us-gov", "aws-cn", "aws-eusc", "aws-iso", "aws-iso-b", "aws-iso-e", "aws-iso-f")
-VARIABLE = re.compile(r"\$\{([^{}]*)\}")
+VARIABLE = re.compile(r"\$\{([^{}]*)\}")  # A policy variable, or a placeholder in a form.
 SHAPE = "arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE"
-_WITHOUT_SLASH = (
-    "${BucketName}",
-    "${TableName}",
-)  # The slash tells an object from a bucket, and an index from a table.
-_MAY_BE_EMPTY = "${ApiSpecificResourcePath}"  # An API's root is …/prod/GET/.
+
+# The position of each field after "arn". The path is the last field, and may contain colons.
+PARTITION, SERVICE, REGION, ACCOUNT, PATH = 1, 2, 3, 4, 5
+FIELD_COUNT = 6
+
+# A slash is what separates an object from its bucket, and an index from its table.
+_PLACEHOLDERS_WITHOUT_SLASH = ("${BucketName}", "${TableName}")
+_PLACEHOLDER_THAT_MAY_BE_EMPTY = "${ApiSpecificResourcePath}"  # An API's root is …/prod/GET/.
+
+
+def split(text: str) -> list[str]:
+    """Split an ARN or a form into at most six fields, exactly as it is written."""
+    return text.split(":", PATH)
 
 
 def fields(resource: str) -> list[str]:
-    """Up to six fields. A policy variable, which may hold a colon of its own, counts as a wildcard."""
-    return (VARIABLE.sub("*", resource) if "$" in resource else resource).split(":", 5)
+    """Split a policy's Resource into at most six fields.
+
+    A policy variable becomes *, because its name may contain a colon.
+    """
+    return split(VARIABLE.sub("*", resource))
 
 
 def is_short(resource: str) -> bool:
-    """It lacks fields. IAM's documentation fills them with wildcards, and its simulator does not."""
-    return resource.startswith("arn:") and not resource.endswith("*") and len(fields(resource)) < 6
+    """Check whether an ARN has fewer than six fields, and no final * to match the rest.
+
+    IAM's documentation fills the missing fields with wildcards, but its simulator does not.
+    """
+    if not resource.startswith("arn:") or resource.endswith("*"):
+        return False
+    return len(fields(resource)) < FIELD_COUNT
 
 
 @lru_cache(maxsize=8192)
 def why_invalid(resource: str) -> str | None:
-    """Why AWS refuses this as a Resource, if it does."""
+    """Return the reason why AWS refuses this text as a Resource, or None if AWS accepts it."""
     parts = fields(resource)
     if parts == ["*"]:
         return None
-    if parts[0] != "arn" or len(parts) < 3:
+    if parts[0] != "arn" or len(parts) <= SERVICE:
         return f'{quoted(resource)} is not an ARN. Write {SHAPE}, or "*".'
-    if not any(matches(parts[1], partition) for partition in PARTITIONS):
-        return f"{quoted(parts[1])} is not a partition. Most accounts are in aws."
-    if not parts[2] or (has_wildcard(parts[2]) and "${" not in resource):
+    if not any(matches(parts[PARTITION], partition) for partition in PARTITIONS):
+        return f"{quoted(parts[PARTITION])} is not a partition. Most accounts are in aws."
+    if not parts[SERVICE] or (has_wildcard(parts[SERVICE]) and "${" not in resource):
         return "The ARN's third field must name one service, such as s3, with no wildcard."
-    if len(parts) < 6:
-        return f"The ARN lacks a colon. Write {SHAPE}; fields may be empty." if "" in parts else None
-    service, region, account, path = parts[2:]
-    if region and (service == "iam" or (service == "s3" and not account and not has_wildcard(region))):
+    if len(parts) == FIELD_COUNT:
+        return _why_invalid_for_service(*parts[SERVICE:])
+    if "" in parts:
+        return f"The ARN is missing a colon. Write {SHAPE}. A field may be empty."
+    return None
+
+
+def _why_invalid_for_service(service: str, region: str, account: str, path: str) -> str | None:
+    """Apply the extra rules that AWS has for IAM and S3 ARNs."""
+    is_bucket_with_region = service == "s3" and not account and not has_wildcard(region)
+    if region and (service == "iam" or is_bucket_with_region):
         return f"This kind of {service} ARN has no region. Leave the fourth field empty."
     if service == "iam" and path != "root" and "/" not in path and not has_wildcard(path):
-        return "An IAM ARN must name a kind of thing. Begin its last field with user/, role/, policy/ or the like."
+        return "An IAM ARN must include a resource type. Begin its last field with one, such as user/ or role/."
     return None
 
 
 def readable(form: str, partition: str = "aws", account: str = "*") -> str:
-    """A catalogue's ARN form as something to type over: arn:aws:s3:::BucketName/ObjectName."""
+    """Return a form as an example to edit, such as arn:aws:s3:::BucketName/ObjectName."""
     known = {"Partition": partition, "Region": "*", "Account": account}
     return VARIABLE.sub(lambda match: known.get(match[1], match[1]), form)
 
 
 def widest(form: str, partition: str) -> str:
-    """The pattern that matches every ARN of a catalogue's form."""
+    """Return the pattern that matches every ARN of a form."""
     return VARIABLE.sub(lambda match: partition if match[1] == "Partition" else "*", form)
 
 
 @lru_cache(maxsize=65536)
 def can_name(resource: str, form: str) -> bool:
-    """Could `resource`, wildcards and all, match an ARN of the catalogue's `form`, give or take an empty field?"""
-    parts, wanted = fields(resource), form.split(":", 5)
-    if len(parts) < 6 or len(wanted) < 6:
-        return len(parts) < 3 or len(wanted) < 6 or matches(parts[2], wanted[2])
-    if "${" not in wanted[2] and not matches(parts[2], wanted[2]):
+    """Check loosely whether a Resource, which may have wildcards, could match an ARN of a form.
+
+    A region or an account that is wrongly empty, or wrongly filled in, is tolerated.
+    """
+    given, expected = fields(resource), split(form)
+    if len(expected) < FIELD_COUNT or len(given) <= SERVICE:
+        return True
+    if len(given) < FIELD_COUNT:
+        return matches(given[SERVICE], expected[SERVICE])
+    if "${" not in expected[SERVICE] and not matches(given[SERVICE], expected[SERVICE]):
         return False
-    if wanted[3] and wanted[4] and not parts[3] and not parts[4]:
+    if expected[REGION] and expected[ACCOUNT] and not given[REGION] and not given[ACCOUNT]:
         return False
-    # The catalogue has gaps, so a * for the account gets the benefit of the doubt: it may run on over anything.
-    return _overlap(parts[5], wanted[5]) or (parts[4] == "*" and _overlap(f"*:{parts[5]}", wanted[5]))
+    if _paths_overlap(given[PATH], expected[PATH]):
+        return True
+    # AWS's list has gaps, so assume that a * for the account may also match the start of the path.
+    return given[ACCOUNT] == "*" and _paths_overlap(f"*:{given[PATH]}", expected[PATH])
 
 
 @lru_cache(maxsize=65536)
 def can_name_exactly(resource: str, form: str) -> bool:
+    """Check strictly whether a Resource could match an ARN of a form, in every field."""
     if not can_name(resource, form):
         return False
-    whole = len(fields(resource)) == 6 and form.count(":") >= 5
-    return not whole or (not misplaced(resource, form) and can_name_path(resource, form))
+    if len(fields(resource)) < FIELD_COUNT or len(split(form)) < FIELD_COUNT:
+        return True
+    return not misplaced(resource, form) and can_name_path(resource, form)
 
 
 def can_name_path(resource: str, form: str) -> bool:
-    """By their last fields alone. Both must have all six."""
-    parts, path = fields(resource), form.split(":", 5)[5]
-    # A * for the account can run on over colons, as in AWS's own arn:aws:logs:*:*:/aws-glue/*, unless the ARN
-    # says its own kind, as function:NAME does.
-    runs_on = parts[4] == "*" and ":" not in parts[5].partition("/")[0]
-    skips = [colon.end() for colon in re.finditer(":", path)] if runs_on else []
-    return _overlap(parts[5], path) or any(_overlap(parts[5], path[skip:]) for skip in skips)
+    """Check whether the last field of a Resource could match that of a form. Both need six fields."""
+    given = fields(resource)
+    path, form_path = given[PATH], split(form)[PATH]
+    if _paths_overlap(path, form_path):
+        return True
+    # A * for the account can also match the start of the path, up to a colon, as in AWS's own
+    # arn:aws:logs:*:*:/aws-glue/*. That is not meant if the path has its type, as function:NAME has.
+    has_resource_type = ":" in path.partition("/")[0]
+    if given[ACCOUNT] != "*" or has_resource_type:
+        return False
+    return any(_paths_overlap(path, form_path[colon.end() :]) for colon in re.finditer(":", form_path))
 
 
 def misplaced(resource: str, form: str) -> list[int]:
-    """Which of the region (3) and the account (4) is empty in only one of two ARNs that have all six fields."""
-    parts, wanted = fields(resource), form.split(":", 5)
-    return [at for at in (3, 4) if "*" not in (parts[at], wanted[at]) and bool(parts[at]) != bool(wanted[at])]
+    """Return which of REGION and ACCOUNT is empty in only one of the two. Both need six fields."""
+    given, expected = fields(resource), split(form)
+    positions = []
+    for position in (REGION, ACCOUNT):
+        is_wildcard = "*" in (given[position], expected[position])
+        if not is_wildcard and bool(given[position]) != bool(expected[position]):
+            positions.append(position)
+    return positions
+
+
+def _paths_overlap(pattern: str, form_path: str) -> bool:
+    """Check whether some text matches both a wildcard pattern and the last field of a form.
+
+    The pattern is read one character at a time, keeping every step of the form that could be next.
+    """
+    steps = _steps(form_path)
+    positions = {0}
+    for character in pattern:
+        if character == "*":
+            positions = set(range(min(positions), len(steps) + 1))
+        else:
+            positions = _positions_after(character, positions, steps)
+        if not positions:
+            return False
+    return all(step == "*" for step in steps[max(positions) :])
 
 
 @lru_cache(maxsize=4096)
-def _places(form: str) -> tuple[dict[str, int], int, int, int]:
-    """As bits: where each character stands, where any can, where a slash can, and where the form may end."""
-    steps = re.findall(r"\$\{[^}]*\}|.", form.replace(_MAY_BE_EMPTY, "*"))
-    literal = {"?": (1 << len(steps)) - 1}
-    free = with_slash = 0
-    for at, step in enumerate(steps):
-        if len(step) == 1 and step != "*":
-            literal[step] = literal.get(step, 0) | 1 << at
-        else:
-            free |= 1 << at
-            with_slash |= (step not in _WITHOUT_SLASH) << at
-    ends = sum(1 << at for at in range(len(steps) + 1) if all(step == "*" for step in steps[at:]))
-    return literal, free, with_slash, ends
+def _steps(form_path: str) -> tuple[str, ...]:
+    """Split the last field of a form into whole placeholders and single characters."""
+    form_path = form_path.replace(_PLACEHOLDER_THAT_MAY_BE_EMPTY, "*")
+    return tuple(re.findall(r"\$\{[^}]*\}|.", form_path))
 
 
-def _overlap(pattern: str, form: str) -> bool:
-    """Walk the pattern, keeping every place in the form that it may have reached."""
-    literal, free, with_slash, ends = _places(form)
-    reached = 1
-    for character in pattern:
-        if character == "*":
-            reached |= -reached  # The first place, and every one after it.
+def _positions_after(character: str, positions: set[int], steps: tuple[str, ...]) -> set[int]:
+    """Return the steps that could be next, once one of the steps at `positions` matches a character."""
+    following: set[int] = set()
+    for position in positions:
+        if position == len(steps):
             continue
-        staying = reached & (with_slash if character == "/" else free)
-        reached = staying | (staying | reached & literal.get(character, 0)) << 1
-        if not reached:
-            return False
-    return bool(reached & ends)
+        step = steps[position]
+        if step == "*" or step.startswith("${"):
+            if character != "/" or step not in _PLACEHOLDERS_WITHOUT_SLASH:
+                # The placeholder may match more characters, or end here.
+                following.update((position, position + 1))
+        elif character in (step, "?"):
+            following.add(position + 1)
+    return following

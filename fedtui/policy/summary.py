@@ -1,4 +1,4 @@
-"""What a policy grants at most, by service, access level and resource."""
+"""Summarise the most that a policy grants, by service, access level and resource."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -6,83 +6,128 @@ from functools import lru_cache
 
 from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
-from fedtui.policy.document import Statement
+from fedtui.policy.document import Condition, Statement
 from fedtui.policy.grammar import read_policy
+
+_MAX_EXCEPTIONS_LISTED = 3
 
 
 @dataclass(frozen=True)
 class Grant:
+    """One row of a summary: what is allowed or denied in one service, on one list of resources."""
+
     allows: bool
-    service: str  # A prefix, or "*".
+    service: str  # A service prefix, or "*".
     resources: tuple[str, ...]
     not_resource: bool
     conditions: tuple[str, ...]
     actions: tuple[Action, ...] = ()
-    unknown: tuple[str, ...] = ()  # Patterns that the catalogue cannot expand, and that may still grant something.
-    excepted: tuple[str, ...] = ()  # NotAction: every action but these.
-    risk: str | None = None  # The code of the gravest finding about this row, once `lint.marked_grants` has set it.
-    statements: tuple[int, ...] = field(default=(), compare=False)  # Their numbers.
+    unknown: tuple[str, ...] = ()  # Patterns that match no known action, but may still grant something.
+    excepted: tuple[str, ...] = ()  # The patterns of a NotAction.
+    risk: str | None = None  # The code of the row's most serious finding. `lint.marked_grants` sets it.
+    statements: tuple[int, ...] = field(default=(), compare=False)  # The numbers of the row's statements.
 
     @property
     def access(self) -> str:
+        """Describe the actions in a few words, such as "read, write"."""
         if self.excepted:
-            more = len(self.excepted) - 3
-            return f"all but {', '.join(self.excepted[:3])}{f' and {more} more' if more > 0 else ''}"
-        if self.service == "*" or (self.actions and len(self.actions) == len(catalogue.actions(self.service))):
+            listed = ", ".join(self.excepted[:_MAX_EXCEPTIONS_LISTED])
+            unlisted = len(self.excepted) - _MAX_EXCEPTIONS_LISTED
+            return f"all but {listed} and {unlisted} more" if unlisted > 0 else f"all but {listed}"
+        is_whole_service = bool(self.actions) and len(self.actions) == len(catalogue.actions(self.service))
+        if self.service == "*" or is_whole_service:
             return "all actions"
-        levels = [level for level in catalogue.LEVELS if any(action.level == level for action in self.actions)]
-        return ", ".join(levels + ["unknown"] * bool(self.unknown))
+        used_levels = {action.level for action in self.actions}
+        words = [level for level in catalogue.LEVELS if level in used_levels]
+        if self.unknown:
+            words.append("unknown")
+        return ", ".join(words)
 
     @property
     def where(self) -> str:
-        names = ", ".join(_short(resource) for resource in self.resources)
+        """Describe the resources, such as "reports/audit/*"."""
+        names = ", ".join(_short_name(resource) for resource in self.resources)
         return f"everything but {names}" if self.not_resource else names
 
 
 @lru_cache(maxsize=16)
 def summarise(text: str) -> tuple[Grant, ...]:
-    """Deny first, since it wins. Statements that differ only in their actions share a row."""
-    rows: dict[Grant, list[Grant]] = {}
+    """Return a policy's rows, with Deny first because it overrides Allow.
+
+    Statements that differ only in their actions share a row.
+    """
+    groups: dict[Grant, list[Grant]] = {}
     for statement in read_policy(text).statements:
-        for grant in _grants(statement):
-            rows.setdefault(replace(grant, actions=(), unknown=()), []).append(grant)
-    return tuple(sorted(map(_joined, rows.values()), key=lambda grant: grant.allows))
+        for grant in _grants_by_service(statement):
+            without_actions = replace(grant, actions=(), unknown=())
+            groups.setdefault(without_actions, []).append(grant)
+    rows = [_combine(group) for group in groups.values()]
+    return tuple(sorted(rows, key=lambda row: row.allows))
 
 
-def _joined(grants: list[Grant]) -> Grant:
+def _combine(grants: list[Grant]) -> Grant:
+    """Combine grants that differ only in their actions."""
+    actions: dict[str, Action] = {}
+    unknown: list[str] = []
+    statements: list[int] = []
+    for grant in grants:
+        actions.update({action.name: action for action in grant.actions})
+        unknown += grant.unknown
+        statements += grant.statements
     return replace(
         grants[0],
-        actions=tuple({action.name: action for grant in grants for action in grant.actions}.values()),
-        unknown=tuple(dict.fromkeys(pattern for grant in grants for pattern in grant.unknown)),
-        statements=tuple(number for grant in grants for number in grant.statements),
+        actions=tuple(actions.values()),
+        unknown=tuple(dict.fromkeys(unknown)),
+        statements=tuple(statements),
     )
 
 
-def _grants(statement: Statement) -> Iterator[Grant]:
-    conditions = tuple(
-        f"{each.key.text} {each.name} {', '.join(value.text for value in each.values)}" for each in statement.conditions
+def _grants_by_service(statement: Statement) -> Iterator[Grant]:
+    """Yield one grant for each service in a statement, or a single grant for a NotAction."""
+    common = Grant(
+        allows=statement.allows,
+        service="*",
+        resources=tuple(node.text for node in statement.resources),
+        not_resource=statement.not_resource,
+        conditions=tuple(_describe_condition(condition) for condition in statement.conditions),
+        statements=(statement.number,),
     )
-    resources = tuple(node.text for node in statement.resources)
-    base = Grant(statement.allows, "*", resources, statement.not_resource, conditions, statements=(statement.number,))
     patterns = tuple(node.text for node in statement.actions)
     if statement.not_action:
-        yield replace(base, excepted=patterns)
+        yield replace(common, excepted=patterns)
         return
-    by_service: dict[str, list[str]] = {}
+    patterns_by_service: dict[str, list[str]] = {}
     for pattern in patterns:
-        by_service.setdefault(pattern.partition(":")[0].lower(), []).append(pattern)
-    for service, named in by_service.items():
-        actions = tuple(action for pattern in named for action in catalogue.expand(pattern))
-        unknown = tuple(pattern for pattern in named if service != "*" and not catalogue.expand(pattern))
-        yield replace(base, service=service, actions=actions, unknown=unknown)
+        patterns_by_service.setdefault(pattern.partition(":")[0].lower(), []).append(pattern)
+    for service, service_patterns in patterns_by_service.items():
+        actions: list[Action] = []
+        unknown = []
+        for pattern in service_patterns:
+            matching = catalogue.expand(pattern)
+            actions += matching
+            if not matching and service != "*":
+                unknown.append(pattern)
+        yield replace(common, service=service, actions=tuple(actions), unknown=tuple(unknown))
 
 
-def _short(resource: str) -> str:
-    """Drop only what says nothing: the service, and a region or account that is any, or empty as it should be."""
-    parts = resource.split(":", 5)
+def _describe_condition(condition: Condition) -> str:
+    values = ", ".join(value.text for value in condition.values)
+    return f"{condition.key.text} {condition.name} {values}"
+
+
+def _short_name(resource: str) -> str:
+    """Shorten an ARN to its last field, if the other fields add no information.
+
+    An ARN that matches nothing is kept whole, so that it does not look like one that works.
+    """
     if resource == "*":
         return "everything"
-    if len(parts) < 6 or not {parts[3], parts[4]} <= {"", "*"} or parts[5] == "*":
+    parts = arn.split(resource)
+    if len(parts) < arn.FIELD_COUNT:
         return resource
-    forms = catalogue.forms(parts[2]) if parts[2] in catalogue.services() else ()
-    return parts[5] if any(arn.can_name_exactly(resource, form) for form in forms) else resource
+    service, region, account, path = parts[arn.SERVICE :]
+    is_limited = region not in ("", "*") or account not in ("", "*")
+    if is_limited or path == "*" or service not in catalogue.services():
+        return resource
+    can_match = any(arn.can_name_exactly(resource, form) for form in catalogue.forms(service))
+    return path if can_match else resource
