@@ -1,38 +1,51 @@
-"""Finding the policy in what people saved: the output of `aws iam get-…`, URL-encoded text, or a Markdown block."""
+"""Find the policy in the output of `aws iam get-…`, in URL-encoded text, or in a Markdown block."""
 
 import re
+from urllib.parse import unquote, unquote_plus
 
 from fedtui.policy.layout import pretty
 from fedtui.policy.parse import JsonError, Node, parse
 
-_WRAPPERS = ("PolicyVersion", "Document", "PolicyDocument", "Policy")
+_WRAPPER_KEYS = ("PolicyVersion", "Document", "PolicyDocument", "Policy")
+_MARKDOWN_BLOCK = re.compile(r"\s*```\w*[ \t]*\n(?P<content>.*\n)[ \t]*```\s*", re.DOTALL)
+_ENCODED_OPENING_BRACE = re.compile(r"\s*(%20|%0[AD9])*%7B", re.IGNORECASE)  # After any white space.
+_PLUS_BETWEEN_TOKENS = re.compile(r"%(3A|2C|0A)\+", re.IGNORECASE)  # After a colon, comma or line break.
 
 
 def extract_policy(text: str) -> str:
-    """The bare policy. Text that is already one, or that is broken, comes back unchanged."""
-    fenced = re.fullmatch(r"\s*```\w*[ \t]*\n(.*\n)[ \t]*```\s*", text, re.DOTALL)
-    bare = _decoded(fenced[1] if fenced else text)
+    """Return the policy without what surrounds it. Other text, even invalid JSON, is unchanged."""
+    block = _MARKDOWN_BLOCK.fullmatch(text)
+    if block:
+        text = block["content"]
+    text = _url_decode(text)
     try:
-        root = parse(bare)
+        root = parse(text)
     except JsonError:
-        return bare
-    inner = _unwrapped(root)
-    if inner.kind == "string" and _decoded(inner.text).lstrip().startswith("{"):
-        return extract_policy(inner.text)
-    return bare if inner is root else pretty(bare[inner.start : inner.end])
-
-
-def _decoded(text: str) -> str:
-    if not re.match(r"\s*(%20|%0[AD9])*%7B", text, re.IGNORECASE):
         return text
-    from urllib.parse import unquote, unquote_plus
+    policy = _unwrap(root)
+    if policy.kind == "string" and _url_decode(policy.text).lstrip().startswith("{"):
+        return extract_policy(policy.text)
+    if policy is root:
+        return text
+    return pretty(text[policy.start : policy.end])
 
-    # IAM encodes a space as %20. Form encoders write +, which then stands between the tokens.
-    return (unquote_plus if re.search(r"%(3A|2C|0A)\+", text, re.IGNORECASE) else unquote)(text.strip())
+
+def _url_decode(text: str) -> str:
+    """Decode the text if it is URL-encoded JSON."""
+    if not _ENCODED_OPENING_BRACE.match(text):
+        return text
+    # IAM encodes a space as %20, so its + is a real one. Web forms encode a space as +.
+    if _PLUS_BETWEEN_TOKENS.search(text):
+        return unquote_plus(text.strip())
+    return unquote(text.strip())
 
 
-def _unwrapped(node: Node) -> Node:
+def _unwrap(node: Node) -> Node:
+    """Follow the keys under which AWS's responses put a policy."""
     if node.get("Statement"):
         return node
-    inner = next((child for name in _WRAPPERS if (child := node.get(name))), None)
-    return _unwrapped(inner) if inner else node
+    for key in _WRAPPER_KEYS:
+        child = node.get(key)
+        if child:
+            return _unwrap(child)
+    return node

@@ -1,27 +1,44 @@
-"""The word that was probably meant, and whether that is certain enough to offer as a fix."""
+"""Find the word that a misspelled word was probably meant to be."""
 
 from collections.abc import Iterable
 
 from fedtui.text import closest
 
-_WORTH_SAYING = 0.75
+_MINIMUM_LIKENESS = 0.75  # From 0 to 1, as difflib measures it.
 
 
-def nearest(word: str, known: Iterable[str], likeness: float = _WORTH_SAYING) -> tuple[str | None, bool]:
-    """Certain means that one slip explains the word, and that no second word does as well."""
+def nearest(word: str, known: Iterable[str], likeness: float = _MINIMUM_LIKENESS) -> tuple[str | None, bool]:
+    """Return the most similar known word, if any, and whether it is safe as an automatic fix.
+
+    It is safe if it differs only in case, or if it is the only known word that is one typo away.
+    """
     word = word.strip()
-    matches = closest(word, known, likeness)
-    slips = [match for match in matches if is_typo(word, match)]
-    if not slips:
-        return next(iter(matches), None), False
-    return slips[0], len(slips) == 1 or slips[0].lower() == word.lower()
+    similar = closest(word, known, likeness)
+    if not similar:
+        return None, False
+    one_typo_away = [candidate for candidate in similar if is_typo(word, candidate)]
+    if not one_typo_away:
+        return similar[0], False
+    best = one_typo_away[0]
+    return best, len(one_typo_away) == 1 or best.lower() == word.lower()
 
 
 def is_typo(typed: str, meant: str) -> bool:
-    """Equal but for case and one key: missing, extra, wrong, or swapped with its neighbour."""
+    """Check whether two words differ only in case and by at most one typing mistake."""
     typed, meant = typed.lower(), meant.lower()
-    same = next((at for at, pair in enumerate(zip(typed, meant, strict=False)) if pair[0] != pair[1]), None)
-    if same is None:
-        return abs(len(typed) - len(meant)) <= 1
-    typed, meant = typed[same:], meant[same:]
-    return meant in (typed[1:], meant[0] + typed, meant[0] + typed[1:], typed[1:2] + typed[0] + typed[2:])
+    shared = shared_prefix_length(typed, meant)
+    typed, meant = typed[shared:], meant[shared:]
+    is_extra_letter = typed[1:] == meant
+    is_missing_letter = typed == meant[1:]
+    is_wrong_letter = typed[1:] == meant[1:]
+    is_swapped_pair = typed[1:2] + typed[:1] + typed[2:] == meant
+    return is_extra_letter or is_missing_letter or is_wrong_letter or is_swapped_pair
+
+
+def shared_prefix_length(first: str, second: str) -> int:
+    """Count the characters at the start of two texts that are the same."""
+    shortest = min(len(first), len(second))
+    for position in range(shortest):
+        if first[position] != second[position]:
+            return position
+    return shortest
