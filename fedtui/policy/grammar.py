@@ -1,7 +1,8 @@
-"""From text to a Policy, with an error for everything that AWS refuses."""
+"""Read a policy's text into a Policy, with an error for everything that AWS would refuse."""
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from fedtui.findings import Field, Finding, Fix, Severity
@@ -17,189 +18,250 @@ from fedtui.policy.document import (
     replace_text_fix,
 )
 from fedtui.policy.layout import CURRENT_VERSION, FORBIDDEN, escape
-from fedtui.policy.operators import OPERATORS, expected, typed
+from fedtui.policy.operators import OPERATORS, describe_value_type, typed
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.policy.s3 import read_address
 from fedtui.policy.spelling import nearest
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import describe, quoted
 
-_ACTION = re.compile(r"\*|\*:\*|[A-Za-z0-9.-]+:[^:]*")
+_ACTION = re.compile(r"\*|\*:\*|[A-Za-z0-9.-]+:[^:]*")  # "*", "*:*" or SERVICE:NAME.
+_EFFECTS = ("Allow", "Deny")
+_REQUIRED_ELEMENT_EXAMPLES = {"Effect": '"Allow"', "Action": '"s3:GetObject"', "Resource": '"*"'}
+_CONDITION_ADVICE = 'Write "Condition": {"OPERATOR": {"KEY": "VALUE"}}.'
 
 
 def read_policy(text: str, partition: str = "aws") -> Policy:
-    """The partition only words the errors."""
-    return _read(text, partition if "://" in text else "aws")
+    """Parse and check a policy. Mistakes are returned in `Policy.errors`, and never raised.
+
+    The partition is used only in the ARN that is suggested for an s3:// address.
+    """
+    if "://" not in text:
+        partition = "aws"  # It makes no difference, so callers with any partition share one result.
+    return _read_policy(text, partition)
 
 
 @lru_cache(maxsize=16)
-def _read(text: str, partition: str) -> Policy:
+def _read_policy(text: str, partition: str) -> Policy:
     if not text.strip():
         return Policy()
     try:
         root = parse(text)
-    except JsonError as failure:
-        span = (failure.offset, failure.offset + 1)
-        return Policy(
-            errors=(Finding(Severity.ERROR, failure.code, Field.POLICY, str(failure), span=span, fix=failure.fix),)
-        )
-    reader = _Reader(partition)
-    statements = tuple(reader.statements(root))
+    except JsonError as error:
+        span = (error.offset, error.offset + 1)
+        finding = Finding(Severity.ERROR, error.code, Field.POLICY, str(error), span=span, fix=error.fix)
+        return Policy(errors=(finding,))
+    reader = _PolicyReader(partition)
+    statements = reader.read_document(root)
     version = root.get("Version")
-    return Policy(root, version.text if version else None, statements, (*_forbidden(text), *reader.errors))
+    errors = _check_characters(text) + reader.errors
+    return Policy(root, version.text if version else None, tuple(statements), tuple(errors))
 
 
-def _forbidden(text: str) -> Iterator[Finding]:
-    if match := FORBIDDEN.search(text):
-        escaped = escape(match[0])
-        message = f"STS forbids {describe(match[0])} in a policy. Remove it, or write it as {escaped}."
-        fix = Fix(*match.span(), escaped)
-        yield Finding(Severity.ERROR, "policy-character", Field.POLICY, message, span=match.span(), fix=fix)
+def _check_characters(text: str) -> list[Finding]:
+    """Report the first character that STS does not accept in a policy."""
+    match = FORBIDDEN.search(text)
+    if match is None:
+        return []
+    escaped = escape(match[0])
+    message = f"STS does not allow {describe(match[0])} in a policy. Remove it, or write it as {escaped}."
+    fix = Fix(match.start(), match.end(), escaped)
+    return [Finding(Severity.ERROR, "policy-character", Field.POLICY, message, span=match.span(), fix=fix)]
 
 
-class _Reader:
+@dataclass
+class _Elements:
+    """The known elements of a policy or a statement."""
+
+    nodes: dict[str, Node] = field(default_factory=dict)
+    misspelled: set[str] = field(default_factory=set)  # The names that misspelled keys were meant to be.
+
+    def is_missing(self, name: str) -> bool:
+        """Check whether an element is absent. A misspelled one is not, so a typo is only one error."""
+        return name not in self.nodes and name not in self.misspelled
+
+
+class _PolicyReader:
+    """Reads the statements from a policy's JSON, and collects the errors that it finds."""
+
     def __init__(self, partition: str) -> None:
         self.partition = partition
         self.errors: list[Finding] = []
-        self.sids: set[str] = set()
+        self.seen_sids: set[str] = set()
 
-    def error(self, code: str, node: Node, message: str, fix: Fix | None = None) -> None:
-        self.errors.append(finding_at(node, Severity.ERROR, code, message, fix))
-
-    def misspelled(self, code: str, node: Node, what: str, known: Iterable[str], otherwise: str) -> str | None:
-        meant, certain = nearest(node.text, known)
-        advice = f"Did you mean {meant}?" if meant else otherwise
-        self.error(
-            code,
-            node,
-            f"{quoted(node.text)} is not {what}. {advice}",
-            replace_text_fix(node, meant) if meant and certain else None,
-        )
-        return meant
-
-    def members(self, node: Node, known: tuple[str, ...], what: str) -> tuple[dict[str, Node], set[str]]:
-        """The known members, and the keys that are there in any spelling: a typo is one error, not also a lack."""
-        found, present = {}, set()
-        for child in node.children:
-            if child.name in known:
-                found[child.name] = child
-            elif child.key and child.name in ("Principal", "NotPrincipal"):
-                message = f"A session policy has no {child.name}: it applies to whoever holds the token. Remove it."
-                self.error("principal", child.key, message)
-            elif child.key:
-                present.add(
-                    self.misspelled("unknown-element", child.key, what, known, f"Use {', '.join(known)}.") or ""
-                )
-        return found, present | set(found)
-
-    def is_string(self, node: Node, what: str) -> bool:
-        if node.kind != "string":
-            self.error("wrong-type", node, f"{what} must be text. Write it in double quotes.")
-        return node.kind == "string"
-
-    def statements(self, root: Node) -> Iterator[Statement]:
+    def read_document(self, root: Node) -> list[Statement]:
+        """Check the whole policy, and return its valid statements."""
         if root.kind != "object":
-            self.error("wrong-type", root, 'A policy is a JSON object. Write {"Version": …, "Statement": […]}.')
-            return
-        members, present = self.members(root, POLICY_KEYS, "a key of a policy")
-        if (version := members.get("Version")) and version.text not in VERSIONS:
-            message = f"Version names the policy language, not a date of yours. Write {CURRENT_VERSION}."
-            self.error("version-unknown", version, message, replace_text_fix(version, CURRENT_VERSION))
-        if "Id" in members:
-            self.is_string(members["Id"], "Id")
-        listed = members.get("Statement")
-        if "Statement" not in present or (listed and not listed.items):
-            self.error("missing-element", listed or root, "The policy has no statement. Add one under Statement.")
-        for number, node in enumerate(listed.items if listed else (), 1):
-            before = len(self.errors)
+            self.report("wrong-type", root, 'A policy is a JSON object. Write {"Version": …, "Statement": […]}.')
+            return []
+        elements = self.read_elements(root, POLICY_KEYS, "a key of a policy")
+        version = elements.nodes.get("Version")
+        if version and version.text not in VERSIONS:
+            message = f"Version is the version of the policy language, not your own date. Write {CURRENT_VERSION}."
+            self.report("version-unknown", version, message, replace_text_fix(version, CURRENT_VERSION))
+        if "Id" in elements.nodes:
+            self.check_string(elements.nodes["Id"], "Id")
+        listed = elements.nodes.get("Statement")
+        if elements.is_missing("Statement") or (listed and not listed.items):
+            self.report("missing-element", listed or root, "The policy has no statement. Add one under Statement.")
+        return list(self.read_valid_statements(listed)) if listed else []
+
+    def read_valid_statements(self, listed: Node) -> Iterator[Statement]:
+        for number, node in enumerate(listed.items, start=1):
             if node.kind != "object":
-                self.error("wrong-type", node, "A statement is an object. Give it Effect, Action and Resource.")
+                message = "A statement must be an object with Effect, Action and Resource."
+                self.report("wrong-type", node, message)
                 continue
-            statement = self.statement(number, node)
-            # An ill-typed value matches nothing, and leaves the rest of the statement readable.
-            if all(each.code == "condition-value" for each in self.errors[before:]):
+            earlier_errors = len(self.errors)
+            statement = self.read_statement(number, node)
+            # A condition value of the wrong type matches nothing, so the statement's meaning is clear.
+            if all(error.code == "condition-value" for error in self.errors[earlier_errors:]):
                 yield statement
 
-    def statement(self, number: int, node: Node) -> Statement:
-        members, present = self.members(node, STATEMENT_KEYS, "a key of a statement")
-        for name, example in (("Effect", '"Allow"'), ("Action", '"s3:GetObject"'), ("Resource", '"*"')):
-            if not present & {name, f"Not{name}"}:
-                self.error("missing-element", node, f'Statement {number} has no {name}. Add one: "{name}": {example}.')
-        effect = members.get("Effect")
-        if effect and self.is_string(effect, "Effect") and effect.text not in ("Allow", "Deny"):
-            self.misspelled("effect", effect, "an effect", ("Allow", "Deny"), "Write Allow or Deny.")
-        actions, resources = self.strings(members, "Action"), self.strings(members, "Resource")
+    def read_statement(self, number: int, node: Node) -> Statement:
+        elements = self.read_elements(node, STATEMENT_KEYS, "a key of a statement")
+        for name, example in _REQUIRED_ELEMENT_EXAMPLES.items():
+            if elements.is_missing(name) and elements.is_missing(f"Not{name}"):
+                message = f'Statement {number} has no {name}. Add one: "{name}": {example}.'
+                self.report("missing-element", node, message)
+        effect = self.read_effect(elements.nodes.get("Effect"))
+        actions = self.read_string_list(elements, "Action")
+        resources = self.read_string_list(elements, "Resource")
         for action in actions:
-            if not _ACTION.fullmatch(action.text):
-                wild = ":" in action.text and has_wildcard(action.text.partition(":")[0])
-                fault = "has a wildcard for its service" if wild else "is not an action"
-                message = f"{quoted(action.text)} {fault}. Write SERVICE:ACTION, such as s3:GetObject."
-                self.error("action-format", action, message)
+            self.check_action(action)
         for resource in resources:
-            if why := arn.why_invalid(resource.text):
-                self.refuse_resource(resource, why)
+            self.check_resource(resource)
         return Statement(
             number=number,
             node=node,
-            sid=self.sid(members.get("Sid")),
-            allows=effect is not None and effect.text == "Allow",
+            sid=self.read_sid(elements.nodes.get("Sid")),
+            allows=effect == "Allow",
             actions=actions,
-            not_action="NotAction" in members,
+            not_action="NotAction" in elements.nodes,
             resources=resources,
-            not_resource="NotResource" in members,
-            conditions=tuple(self.conditions(members["Condition"])) if "Condition" in members else (),
+            not_resource="NotResource" in elements.nodes,
+            conditions=self.read_conditions(elements.nodes.get("Condition")),
         )
 
-    def refuse_resource(self, node: Node, why: str) -> None:
-        fix = None
-        if address := read_address(node.text):
-            arns = address.arns(self.partition)
-            why = f"A policy takes ARNs, not s3:// addresses. Write {' and '.join(map(quoted, arns))}."
-            fix = replace_text_fix(node, escape(arns[0])) if address.is_certain else None
-        self.error("resource-format", node, why, fix)
+    def read_elements(self, node: Node, known: tuple[str, ...], noun: str) -> _Elements:
+        """Return an object's known elements, and report the others as not being `noun`."""
+        elements = _Elements()
+        for child in node.children:
+            key = child.key or child
+            if child.name in known:
+                elements.nodes[child.name] = child
+            elif child.name in ("Principal", "NotPrincipal"):
+                message = f"A session policy has no {child.name}, because it applies to whoever has the token."
+                self.report("principal", key, f"{message} Remove it.")
+            else:
+                meant = self.report_unknown_word("unknown-element", key, noun, known, f"Use {', '.join(known)}.")
+                if meant:
+                    elements.misspelled.add(meant)
+        return elements
 
-    def sid(self, node: Node | None) -> str:
-        if node is None or not self.is_string(node, "Sid") or not node.text:
-            return ""
-        if node.text in self.sids:
-            self.error("sid-duplicate", node, f"Two statements have the Sid {quoted(node.text)}. Rename one.")
-        self.sids.add(node.text)
+    def read_effect(self, node: Node | None) -> str | None:
+        if node is None or not self.check_string(node, "Effect"):
+            return None
+        if node.text not in _EFFECTS:
+            self.report_unknown_word("effect", node, "an effect", _EFFECTS, "Write Allow or Deny.")
         return node.text
 
-    def strings(self, members: dict[str, Node], name: str) -> tuple[Node, ...]:
-        plain, negated = members.get(name), members.get(f"Not{name}")
+    def read_sid(self, node: Node | None) -> str:
+        if node is None or not self.check_string(node, "Sid") or not node.text:
+            return ""
+        if node.text in self.seen_sids:
+            self.report("sid-duplicate", node, f"Two statements have the Sid {quoted(node.text)}. Rename one.")
+        self.seen_sids.add(node.text)
+        return node.text
+
+    def read_string_list(self, elements: _Elements, name: str) -> tuple[Node, ...]:
+        """Return the strings of the element `name`, or of its Not form."""
+        plain, negated = elements.nodes.get(name), elements.nodes.get(f"Not{name}")
         if plain and negated:
-            self.error("conflicting-elements", negated.key or negated, f"Use {name} or Not{name}, not both.")
-        if not (node := plain or negated):
+            self.report("conflicting-elements", negated.key or negated, f"Use {name} or Not{name}, not both.")
+        node = plain or negated
+        if node is None:
             return ()
-        items = [item for item in node.items if item.kind != "null"]  # AWS passes over a null.
+        items = [item for item in node.items if item.kind != "null"]  # AWS ignores a null.
         if not items:
-            self.error("missing-element", node, f"{node.name} is empty. List at least one.")
-        return tuple(item for item in items if self.is_string(item, f"Each {name}"))
+            self.report("missing-element", node, f"{node.name} is empty. List at least one.")
+        return tuple(item for item in items if self.check_string(item, f"Each {name}"))
 
-    def conditions(self, node: Node) -> Iterator[Condition]:
-        shape = 'Write "Condition": {"OPERATOR": {"KEY": "VALUE"}}.'
-        if node.kind != "object":
-            self.error("wrong-type", node, f"Condition is an object. {shape}")
+    def check_action(self, node: Node) -> None:
+        if _ACTION.fullmatch(node.text):
             return
-        for block in node.children:
-            operator = OPERATORS.get(block.name)
-            if block.kind != "object":
-                self.error("wrong-type", block, f"An operator takes an object. {shape}")
-            elif operator is None and block.key and block.children:  # AWS passes over an empty block.
-                self.misspelled(
-                    "operator", block.key, "a condition operator", OPERATORS, "Use one such as StringEquals."
-                )
-            elif operator:
-                for entry in block.children:
-                    for value in entry.items:
-                        self.condition_value(block.name, operator.family, value)
-                    yield Condition(block.name, operator, entry.key or entry, entry.items)
+        service, colon, _ = node.text.partition(":")
+        problem = "has a wildcard for its service" if colon and has_wildcard(service) else "is not an action"
+        message = f"{quoted(node.text)} {problem}. Write SERVICE:ACTION, such as s3:GetObject."
+        self.report("action-format", node, message)
 
-    def condition_value(self, operator: str, family: str, value: Node) -> None:
-        if not value.raw or value.kind == "null":
-            self.error("wrong-type", value, "A condition's value is text, a number, true or false, or a list of those.")
+    def check_resource(self, node: Node) -> None:
+        problem = arn.why_invalid(node.text)
+        if problem is None:
+            return
+        address = read_address(node.text)
+        if address is None:
+            self.report("resource-format", node, problem)
+            return
+        arns = address.arns(self.partition)
+        message = f"A policy takes ARNs, not s3:// addresses. Write {' and '.join(map(quoted, arns))}."
+        fix = replace_text_fix(node, escape(arns[0])) if address.is_unambiguous else None
+        self.report("resource-format", node, message, fix)
+
+    def read_conditions(self, node: Node | None) -> tuple[Condition, ...]:
+        if node is None:
+            return ()
+        if node.kind != "object":
+            self.report("wrong-type", node, f"Condition must be an object. {_CONDITION_ADVICE}")
+            return ()
+        conditions: list[Condition] = []
+        for block in node.children:
+            conditions += self.read_operator_block(block)
+        return tuple(conditions)
+
+    def read_operator_block(self, block: Node) -> list[Condition]:
+        """Return one condition for each key in "OPERATOR": {"KEY": "VALUE", …}."""
+        if block.kind != "object":
+            self.report("wrong-type", block, f"An operator takes an object. {_CONDITION_ADVICE}")
+            return []
+        operator = OPERATORS.get(block.name)
+        if operator is None:
+            if block.key and block.children:  # AWS ignores an empty block.
+                advice = "Use one such as StringEquals."
+                self.report_unknown_word("operator", block.key, "a condition operator", OPERATORS, advice)
+            return []
+        conditions = []
+        for entry in block.children:
+            for value in entry.items:
+                self.check_condition_value(value, block.name, operator.family)
+            conditions.append(Condition(block.name, operator, entry.key or entry, entry.items))
+        return conditions
+
+    def check_condition_value(self, value: Node, operator_name: str, family: str) -> None:
+        if value.kind in ("object", "array", "null"):
+            message = "A condition's value must be text, a number, true or false, or a list of those."
+            self.report("wrong-type", value, message)
         elif "${" not in value.text and typed(family, value.text) is None:
-            self.error(
-                "condition-value", value, f"{operator} cannot compare {quoted(value.text)}. Give {expected(family)}."
-            )
+            message = f"{operator_name} cannot compare {quoted(value.text)}. Use {describe_value_type(family)}."
+            self.report("condition-value", value, message)
+
+    def check_string(self, node: Node, subject: str) -> bool:
+        """Check whether a value is a string, and report an error about `subject` if it is not."""
+        if node.kind != "string":
+            self.report("wrong-type", node, f"{subject} must be text. Write it in double quotes.")
+        return node.kind == "string"
+
+    def report(self, code: str, node: Node, message: str, fix: Fix | None = None) -> None:
+        self.errors.append(finding_at(node, Severity.ERROR, code, message, fix))
+
+    def report_unknown_word(self, code: str, node: Node, noun: str, known: Iterable[str], advice: str) -> str | None:
+        """Report that a word is not `noun`, and return the known word that was probably meant.
+
+        The error suggests that word, or gives `advice` if no known word is similar.
+        """
+        meant, is_safe_fix = nearest(node.text, known)
+        if meant:
+            advice = f"Did you mean {meant}?"
+        fix = replace_text_fix(node, meant) if meant and is_safe_fix else None
+        self.report(code, node, f"{quoted(node.text)} is not {noun}. {advice}", fix)
+        return meant
