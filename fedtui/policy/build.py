@@ -1,22 +1,22 @@
-"""Writing statements from a service, access levels or actions, and resources."""
+"""Add Allow statements to a policy, from a service, its access levels or actions, and resources."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from fedtui.errors import FedtuiError
 from fedtui.policy import arn, catalogue, risky_actions
 from fedtui.policy.catalogue import Action
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import CURRENT_VERSION, escape, pretty
+from fedtui.policy.layout import CURRENT_VERSION, json_item_or_list, json_list, json_object, json_string, pretty
 from fedtui.policy.s3 import resource_arns
 from fedtui.text import quoted, suggest
 
-_IN_A_BUCKET = re.compile(r"(arn:[^:]+:s3:::[^/]+)(?:/(.+))?", re.DOTALL)
-_LIST = "s3:ListBucket"
-# What people mean by a level on a folder. The catalogue's levels also hold replication, retention and torrents.
-# The AWS CLI reads and writes an object's tags when it copies a large one.
-_S3_LEVELS = {
-    "list": (_LIST,),
+_S3_ARN = re.compile(r"(?P<bucket>arn:[^:]+:s3:::[^/]+)(?:/(?P<key>.+))?", re.DOTALL)
+_LIST_BUCKET = "s3:ListBucket"
+# What people mean by an access level on a folder. AWS's own levels also include replication,
+# retention and torrents. The AWS CLI reads and writes an object's tags when it copies a large one.
+_S3_FOLDER_ACTIONS = {
+    "list": (_LIST_BUCKET,),
     "read": ("s3:GetObject", "s3:GetObjectTagging"),
     "write": (
         "s3:PutObject",
@@ -32,118 +32,179 @@ _S3_LEVELS = {
 def add_access(
     text: str, service: str, wanted: str, resources: Sequence[str], partition: str = "aws"
 ) -> tuple[str, list[str]]:
-    """The policy with statements at its end for what is wanted, and their actions. A resource may be s3://…."""
-    arns = list(dict.fromkeys(each for resource in resources for each in resource_arns(resource, partition)))
-    actions = choose_actions(service, wanted, arns)
-    _require_resources(arns)
-    places = _places(arns)
-    if _LIST not in actions or not places:
-        return _with_statements(text, [_allow(actions, arns)]), actions
-    others = [action for action in actions if action != _LIST]
-    taken = [action for name in others for action in catalogue.expand(name)]
-    used = [each for each in arns if any(action.fits(each) for action in taken)] or arns
-    return _with_statements(text, [*[_allow(others, used)] * bool(others), *_listings(places)]), [*others, _LIST]
+    """Return the policy with new statements at its end, and the actions that they allow.
 
-
-def _places(resources: Sequence[str]) -> dict[str, list[str]]:
-    """The key patterns in each bucket. Nothing, unless the resources are objects and their buckets alone."""
-    places: dict[str, list[str]] = {}
+    `wanted` lists access levels and action names. A resource is an ARN, * or an s3:// address.
+    """
+    arns: list[str] = []
     for resource in resources:
-        if not (match := _IN_A_BUCKET.fullmatch(resource)):
-            return {}
-        places.setdefault(match[1], []).extend([match[2]] if match[2] else [])
-    return places if any(places.values()) else {}
+        arns += resource_arns(resource, partition)
+    arns = list(dict.fromkeys(arns))
+    actions = choose_actions(service, wanted, arns)
+    _check_resources(arns)
+    keys_by_bucket = _keys_by_bucket(arns)
+    if _LIST_BUCKET not in actions or not keys_by_bucket:
+        return _append_statements(text, [_allow_statement(actions, arns)]), actions
+
+    statements = []
+    other_actions = [action for action in actions if action != _LIST_BUCKET]
+    if other_actions:
+        statements.append(_allow_statement(other_actions, _resources_used_by(other_actions, arns) or arns))
+    for bucket, keys in keys_by_bucket.items():
+        statements.append(_list_bucket_statement(bucket, keys))
+    return _append_statements(text, statements), [*other_actions, _LIST_BUCKET]
 
 
-def _listings(places: dict[str, list[str]]) -> Iterator[str]:
-    """S3 checks a listing against the bucket, so only a condition can hold it to a folder."""
-    for bucket, keys in places.items():
-        only = f',"Condition":{{"StringLike":{{"s3:prefix":{_strings(keys)}}}}}' if keys and "*" not in keys else ""
-        yield _allow([_LIST], [bucket], only)
+def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
+    """Return the policy with one more Allow statement at its end.
+
+    Any {{ in the statement is escaped, so that it is not read as a template variable.
+    """
+    _check_resources(resources)
+    statement = _allow_statement(actions, resources).replace("{{", "{\\u007b")
+    return _append_statements(text, [statement])
 
 
 def choose_actions(service: str, wanted: str, resources: list[str]) -> list[str]:
-    """Each word is an access level, or an action with or without its prefix.
+    """Return the actions for a list of access levels and action names, with or without a prefix.
 
-    A level stands for its actions on these resources, each by name: a wildcard would grant more.
+    A level becomes the names of its actions on these resources, because a wildcard would grant more.
     """
-    service = service.strip().removesuffix(":").lower()
-    if service not in catalogue.services():
-        what = f"{quoted(service)} is not a known service." if service else "The service is missing."
-        raise FedtuiError(what, suggest(service, catalogue.services()) if service else "Give its prefix, such as s3.")
-    known = catalogue.actions(service)
+    service = _known_service(service)
     chosen: list[str] = []
     for word in split_list(wanted):
-        pattern = f"{service}:{word.lower().removeprefix(f'{service}:')}"
         if word.lower() in catalogue.LEVELS:
-            chosen += _of_level(service, word.lower(), resources or ["*"])
-        elif not (actions := catalogue.expand(pattern)):
-            names = [*catalogue.LEVELS, *(action.name for action in known.values())]
-            raise FedtuiError(f"{quoted(word)} is no access level or action of {service}.", suggest(word, names))
+            chosen += _actions_of_level(service, word.lower(), resources or ["*"])
         else:
-            chosen.append(
-                actions[0].full_name
-                if actions[0].full_name.lower() == pattern
-                else f"{service}:{word[word.find(':') + 1 :]}"
-            )
+            chosen.append(_named_action(service, word))
     if not chosen:
-        what = "No action of that level fits the resource." if wanted.strip() else "No action is chosen."
-        raise FedtuiError(what, f"Name actions, or levels: {', '.join(catalogue.LEVELS)}.")
+        problem = "No action of that level applies to the resource." if wanted.strip() else "No action is chosen."
+        raise FedtuiError(problem, f"Enter action names, or access levels: {', '.join(catalogue.LEVELS)}.")
     return list(dict.fromkeys(chosen))
 
 
-def _of_level(service: str, level: str, resources: list[str]) -> list[str]:
-    if service == "s3" and level in _S3_LEVELS and (places := _places(resources)):
-        has_folder = any(key.endswith("*") for keys in places.values() for key in keys)
-        return [*_S3_LEVELS[level], *[_LIST] * (level == "read" and has_folder)]
-    return [
-        action.full_name
-        for _, action in sorted(catalogue.actions(service).items())
-        if action.level == level
-        and any(map(action.acts_on, resources))
-        and (level == "permissions" or not _outlives(action))
-    ]
+def split_list(text: str) -> list[str]:
+    """Split text at commas and white space."""
+    return text.replace(",", " ").split()
 
 
-def _outlives(action: Action) -> bool:
+def _known_service(typed: str) -> str:
+    """Return the typed service prefix as AWS spells it, or raise an error if there is none such."""
+    service = typed.strip().removesuffix(":").lower()
+    if not service:
+        raise FedtuiError("The service is missing.", "Enter a service prefix, such as s3.")
+    if service not in catalogue.services():
+        raise FedtuiError(f"{quoted(service)} is not a known service.", suggest(service, catalogue.services()))
+    return service
+
+
+def _named_action(service: str, word: str) -> str:
+    """Return SERVICE:NAME for a typed action. A name gets AWS's spelling, and a pattern is kept."""
+    pattern = f"{service}:{word.lower().removeprefix(f'{service}:')}"
+    matching = catalogue.expand(pattern)
+    if not matching:
+        names = [action.name for action in catalogue.actions(service).values()]
+        raise FedtuiError(
+            f"{quoted(word)} is not an access level or an action of {service}.",
+            suggest(word, [*catalogue.LEVELS, *names]),
+        )
+    if matching[0].full_name.lower() == pattern:
+        return matching[0].full_name
+    without_prefix = word.split(":", 1)[-1]
+    return f"{service}:{without_prefix}"
+
+
+def _actions_of_level(service: str, level: str, resources: list[str]) -> list[str]:
+    keys_by_bucket = _keys_by_bucket(resources)
+    if service == "s3" and level in _S3_FOLDER_ACTIONS and keys_by_bucket:
+        return _s3_actions_of_level(level, keys_by_bucket)
+    names = []
+    for _, action in sorted(catalogue.actions(service).items()):
+        if action.level != level or not any(action.acts_on(resource) for resource in resources):
+            continue
+        if level == "permissions" or not _gives_lasting_access(action):
+            names.append(action.full_name)
+    return names
+
+
+def _s3_actions_of_level(level: str, keys_by_bucket: dict[str, list[str]]) -> list[str]:
+    """Return a level's actions on S3 objects. Reading a folder includes listing it."""
+    actions = list(_S3_FOLDER_ACTIONS[level])
+    has_folder = any(key.endswith("*") for keys in keys_by_bucket.values() for key in keys)
+    if level == "read" and has_folder:
+        actions.append(_LIST_BUCKET)
+    return actions
+
+
+def _gives_lasting_access(action: Action) -> bool:
+    """Check whether an action can give access that lasts longer than the token."""
     cause = risky_actions.cause_of(action)
     return cause is not None and cause.code == "outlives-token"
 
 
-def split_list(text: str) -> list[str]:
-    return [word for word in re.split(r"[\s,]+", text) if word]
+def _keys_by_bucket(resources: Sequence[str]) -> dict[str, list[str]]:
+    """Group S3 key patterns by bucket ARN.
 
-
-def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
-    """The policy with one more Allow statement at its end. A {{ in a resource is written so that it is no variable."""
-    _require_resources(resources)
-    return _with_statements(text, [_allow(actions, resources).replace("{{", "{\\u007b")])
-
-
-def _require_resources(resources: list[str]) -> None:
-    if not resources:
-        raise FedtuiError("The resource is missing.", "Give an ARN, or * for all.")
+    The result is empty if a resource is not an S3 bucket or object, or if none is an object.
+    """
+    keys_by_bucket: dict[str, list[str]] = {}
     for resource in resources:
-        if "{{" not in resource and (why := arn.why_invalid(resource)):
-            raise FedtuiError(why)
+        match = _S3_ARN.fullmatch(resource)
+        if match is None:
+            return {}
+        keys = keys_by_bucket.setdefault(match["bucket"], [])
+        if match["key"]:
+            keys.append(match["key"])
+    return keys_by_bucket if any(keys_by_bucket.values()) else {}
 
 
-def _allow(actions: list[str], resources: list[str], more: str = "") -> str:
-    return f'{{"Effect":"Allow","Action":{_strings(actions)},"Resource":{_strings(resources)}{more}}}'
+def _resources_used_by(patterns: list[str], resources: list[str]) -> list[str]:
+    """Return the resources that at least one of the actions can apply to."""
+    actions = [action for pattern in patterns for action in catalogue.expand(pattern)]
+    return [resource for resource in resources if any(action.fits(resource) for action in actions)]
 
 
-def _with_statements(text: str, added: list[str]) -> str:
+def _check_resources(resources: list[str]) -> None:
+    if not resources:
+        raise FedtuiError("The resource is missing.", "Enter an ARN, or * for all resources.")
+    for resource in resources:
+        problem = arn.why_invalid(resource)
+        if problem and "{{" not in resource:  # A template variable may still make it valid.
+            raise FedtuiError(problem)
+
+
+def _list_bucket_statement(bucket: str, keys: list[str]) -> str:
+    """Write the statement that allows listing only these keys.
+
+    S3 checks a listing against the bucket's ARN, so only a condition can limit it to a folder.
+    """
+    if not keys or "*" in keys:
+        return _allow_statement([_LIST_BUCKET], [bucket])
+    condition = json_object({"StringLike": json_object({"s3:prefix": _json_strings(keys)})})
+    return _allow_statement([_LIST_BUCKET], [bucket], condition)
+
+
+def _allow_statement(actions: list[str], resources: list[str], condition: str | None = None) -> str:
+    members = {"Effect": '"Allow"', "Action": _json_strings(actions), "Resource": _json_strings(resources)}
+    if condition:
+        members["Condition"] = condition
+    return json_object(members)
+
+
+def _json_strings(texts: list[str]) -> str:
+    return json_item_or_list([json_string(text) for text in texts])
+
+
+def _append_statements(text: str, added: list[str]) -> str:
+    """Return the policy, indented, with more statements. Empty text becomes a new policy."""
     if not text.strip():
-        return pretty(f'{{"Version":"{CURRENT_VERSION}","Statement":[{",".join(added)}]}}')
+        return pretty(json_object({"Version": json_string(CURRENT_VERSION), "Statement": json_list(added)}))
+    advice = "Fix its errors, or delete its text."
     root = read_policy(text).root
     if root is None:
-        raise FedtuiError("The policy cannot be read, so nothing can be added.", "Fix its errors, or empty it.")
-    if (listed := root.get("Statement")) is None:
-        raise FedtuiError("The policy has no Statement to add to.", "Fix its errors, or empty it.")
-    statements = [text[item.start : item.end] for item in listed.items] + added
-    return pretty(f"{text[: listed.start]}[{','.join(statements)}]{text[listed.end :]}")
-
-
-def _strings(texts: list[str]) -> str:
-    inner = ",".join(f'"{escape(text)}"' for text in texts)
-    return inner if len(texts) == 1 else f"[{inner}]"
+        raise FedtuiError("The policy cannot be read, so nothing can be added.", advice)
+    element = root.get("Statement")
+    if element is None:
+        raise FedtuiError("The policy has no Statement to add to.", advice)
+    existing = [text[statement.start : statement.end] for statement in element.items]
+    return pretty(text[: element.start] + json_list(existing + added) + text[element.end :])

@@ -1,128 +1,134 @@
-"""What could be typed at the cursor. It reads JSON that is still being written."""
+"""Suggest what could be typed at the cursor in a policy."""
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from fedtui.policy import arn, catalogue
 from fedtui.policy.choices import Completion, matching_completions
 from fedtui.policy.document import POLICY_KEYS, STATEMENT_KEYS
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.operators import OPERATORS
+from fedtui.policy.partial_json import find_strings
 
-_TOKEN = re.compile(r'"((?:[^"\\\n]|\\.)*+)"?|[{}\[\],:]')
-
-
-@dataclass(frozen=True)
-class _String:
-    start: int  # Of its content.
-    end: int
-    path: tuple[str, ...]  # The keys that lead to it.
-    is_key: bool
-    statement: int  # Where the enclosing statement opens.
+_PLACEHOLDER_START = re.compile(r"\$\{|<")  # As in aws:RequestTag/${TagKey} and s3:ExistingObjectTag/<key>.
+_MAX_ACTIONS_IN_NOTE = 3
 
 
 def complete(text: str, cursor: int, partition: str = "aws", account: str = "*") -> tuple[str, list[Completion]]:
-    """What has been typed of the string that holds the cursor, and what it could become."""
-    strings = list(_strings(text))
-    here = next((each for each in strings if each.start <= cursor <= each.end), None)
-    if here is None:
+    """Return the part of the current string that is before the cursor, and its completions."""
+    strings = list(find_strings(text))
+    current = next((string for string in strings if string.start <= cursor <= string.end), None)
+    if current is None:
         return "", []
-    typed = text[here.start : cursor]
-    actions = [
-        text[each.start : each.end]
-        for each in strings
-        if each.statement == here.statement and not each.is_key and each.path[1:] in (("Action",), ("NotAction",))
-    ]
-    if here.is_key:
-        offered = _keys(here.path, actions)
-    elif here.path[1:] in (("Action",), ("NotAction",)):
+    typed = text[current.start : cursor]
+    if current.is_value_of("Action"):
         return typed, complete_action(typed)
-    elif here.path[1:] in (("Resource",), ("NotResource",)):
-        offered = resource_forms(actions, partition, account)
+
+    statement_actions = [
+        text[string.start : string.end]
+        for string in strings
+        if string.statement_start == current.statement_start and string.is_value_of("Action")
+    ]
+    if current.is_key:
+        offered = [_key_completion(key) for key in _keys_at(current.path, statement_actions)]
+    elif current.is_value_of("Resource"):
+        offered = resource_forms(statement_actions, partition, account)
     else:
-        offered = map(Completion, _values(here.path))
+        offered = [Completion(value) for value in _values_at(current.path)]
     return typed, matching_completions(offered, typed)
 
 
 def complete_service(typed: str) -> list[Completion]:
-    """Short prefixes first: they are the services that everyone uses."""
-    services = sorted(catalogue.services().items(), key=lambda each: len(each[0]) if typed else 0)
-    return matching_completions((Completion(*each) for each in services), typed)
+    """Return the service prefixes that match the typed text."""
+    offered = [Completion(prefix, name) for prefix, name in catalogue.services().items()]
+    if typed:
+        # The most used services, such as s3 and ec2, have the shortest prefixes.
+        offered.sort(key=lambda completion: len(completion.text))
+    return matching_completions(offered, typed)
 
 
 def complete_action(typed: str) -> list[Completion]:
+    """Return the matching services until a colon is typed, and then that service's actions."""
     service, colon, name = typed.partition(":")
     if not colon:
-        return [replace(each, text=f"{each.text}:", closer="") for each in complete_service(typed)]
-    offered = (
+        return [replace(prefix, text=f"{prefix.text}:", closer="") for prefix in complete_service(typed)]
+    offered = [
         Completion(action.full_name, f"{action.level} · {action.description}")
         for _, action in sorted(catalogue.actions(service.lower()).items())
-    )
-    return matching_completions(offered, name, len(service) + 1)
+    ]
+    return matching_completions(offered, name, skip=len(f"{service}:"))
 
 
 def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str = "*") -> list[Completion]:
-    """The ARN forms that these actions take, those that most of them take first."""
-    users: dict[str, list[str]] = {}
-    tails: dict[str, int] = {}
+    """Return example ARNs for these action patterns. Those that suit the most actions come first."""
+    action_names: dict[str, list[str]] = {}
+    placeholder_lengths: dict[str, int] = {}
+    for action in _expand_all(patterns):
+        for form in action.forms or ("*",):
+            example = arn.readable(form, partition, account)
+            action_names.setdefault(example, []).append(action.name)
+            placeholder_lengths[example] = _placeholder_length(form)
+
+    completions = []
+    for example in sorted(action_names, key=lambda example: (-len(action_names[example]), len(example))):
+        names = ", ".join(action_names[example][:_MAX_ACTIONS_IN_NOTE])
+        completions.append(Completion(example, f"for {names}", to_replace=placeholder_lengths[example]))
+    return completions
+
+
+def _expand_all(patterns: Iterable[str]) -> Iterator[catalogue.Action]:
     for pattern in dict.fromkeys(patterns):
-        for action in catalogue.expand(pattern):
-            for form in action.forms or ("*",):
-                text = arn.readable(form, partition, account)
-                users.setdefault(text, []).append(action.name)
-                tail = re.search(r"\$\{.*", form.split(":", 5)[-1])
-                tails[text] = len(arn.readable(tail[0])) if tail else 0
-    ordered = sorted(users, key=lambda form: (-len(users[form]), len(form)))
-    return [Completion(form, f"for {', '.join(users[form][:3])}", to_replace=tails[form]) for form in ordered]
+        yield from catalogue.expand(pattern)
 
 
-def _keys(path: tuple[str, ...], actions: list[str]) -> Iterable[Completion]:
+def _placeholder_length(form: str) -> int:
+    """Count the characters of a form's example from the first placeholder in its last field."""
+    path = arn.split(form)[-1]
+    if "${" not in path:
+        return 0
+    return len(arn.readable(path[path.index("${") :]))
+
+
+def _keys_at(path: tuple[str, ...], statement_actions: list[str]) -> Iterable[str]:
+    """Return the keys that are valid in the object that `path` leads to."""
     match path:
         case ():
-            names: Iterable[str] = POLICY_KEYS
+            return POLICY_KEYS
         case ("Statement",):
-            names = STATEMENT_KEYS
+            return STATEMENT_KEYS
         case ("Statement", "Condition"):
-            names = OPERATORS
+            return OPERATORS
         case ("Statement", "Condition", _):
-            services = dict.fromkeys([*(action.partition(":")[0].lower() for action in actions), "aws"])
-            names = dict.fromkeys(key for service in services for key in catalogue.condition_keys(service))
-        case _:
-            names = ()
-    for name in names:
-        stem = re.split(r"\$\{|<", name)[0]
-        yield Completion(name, closer='": ') if stem == name else Completion(stem, name, "")
+            return _condition_keys(statement_actions)
+    return ()
 
 
-def _values(path: tuple[str, ...]) -> tuple[str, ...]:
+def _condition_keys(actions: list[str]) -> list[str]:
+    """Return the condition keys of these actions' services, and then the global ones."""
+    services = [action.partition(":")[0].lower() for action in actions]
+    keys: list[str] = []
+    for service in dict.fromkeys([*services, "aws"]):
+        keys += catalogue.condition_keys(service)
+    return list(dict.fromkeys(keys))
+
+
+def _key_completion(key: str) -> Completion:
+    """Complete a key up to its placeholder, if it has one, and leave the rest for the user."""
+    placeholder = _PLACEHOLDER_START.search(key)
+    if placeholder:
+        return Completion(key[: placeholder.start()], note=key, closer="")
+    return Completion(key, closer='": ')
+
+
+def _values_at(path: tuple[str, ...]) -> tuple[str, ...]:
+    """Return the values that are valid at `path`, where there are only a few."""
     match path:
         case ("Version",):
             return (CURRENT_VERSION,)
         case ("Statement", "Effect"):
             return ("Allow", "Deny")
-        case ("Statement", "Condition", name, _) if name in OPERATORS and OPERATORS[name].family in ("Bool", "Null"):
-            return ("true", "false")
+        case ("Statement", "Condition", name, _):
+            if name in OPERATORS and OPERATORS[name].family in ("Bool", "Null"):
+                return ("true", "false")
     return ()
-
-
-def _strings(text: str) -> Iterator[_String]:
-    keys: list[str | None] = []  # For each open bracket, the key being filled; None in a list.
-    expects_key, statement = False, 0
-    for token in _TOKEN.finditer(text):
-        mark = token[0][0]
-        if mark == '"':
-            if expects_key:
-                keys[-1] = token[1]
-            path = tuple(key for key in (keys[:-1] if expects_key else keys) if key is not None)
-            yield _String(*token.span(1), path, expects_key, statement)
-            expects_key = False
-        elif mark in "{[":
-            if mark == "{" and [key for key in keys if key is not None] == ["Statement"]:
-                statement = token.start()
-            keys.append("" if mark == "{" else None)
-            expects_key = mark == "{"
-        else:
-            if mark in "}]" and keys:
-                keys.pop()
-            expects_key = mark == "," and bool(keys) and keys[-1] is not None
