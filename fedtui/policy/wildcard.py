@@ -1,10 +1,17 @@
-"""IAM's wildcards: * for any run of characters and ? for one."""
+"""Match IAM's wildcards: * for any number of characters, and ? for exactly one."""
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
-Piece = tuple[str, bool]  # Text, and whether the * and ? in it are wildcards.
+
+class Piece(NamedTuple):
+    """A part of a pattern. In a literal part, such as a variable's value, * and ? are plain text."""
+
+    text: str
+    is_literal: bool = False
 
 
 def has_wildcard(text: str) -> bool:
@@ -12,80 +19,108 @@ def has_wildcard(text: str) -> bool:
 
 
 def matches(pattern: str, text: str) -> bool:
-    return _fits(pattern, text, ".")
+    """Check whether a pattern matches the whole of a text. Case matters."""
+    return _matches(pattern, text, question_mark=".")
 
 
 def matches_pieces(pieces: Iterable[Piece], text: str) -> bool:
-    return _compile(tuple(pieces), ".").fullmatch(text) is not None
+    """Check whether the pattern that these pieces make up matches the whole of a text."""
+    return _to_regex(tuple(pieces), ".").fullmatch(text) is not None
 
 
 def covers(wide: str, narrow: str) -> bool:
-    """True only if `wide` matches all that `narrow` does. It may miss a cover, and never claims a false one."""
-    return _fits(wide, narrow, "[^*]")
+    """Check whether the pattern `wide` matches everything that the pattern `narrow` matches.
+
+    True is always right. False can be wrong for unusual patterns.
+    """
+    # A ? is one character, so it cannot cover a * in the other pattern.
+    return _matches(wide, narrow, question_mark="[^*]")
 
 
-def stem(pattern: str) -> str:
-    """What all of its matches begin with."""
-    return pattern.partition("*")[0].partition("?")[0]
-
-
-def _fits(pattern: str, text: str, one: str) -> bool:
-    start = stem(pattern)
-    if start == pattern:
+def _matches(pattern: str, text: str, question_mark: str) -> bool:
+    prefix = pattern.partition("*")[0].partition("?")[0]
+    if prefix == pattern:
         return pattern == text
-    return text.startswith(start) and _compile(((pattern, True),), one).fullmatch(text) is not None
+    if not text.startswith(prefix):
+        return False
+    return _to_regex((Piece(pattern),), question_mark).fullmatch(text) is not None
 
 
 @lru_cache(maxsize=8192)
-def _compile(pieces: tuple[Piece, ...], one: str) -> re.Pattern[str]:
-    runs = [""]
-    for text, wild in pieces:
-        for character in text:
-            if wild and character == "*":
-                runs.append("")
+def _to_regex(pieces: tuple[Piece, ...], question_mark: str) -> re.Pattern[str]:
+    """Translate a pattern into a regular expression, with `question_mark` in the place of each ?."""
+    between_stars = [""]
+    for piece in pieces:
+        for character in piece.text:
+            if piece.is_literal or character not in "*?":
+                between_stars[-1] += re.escape(character)
+            elif character == "?":
+                between_stars[-1] += question_mark
             else:
-                runs[-1] += one if wild and character == "?" else re.escape(character)
-    # The first place that a middle run fits is always good enough. Atomic groups say so, which rules out backtracking.
-    middle = "".join(f"(?>.*?{run})" for run in runs[1:-1])
-    return re.compile(runs[0] + middle + (f".*{runs[-1]}" if len(runs) > 1 else ""), re.DOTALL)
+                between_stars.append("")
+    regex = between_stars[0]
+    # The first match of a middle part is always good enough. An atomic group never tries a later
+    # one, so a pattern with many stars cannot take exponential time.
+    for part in between_stars[1:-1]:
+        regex += f"(?>.*?{part})"
+    if len(between_stars) > 1:
+        regex += f".*{between_stars[-1]}"
+    return re.compile(regex, re.DOTALL)
 
 
+@dataclass(eq=False, slots=True)
 class _Branch:
-    __slots__ = ("loops", "next", "patterns")
+    """One character in a tree of patterns. Patterns that begin alike share their branches."""
 
-    def __init__(self, loops: bool = False) -> None:
-        self.loops = loops  # It stands after a *, and so takes any character.
-        self.next: dict[str, _Branch] = {}
-        self.patterns: list[str] = []
+    is_star: bool = False
+    children: dict[str, "_Branch"] = field(default_factory=dict)
+    patterns: list[str] = field(default_factory=list)  # The patterns that end here.
 
 
 class PatternIndex:
-    """Many patterns in one tree, so that a text is tried against all of them in one walk."""
+    """Finds which of many patterns match a text, without trying the patterns one by one."""
 
     def __init__(self, patterns: Iterable[str]) -> None:
-        self._plain: set[str] = set()
+        self._without_wildcards: set[str] = set()
         self._root = _Branch()
         for pattern in dict.fromkeys(patterns):
-            if not has_wildcard(pattern):
-                self._plain.add(pattern)
-                continue
-            branch = self._root
-            for character in re.sub(r"\*+", "*", pattern):
-                if character not in branch.next:
-                    branch.next[character] = _Branch(loops=character == "*")
-                branch = branch.next[character]
-            branch.patterns.append(pattern)
+            if has_wildcard(pattern):
+                self._add_to_tree(pattern)
+            else:
+                self._without_wildcards.add(pattern)
+
+    def _add_to_tree(self, pattern: str) -> None:
+        branch = self._root
+        for character in re.sub(r"\*+", "*", pattern):  # Several stars mean the same as one.
+            if character not in branch.children:
+                branch.children[character] = _Branch(is_star=character == "*")
+            branch = branch.children[character]
+        branch.patterns.append(pattern)
 
     def matching(self, text: str) -> list[str]:
-        reached = _with_stars({self._root})
+        """Return the patterns that match the whole text."""
+        reached = _with_star_children({self._root})
         for character in text:
-            following = {branch for branch in reached if branch.loops}
-            following.update(branch.next[key] for branch in reached for key in (character, "?") if key in branch.next)
-            if not (reached := _with_stars(following)):
+            reached = _with_star_children(_branches_after(character, reached))
+            if not reached:
                 break
-        return [text] * (text in self._plain) + [pattern for branch in reached for pattern in branch.patterns]
+        found = [text] if text in self._without_wildcards else []
+        for branch in reached:
+            found += branch.patterns
+        return found
 
 
-def _with_stars(branches: set[_Branch]) -> set[_Branch]:
-    """A * may stand for nothing."""
-    return branches.union([branch.next["*"] for branch in branches if "*" in branch.next])
+def _branches_after(character: str, branches: set[_Branch]) -> set[_Branch]:
+    following = set()
+    for branch in branches:
+        if branch.is_star:
+            following.add(branch)
+        for key in (character, "?"):
+            if key in branch.children:
+                following.add(branch.children[key])
+    return following
+
+
+def _with_star_children(branches: set[_Branch]) -> set[_Branch]:
+    """Add each * that comes next, because a * can match no characters at all."""
+    return branches | {branch.children["*"] for branch in branches if "*" in branch.children}

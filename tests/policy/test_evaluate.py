@@ -120,7 +120,7 @@ def nearest(*statements, context=None):
 
 
 def test_a_short_arn_is_not_completed():
-    assert "lacks fields" in nearest(allow(resource="arn:aws:s3")).reasons[1]
+    assert "too few fields" in nearest(allow(resource="arn:aws:s3")).reasons[1]
 
 
 def test_the_nearest_statement_says_which_conditions_failed_and_on_what():
@@ -129,7 +129,7 @@ def test_the_nearest_statement_says_which_conditions_failed_and_on_what():
     miss = nearest(elsewhere, allow(Sid="Office", Condition=tests), context={"aws:sourceip": ["198.51.100.1"]})
     assert miss.condition_failed
     assert miss.reasons == (
-        "Nearest is statement 2 (Office) of p, but a condition failed.",
+        "The closest match is statement 2 (Office) of p, but a condition failed.",
         'It needs aws:SourceIp IpAddress "203.0.113.0/24", and got "198.51.100.1".',
         'It needs aws:SecureTransport Bool "true", and the key had no value.',
     )
