@@ -1,83 +1,32 @@
-"""Reading AWS's denials out of whatever people paste. Only what the text states is taken."""
+"""Read AWS's denials from an error message or a log. Only what the text states is reported."""
 
-import html
-import json
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Any
 
-_BREAK = "\0"  # Where a line ended. It may stand for a space, or have cut a word in two.
-_CAUSES = (
-    "session",
-    "identity-based",
-    "resource-based",
-    "permissions boundary",
-    "service control",
-    "resource control",
-    "VPC endpoint",
-    "role trust",
-)
-_MOST_CHARACTERS = 2_200  # Of an ARN, with some line breaks.
+from fedtui.session import denial_patterns as patterns
+from fedtui.session.cloudtrail import FailedCall, failed_calls
+from fedtui.session.denial_patterns import LINE_BREAK
+
+# How many characters before "not authorized" the same error can start, and can name its operation.
+_MAX_DISTANCE_TO_ERROR_START = 500
+_MAX_DISTANCE_TO_OPERATION = 400
 
 
 class Kind(Enum):
-    POLICY = auto()  # It names at least an action.
+    """What kind of error AWS reported. Only POLICY names an action."""
+
+    POLICY = auto()
     EXPIRED = auto()
     UNKNOWN_KEY = auto()
-    NOT_ABOUT_POLICY = auto()
-    ENCODED = auto()
-    BARE = auto()
+    NOT_ABOUT_POLICY = auto()  # A wrong MFA code, or the wrong kind of credentials for the call.
+    ENCODED = auto()  # The details are in an encoded authorization message.
+    BARE = auto()  # Only "Access Denied" or similar.
 
 
-@dataclass(frozen=True)
-class Denial:
-    kind: Kind
-    principal: str | None = None
-    action: str | None = None
-    resource: str | None = None
-    effect: str | None = None  # "implicit" or "explicit".
-    cause: str | None = None
-    operation: str | None = None  # The call that failed, which need not be the action.
-    access_key_id: str | None = None
-    policy_arn: str | None = None  # Of the policy with the Deny.
-
-    @property
-    def headline(self) -> str:
-        what = self.action or (f"The call {self.operation}" if self.operation else "A call")
-        return f"{what}{f' on {self.resource}' * bool(self.resource)}{f', by {self.principal}' * bool(self.principal)}"
-
-
-def _words(phrase: str) -> str:
-    """A pattern for the phrase, wherever lines were broken."""
-    return r"[\s\0]+".join(f"{_BREAK}?".join(map(re.escape, word)) for word in phrase.split())
-
-
-_GAP = r"[\s\0]*"
-_CAUSE = "|".join(map(_words, _CAUSES))
-_REASON = (
-    rf"{_words('because no')}{_GAP}(?P<lacking>{_CAUSE})"
-    rf"|(?P<explicit>{_words('with an explicit deny')})(?:{_GAP}{_words('in a')}\0?n?{_GAP}(?P<denying>{_CAUSE})"
-    rf"(?:{_GAP}{_words('policy:')}{_GAP}(?P<policy>arn:[\w:/+=,.@-]*\w))?)?"
-)
-_REFUSED = re.compile(rf"{_words('not authorized to perform')}\0?:?{_GAP}(?=[\w\0-]+:\0?\w)", re.IGNORECASE)
-_PRINCIPAL = re.compile(rf"{_words('User:')}{_GAP}((?:\S)+?){_GAP}{_words('is')}{_GAP}\Z")
-_ON_RESOURCE = rf"{_GAP}{_words('on resource')}\0?:?{_GAP}"
-_ACTION = r"(?P<action>[\w\0-]+:[\w\0]+?)"
-_QUOTED = rf'"(?P<quoted>[^"]{{1,{_MOST_CHARACTERS}}})"'
-# A value runs on over a line break only where the words after it show where it ends.
-_SHAPES = (
-    rf"{_ACTION}(?:{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>\S{{1,{_MOST_CHARACTERS}}}?)))?{_GAP}(?:{_REASON})",
-    rf"{_ACTION}{_ON_RESOURCE}(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{_MOST_CHARACTERS}}}?) (?:{_REASON})",
-    rf"""{_ACTION}{_ON_RESOURCE}(?:{_QUOTED}|(?P<resource>[^\s\0"'<]+))""",
-    r"(?P<action>[\w-]+:\w+)",
-)
-_OPERATION = re.compile(r"when calling the (\w+) operation|operation error [\w ]+: (\w+),")
-_OPENING = re.compile(r"An error occurred \(|operation error ")
-_CLOSED = re.compile(r"(?:Access Denied|Forbidden|expired|invalid)\.?\0")
-_WITHOUT_ACTION = {
+# How to recognise the errors that name no action. The first match decides.
+_KIND_PATTERNS = {
     Kind.EXPIRED: r"ExpiredToken|token (included in the request is|has) expired|Request has expired",
     Kind.UNKNOWN_KEY: r"InvalidClientTokenId|InvalidAccessKeyId|security token included in the request is invalid",
     Kind.NOT_ABOUT_POLICY: r"MultiFactorAuthentication failed|Cannot call \w+ with (long-term|session) credentials",
@@ -86,114 +35,182 @@ _WITHOUT_ACTION = {
 }
 
 
+@dataclass(frozen=True)
+class Denial:
+    """What one error states. A field is None if the error does not state it."""
+
+    kind: Kind
+    principal: str | None = None
+    action: str | None = None
+    resource: str | None = None
+    effect: str | None = None  # "implicit" or "explicit".
+    cause: str | None = None  # The type of policy, such as "session" or "identity-based".
+    operation: str | None = None  # The API call that failed. Its name may differ from the action's.
+    access_key_id: str | None = None
+    policy_arn: str | None = None  # The policy that contains the Deny.
+
+    @property
+    def headline(self) -> str:
+        """Say in one line what was denied, and to whom."""
+        if self.action:
+            headline = self.action
+        elif self.operation:
+            headline = f"The call {self.operation}"
+        else:
+            headline = "A call"
+        if self.resource:
+            headline += f" on {self.resource}"
+        if self.principal:
+            headline += f", by {self.principal}"
+        return headline
+
+
 def read_denials(text: str) -> list[Denial]:
-    """In order, each once."""
-    found = [each for record in _cloudtrail_records(text) for each in _in_record(record)] or list(_in_text(text))
-    first: dict[Denial, Denial] = {}
-    for each in found:
-        first.setdefault(replace(each, operation=None) if each.action else each, each)
-    return list(first.values())
+    """Return the denials in CloudTrail records or in plain text, in order and without repeats."""
+    denials: list[Denial] = []
+    for call in failed_calls(text):
+        denials += _denials_in_call(call)
+    return _without_repeats(denials or list(_denials_in_text(text)))
 
 
-def _in_text(text: str) -> Iterator[Denial]:
-    flat = _flattened(text)
-    starts = list(_REFUSED.finditer(flat))
-    shapes = [re.compile(shape, re.IGNORECASE) for shape in _SHAPES]
-    done = 0
-    for start, following in zip(starts, [*(each.start() for each in starts[1:]), len(flat)], strict=False):
-        before = flat[max(done, start.start() - _MOST_CHARACTERS) : start.start()]
-        match = next(filter(None, (shape.match(flat, start.end(), following) for shape in shapes)), None)
-        if match is None:
+def _without_repeats(denials: list[Denial]) -> list[Denial]:
+    first_seen: dict[Denial, Denial] = {}
+    for denial in denials:
+        # A log often has the same denial twice, once with its operation and once without.
+        identity = replace(denial, operation=None) if denial.action else denial
+        first_seen.setdefault(identity, denial)
+    return list(first_seen.values())
+
+
+def _denials_in_call(call: FailedCall) -> Iterator[Denial]:
+    """Yield the denials in a CloudTrail record's error, with what the rest of the record adds."""
+    for denial in _denials_in_text(call.error):
+        is_about_caller = denial.principal in (None, call.caller_arn)
+        yield replace(
+            denial,
+            principal=denial.principal or call.caller_arn,
+            operation=call.operation,
+            access_key_id=call.access_key_id if is_about_caller else None,
+        )
+
+
+def _denials_in_text(raw_text: str) -> Iterator[Denial]:
+    """Yield a denial for each "not authorized to perform", and the other errors between them."""
+    text = patterns.normalise(raw_text)
+    refusals = list(patterns.NOT_AUTHORIZED.finditer(text))
+    read_up_to = 0
+    for index, refusal in enumerate(refusals):
+        limit = refusals[index + 1].start() if index + 1 < len(refusals) else len(text)
+        details = _match_details(text, refusal.end(), limit)
+        if details is None:
             continue
-        opening = _own_opening(flat, done, start.start())
-        yield from _without_action(flat[done:opening], alone=False)
-        yield _denial(match.groupdict(), before)
-        done = end if (end := flat.find(_BREAK, match.end(), following)) >= 0 else match.end()
-    yield from _without_action(flat[done:], alone=not starts)
+        error_start = _find_error_start(text, read_up_to, refusal.start())
+        yield from _errors_without_action(text[read_up_to:error_start], is_whole_text=False)
+
+        context_start = max(read_up_to, refusal.start() - patterns.MAX_ARN_LENGTH)
+        yield _policy_denial(details.groupdict(), text_before=text[context_start : refusal.start()])
+
+        line_end = text.find(LINE_BREAK, details.end(), limit)
+        read_up_to = line_end if line_end >= 0 else details.end()
+    yield from _errors_without_action(text[read_up_to:], is_whole_text=not refusals)
 
 
-def _own_opening(flat: str, earliest: int, refusal: int) -> int:
-    """Where a denial's error begins: at the last "An error occurred" or the like, if that is near and still open."""
-    openings = [each.start() for each in _OPENING.finditer(flat, max(earliest, refusal - 500), refusal)]
-    return openings[-1] if openings and not _CLOSED.search(flat, openings[-1], refusal) else refusal
+def _match_details(text: str, start: int, limit: int) -> re.Match[str] | None:
+    """Match the action at `start`, and its resource and reason if the text has them."""
+    for pattern in patterns.DETAILS:
+        match = pattern.match(text, start, limit)
+        if match:
+            return match
+    return None
 
 
-def _flattened(text: str) -> str:
-    """Without colours, JSON's and XML's escapes, or the bars down the side of Terraform's errors."""
-    text = re.sub(r"\x1b\[[0-9;]*m|\0", "", text)
-    text = re.sub(r"\\+u([0-9a-fA-F]{4})", lambda match: chr(int(match[1], 16)), text)
-    text = re.sub(r"""\\+(["'/])""", r"\1", re.sub(r"(\\+r)?\\+n(?=\s|\Z)", "\n", text))
-    text = re.sub(r"&(?:quot|apos|amp|lt|gt|#x?[0-9a-fA-F]+);", lambda match: html.unescape(match[0]), text)
-    return re.sub(r"[\r\n][\s│|╷╵]*", _BREAK, text)
+def _find_error_start(text: str, earliest: int, refusal_start: int) -> int:
+    """Return the offset at which the error that contains a "not authorized" starts.
+
+    That is the last "An error occurred" or similar, if it is close and that error has not ended.
+    """
+    search_start = max(earliest, refusal_start - _MAX_DISTANCE_TO_ERROR_START)
+    starts = [match.start() for match in patterns.ERROR_START.finditer(text, search_start, refusal_start)]
+    if starts and not patterns.SHORT_ERROR_END.search(text, starts[-1], refusal_start):
+        return starts[-1]
+    return refusal_start
 
 
-def _denial(parts: dict[str, str | None], before: str) -> Denial:
-    def whole(text: str | None) -> str | None:
-        return text and text.replace(_BREAK, "")
-
-    named = parts.get("lacking") or parts.get("denying") or ""
-    cause = next((each for each in _CAUSES if re.fullmatch(_words(each), named, re.IGNORECASE)), None)
-    effect = "explicit" if parts.get("explicit") else "implicit" if parts.get("lacking") else None
-    resource = parts.get("quoted") or parts.get("resource")
-    if resource and not (effect or parts.get("quoted")):
-        resource = resource.rstrip(".,;)")  # A sentence's own.
-    principal = _PRINCIPAL.search(before)
-    operations = _OPERATION.findall(_CLOSED.split(before)[-1].replace(_BREAK, " ")[-400:])
-    operation = "".join(operations[-1]) if operations else None
+def _policy_denial(details: dict[str, str | None], text_before: str) -> Denial:
+    """Make a denial from the groups matched after "not authorized", and from the text before it."""
+    principal = patterns.PRINCIPAL.search(text_before)
     return Denial(
         Kind.POLICY,
-        whole(principal and principal[1]),
-        whole(parts["action"]),
-        whole(resource),
-        effect,
-        cause,
-        operation,
-        policy_arn=parts.get("policy"),
+        principal=_join_lines(principal["principal"]) if principal else None,
+        action=_join_lines(details["action"]),
+        resource=_join_lines(_stated_resource(details)),
+        effect=_stated_effect(details),
+        cause=_stated_policy_type(details),
+        operation=_last_operation(text_before),
+        policy_arn=details.get("policy_arn"),
     )
 
 
-def _without_action(flat: str, *, alone: bool) -> Iterator[Denial]:
-    """Unless it stands `alone`, a bare "AccessDenied" with no operation is taken for the code of a denial nearby."""
-    found = []
-    for error in re.split(f"(?={_OPENING.pattern})", flat.replace(_BREAK, " ")):
-        kind = next(
-            (kind for kind, pattern in _WITHOUT_ACTION.items() if re.search(pattern, error, re.IGNORECASE)), None
-        )
-        operation = _OPERATION.search(error)
-        if kind and (alone or operation or kind is Kind.EXPIRED):
-            found.append(Denial(kind, operation=operation and (operation[1] or operation[2])))
-    yield from (each for each in found if each.operation or each.kind is not Kind.BARE or len(found) == 1)
+def _join_lines(value: str | None) -> str | None:
+    return None if value is None else value.replace(LINE_BREAK, "")
 
 
-def _cloudtrail_records(text: str) -> Iterator[dict[str, Any]]:
-    """From a record, a log file, JSON lines, or the output of aws cloudtrail lookup-events."""
-    if "eventName" not in text:
-        return
-    documents: list[Any] = []
-    for candidates in ([text], text.splitlines()):
-        for each in () if documents else candidates:
-            with suppress(ValueError, RecursionError):
-                documents.append(json.loads(each))
-    while documents:
-        match documents.pop(0):
-            case {"eventName": str(), "errorCode": str()} as record:
-                yield record
-            case {"CloudTrailEvent": str(inner)}:
-                yield from _cloudtrail_records(inner)
-            case dict(other):
-                documents[:0] = [each for each in other.values() if isinstance(each, dict | list)]
-            case list(items):
-                documents[:0] = items
+def _stated_effect(details: dict[str, str | None]) -> str | None:
+    if details.get("explicit"):
+        return "explicit"
+    if details.get("type_without_allow"):
+        return "implicit"
+    return None
 
 
-def _in_record(record: dict[str, Any]) -> Iterator[Denial]:
-    identity = record["userIdentity"] if isinstance(record.get("userIdentity"), dict) else {}
-    arn, key = (value if isinstance(value := identity.get(name), str) else None for name in ("arn", "accessKeyId"))
-    for each in _in_text(f"{record['errorCode']}: {record.get('errorMessage', '')}"):
-        is_caller = each.principal in (None, arn)
-        yield replace(
-            each,
-            principal=each.principal or arn,
-            operation=record["eventName"],
-            access_key_id=key if is_caller else None,
-        )
+def _stated_policy_type(details: dict[str, str | None]) -> str | None:
+    stated = details.get("type_without_allow") or details.get("type_with_deny") or ""
+    for policy_type in patterns.POLICY_TYPES:
+        if re.fullmatch(patterns.phrase(policy_type), stated, re.IGNORECASE):
+            return policy_type
+    return None
+
+
+def _stated_resource(details: dict[str, str | None]) -> str | None:
+    if details.get("quoted_resource"):
+        return details["quoted_resource"]
+    resource = details.get("resource")
+    if resource and _stated_effect(details) is None:
+        return resource.rstrip(".,;)")  # No reason follows, so this punctuation ends the sentence.
+    return resource
+
+
+def _last_operation(text_before: str) -> str | None:
+    """Return the operation that is named shortly before a denial, in the same error."""
+    same_error = patterns.SHORT_ERROR_END.split(text_before)[-1]
+    nearby = same_error[-_MAX_DISTANCE_TO_OPERATION:].replace(LINE_BREAK, " ")
+    operations = _operations_in(nearby)
+    return operations[-1] if operations else None
+
+
+def _operations_in(text: str) -> list[str]:
+    return [boto3_name or go_name for boto3_name, go_name in patterns.OPERATION.findall(text)]
+
+
+def _errors_without_action(text: str, *, is_whole_text: bool) -> list[Denial]:
+    """Return the errors in a part of the text that has no "not authorized to perform".
+
+    Beside other errors, an "AccessDenied" with no operation is most likely only the code of one of
+    them, so it is left out.
+    """
+    denials = []
+    for error in re.split(f"(?={patterns.ERROR_START.pattern})", text.replace(LINE_BREAK, " ")):
+        kind = _kind_of(error)
+        operations = _operations_in(error)
+        if kind and (is_whole_text or operations or kind is Kind.EXPIRED):
+            denials.append(Denial(kind, operation=operations[0] if operations else None))
+    if len(denials) == 1:
+        return denials
+    return [denial for denial in denials if denial.operation or denial.kind is not Kind.BARE]
+
+
+def _kind_of(error: str) -> Kind | None:
+    for kind, pattern in _KIND_PATTERNS.items():
+        if re.search(pattern, error, re.IGNORECASE):
+            return kind
+    return None
