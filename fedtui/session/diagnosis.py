@@ -1,43 +1,33 @@
-"""Whose policy a denial is due to, and the narrowest statement that would allow the call, where that is the mend."""
+"""Explain which policy caused a denial, and offer a statement if adding one would fix it."""
 
-import json
-import re
 import shlex
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from fedtui.errors import FedtuiError
 from fedtui.findings import Finding
-from fedtui.policy import arn, catalogue
-from fedtui.policy.document import Policy
-from fedtui.policy.evaluate import Decision, Evaluation, evaluate
-from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import CURRENT_VERSION
-from fedtui.policy.lint import INLINE, RISK_CODES, lint
-from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, Principal, why_blocked
-from fedtui.request.access import Context
-from fedtui.request.fields import Request
-from fedtui.request.managed import ManagedPolicies
+from fedtui.policy.evaluate import Decision, Evaluation
+from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, BlockedApi, Principal, why_blocked
 from fedtui.session.denial import Denial, Kind
+from fedtui.session.denied_request import DeniedRequest, allow_statement, resource_for_policy, risks_of
 from fedtui.session.record import Status
 
-_TOO_LITTLE = {
-    Kind.EXPIRED: "The token has expired. Issue it again; for a long job, use fedtui exec --renew.",
+_EXPLANATIONS_WITHOUT_ACTION = {
+    Kind.EXPIRED: "The token has expired. Issue it again. For a long job, use fedtui exec --renew.",
     Kind.UNKNOWN_KEY: (
-        "AWS did not accept the key, so no policy was asked. IAM answers so to any federated token. "
-        "Otherwise check the region, and that the session token is set."
+        "AWS did not accept the access key, so it checked no policy. IAM gives this error for every federated token. "
+        "For other services, check the region, and check that the session token is set."
     ),
-    Kind.NOT_ABOUT_POLICY: "This is not a policy's denial: AWS refused the kind of credentials, or the MFA code.",
+    Kind.NOT_ABOUT_POLICY: "No policy caused this error. AWS refused the kind of credentials, or the MFA code.",
     Kind.ENCODED: (
-        "The text says too little: its details are encoded. "
-        "Someone allowed sts:DecodeAuthorizationMessage can read them with aws sts decode-authorization-message."
+        "The text says too little: its details are encoded. Someone with the permission "
+        "sts:DecodeAuthorizationMessage can read them with aws sts decode-authorization-message."
     ),
     Kind.BARE: (
         "The text says too little: it names no action and no policy. "
-        "The call's CloudTrail record may say more. To test a guess: fedtui can ACTION RESOURCE"
+        "The call's CloudTrail record may say more. To test a guess, run: fedtui can ACTION RESOURCE"
     ),
 }
-_ELSEWHERE = {
+_POLICY_DESCRIPTIONS = {
     "resource-based": "the resource's own policy",
     "role trust": "the role's trust policy",
     "permissions boundary": "the permissions boundary of the user or role",
@@ -45,177 +35,181 @@ _ELSEWHERE = {
     "resource control": "a resource control policy of the organization",
     "VPC endpoint": "the policy of the VPC endpoint that the call went through",
 }
-_READS_OF_ONE_KEY = ("GetObject", "HeadObject", "CopyObject")
-_NO_WAY_ROUND = "That is a limit which the policy sets, so no statement is offered."
+_OPERATIONS_THAT_READ_ONE_OBJECT = ("GetObject", "HeadObject", "CopyObject")
+_MAX_KEYS_LISTED = 3
 
-
-@dataclass(frozen=True)
-class DeniedRequest:
-    """The request whose token was denied."""
-
-    request: Request
-    managed: ManagedPolicies
-    context: Context
-    status: Status | None = None  # Where it comes from the ledger.
-    revoked: tuple[str, ...] = ()  # The key ids of the principal's other tokens that are revoked.
+_SESSION_POLICY_HAS_NO_ALLOW = "The cause is the session policy, which does not allow it."
+_DELIBERATE_LIMIT = "The policy sets this limit on purpose, so fedtui does not suggest a statement."
+_CANNOT_OVERRIDE = "A session policy cannot override this."
 
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """The explanation of one denial."""
+
     denial: Denial
-    lines: tuple[str, ...]  # The verdict first.
-    statement: dict[str, Any] | None = None
-    findings: tuple[Finding, ...] = ()  # The statement's risks.
+    lines: tuple[str, ...]  # Sentences for the user. The first gives the cause.
+    statement: dict[str, Any] | None = None  # The statement to add to the session policy.
+    findings: tuple[Finding, ...] = ()  # The risks of adding that statement.
 
 
-def diagnose(denial: Denial, suspect: DeniedRequest | None) -> Diagnosis:
+def diagnose(denial: Denial, denied: DeniedRequest | None) -> Diagnosis:
+    """Explain a denial, using the request for the denied token if that is known."""
     if denial.action is None:
-        return Diagnosis(denial, (_TOO_LITTLE[denial.kind], *_about_the_token(suspect)))
-    is_federated = ":federated-user/" in (denial.principal or "")
-    principal = FEDERATED_USER if is_federated else suspect.request.method.principal if suspect else ROLE_SESSION
-    if (is_federated or not (denial.principal or denial.cause)) and (bar := why_blocked(denial.action, principal)):
-        return Diagnosis(denial, (f"This API is closed to this kind of token. {bar.value}", "A role's session can."))
+        return Diagnosis(denial, (_EXPLANATIONS_WITHOUT_ACTION[denial.kind], *_token_status_note(denied)))
+    principal = _principal_of(denial, denied)
+    blocked_api = _blocked_api(denial, denial.action, principal)
+    if blocked_api:
+        cause = f"This kind of token cannot call this API. {blocked_api.value}"
+        return Diagnosis(denial, (cause, "Use a role session instead."))
     if denial.cause == "session":
-        return _in_session_policy(denial, suspect, principal)
-    # A revocation is an inline policy, which has no ARN.
-    may_be_revocation = (
-        denial.effect == "explicit" and denial.cause in (None, "identity-based") and not denial.policy_arn
-    )
-    if may_be_revocation and suspect and suspect.status is Status.REVOKED:
-        name = shlex.quote((denial.principal or "NAME").rpartition("/")[2])
-        lift = f"To take that back: fedtui revoke {name} --lift, or Revoke and then Lift in the console."
-        return Diagnosis(denial, ("The token was revoked.", lift))
-    if may_be_revocation and suspect and suspect.revoked:
-        verdict = (
-            f"The token was revoked, if it is {' or '.join(suspect.revoked[:3])}. A later one of that name is not."
+        return _diagnose_session_policy(denial, denial.action, denied, principal)
+    revocation = _explain_revocation(denial, denied)
+    if revocation:
+        return Diagnosis(denial, revocation)
+    return Diagnosis(denial, _explain_other_policy(denial, denied) + _session_policy_note(denial, denied))
+
+
+def _names_federated_user(denial: Denial) -> bool:
+    return ":federated-user/" in (denial.principal or "")
+
+
+def _principal_of(denial: Denial, denied: DeniedRequest | None) -> Principal:
+    if _names_federated_user(denial):
+        return FEDERATED_USER
+    if denied:
+        return denied.request.method.principal
+    return ROLE_SESSION
+
+
+def _blocked_api(denial: Denial, action: str, principal: Principal) -> BlockedApi | None:
+    """Return the API that the token can never call, unless the text points to another cause."""
+    if not _names_federated_user(denial) and (denial.principal or denial.cause):
+        return None
+    return why_blocked(action, principal)
+
+
+def _token_status_note(denied: DeniedRequest | None) -> tuple[str, ...]:
+    if denied and denied.status in (Status.REVOKED, Status.EXPIRED):
+        return (f"fedtui's history shows that token as {denied.status}.",)
+    return ()
+
+
+def _explain_revocation(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
+    """Explain the denial as a revocation, or return nothing if no known revocation could cause it."""
+    # A revocation is a Deny in an inline policy of the user or role, and so has no policy ARN.
+    is_identity_deny = denial.effect == "explicit" and denial.cause in (None, "identity-based")
+    if denied is None or not is_identity_deny or denial.policy_arn:
+        return ()
+    if denied.status is Status.REVOKED:
+        name = shlex.quote(denied.revocation_name or "NAME")
+        return (
+            "The token was revoked.",
+            f"To unblock it, run fedtui revoke {name} --lift, or press u in the console's Issued view.",
         )
-        return Diagnosis(denial, (verdict, "If it is the later one, the cause is a Deny in another policy."))
-    return Diagnosis(denial, (*_elsewhere(denial, suspect), *_also_lacking(denial, suspect)))
+    if denied.revoked:
+        keys = " or ".join(denied.revoked[:_MAX_KEYS_LISTED])
+        return (
+            f"The token was revoked, if it is {keys}. A later token with the same name is not revoked.",
+            "If the call used the later token, the cause is a Deny in another policy.",
+        )
+    return ()
 
 
-def _about_the_token(suspect: DeniedRequest | None) -> list[str]:
-    ended = suspect and suspect.status in (Status.REVOKED, Status.EXPIRED) and suspect.status
-    return [f"The ledger has that token as {ended}."] if ended else []
-
-
-def _elsewhere(denial: Denial, suspect: DeniedRequest | None) -> list[str]:
-    owner = "role" if ":assumed-role/" in (denial.principal or "") else "issuer"
-    where = _ELSEWHERE.get(denial.cause or "", f"the {owner}'s own policies")
+def _explain_other_policy(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
+    """Explain a denial that AWS does not attribute to the session policy."""
     if denial.cause is None:
-        what = "An explicit Deny stops it, but the text" if denial.effect else "The text"
-        return [f"{what} does not say which policy is the cause.", *_about_the_token(suspect)]
+        subject = "An explicit Deny stops it, but the text" if denial.effect else "The text"
+        return (f"{subject} does not say which policy is the cause.", *_token_status_note(denied))
+    owner = "role" if ":assumed-role/" in (denial.principal or "") else "issuer"
+    policy = _POLICY_DESCRIPTIONS.get(denial.cause, f"the {owner}'s own policies")
     if denial.effect == "implicit":
-        return [
-            f"The cause is {where}, where nothing allows it.",
-            "A session policy can only take away, so it cannot mend that.",
-        ]
+        return (
+            f"The cause is {policy}, where no statement allows it.",
+            "A session policy can only limit permissions, so it cannot fix this.",
+        )
     if denial.policy_arn:
-        return [
-            f"The cause is a Deny in {where}: {denial.policy_arn}.",
-            "No session policy gets round that.",
-            *_about_the_token(suspect),
-        ]
-    revocation = ["A revocation reads the same, and this computer knows of none."] * (denial.cause == "identity-based")
-    return [f"The cause is a Deny in {where}.", "No session policy gets round that.", *revocation]
+        cause = f"The cause is a Deny in {policy}: {denial.policy_arn}."
+        return (cause, _CANNOT_OVERRIDE, *_token_status_note(denied))
+    lines = [f"The cause is a Deny in {policy}.", _CANNOT_OVERRIDE]
+    if denial.cause == "identity-based":
+        lines.append("AWS gives the same error for a revoked token, but fedtui's history shows no revocation.")
+    return tuple(lines)
 
 
-def _also_lacking(denial: Denial, suspect: DeniedRequest | None) -> list[str]:
-    resource = _resource(denial)
-    if (
-        suspect
-        and resource
-        and (result := _evaluated(denial, resource, suspect))
-        and result.decision is not Decision.ALLOW
-    ):
-        return ["As far as fedtui can tell, the session policy does not allow it either."]
-    return []
+def _session_policy_note(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
+    """Warn if fixing another policy will not be enough."""
+    result = denied.evaluate(denial) if denied else None
+    if result and result.decision is not Decision.ALLOW:
+        return ("As far as fedtui can tell, the session policy does not allow it either.",)
+    return ()
 
 
-def _in_session_policy(denial: Denial, suspect: DeniedRequest | None, principal: Principal) -> Diagnosis:
-    def said(*lines: str) -> Diagnosis:
-        return Diagnosis(denial, lines)
-
-    resource = _resource(denial)
-    result = _evaluated(denial, resource, suspect) if suspect and resource else None
-    if denial.effect == "explicit" or (result and result.decision is Decision.EXPLICIT_DENY and not result.missing):
-        denying = result.statements if result and result.decision is Decision.EXPLICIT_DENY else ()
-        named = (
-            f"It is statement {each.number}{f' ({each.sid})' * bool(each.sid)} of {name}." for name, each in denying
-        )
-        return said("The cause is a Deny in the session policy.", *named, _NO_WAY_ROUND)
-    verdict = "The cause is the session policy, where nothing allows it."
-    if denial.action and denial.action.lower() == "s3:listbucket" and denial.operation in _READS_OF_ONE_KEY:
-        return said(
-            "The object most likely does not exist.", "S3 reports that as s3:ListBucket to a caller who may not list."
-        )
+def _diagnose_session_policy(
+    denial: Denial, action: str, denied: DeniedRequest | None, principal: Principal
+) -> Diagnosis:
+    """Diagnose a denial by the session policy. A statement is offered only if nothing else explains it."""
+    explanation = _explain_session_deny(denial, denied) or _explain_missing_object(action, denial.operation)
+    if explanation:
+        return Diagnosis(denial, explanation)
+    resource = resource_for_policy(denial)
     if resource is None:
-        return said(verdict, "The text names no one resource to allow, so no statement is offered. Is its name right?")
-    allows = _evaluated(denial, resource, suspect, allows_only=True) if suspect else None
-    if allows and allows.nearest and allows.nearest.condition_failed:
-        reasons = (
-            each.replace("the key had no value", "the error does not say what the call sent")
-            for each in allows.nearest.reasons
+        note = "The text does not name a specific resource, so fedtui does not suggest a statement."
+        return Diagnosis(denial, (_SESSION_POLICY_HAS_NO_ALLOW, f"{note} Check the resource's name."))
+    allows = denied.evaluate(denial, ignore_denies=True) if denied else None
+    explanation = _explain_existing_allow(allows) if allows else ()
+    if explanation:
+        return Diagnosis(denial, explanation)
+    statement = allow_statement(action, resource)
+    notes = _statement_notes(statement, policies_were_checked=allows is not None)
+    return Diagnosis(denial, (_SESSION_POLICY_HAS_NO_ALLOW, *notes), statement, risks_of(statement, principal))
+
+
+def _explain_session_deny(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
+    """Explain the denial by a Deny in the session policy, or return nothing if there is none."""
+    result = denied.evaluate(denial) if denied else None
+    statements = []
+    is_proven = False
+    if result and result.decision is Decision.EXPLICIT_DENY:
+        statements = [f"It is {statement.label} of {policy}." for policy, statement in result.statements]
+        is_proven = not result.missing  # With more condition keys, the Deny might not have applied.
+    if denial.effect == "explicit" or is_proven:
+        return ("The cause is a Deny in the session policy.", *statements, _DELIBERATE_LIMIT)
+    return ()
+
+
+def _explain_missing_object(action: str, operation: str | None) -> tuple[str, ...]:
+    if action.lower() == "s3:listbucket" and operation in _OPERATIONS_THAT_READ_ONE_OBJECT:
+        return (
+            "The object most likely does not exist.",
+            "S3 reports a missing object as a denied s3:ListBucket if the caller may not list the bucket.",
         )
-        return said("The cause is a condition of the session policy.", *reasons, _NO_WAY_ROUND)
-    if allows and allows.decision is Decision.ALLOW:
-        conditional = any(each.conditions for _, each in allows.statements)
-        why = (
-            "a condition failed on the real call" if conditional else "the token is from an earlier or another request"
-        )
-        return said("AWS blames the session policy, but this request allows it.", f"Most likely {why}.")
-    statement = {"Effect": "Allow", "Action": _spelled(denial.action or ""), "Resource": resource}
-    document = json.dumps({"Version": CURRENT_VERSION, "Statement": statement})
-    risks = tuple(
-        replace(each, span=None, line=None, column=None)
-        for each in lint(document, principal=principal)
-        if each.code in RISK_CODES
-    )
-    notes = (
-        []
-        if allows
-        else ["A failed condition reads the same. To rule that out, give the request with --template or --policy."]
-    )
-    if resource.endswith("/*"):
-        notes.append("AWS asked about a wildcard, so this covers every such resource, not only the call's.")
+    return ()
+
+
+def _explain_existing_allow(allows: Evaluation) -> tuple[str, ...]:
+    """Explain the denial if an Allow already matches the action and resource, or return nothing."""
+    if allows.nearest and allows.nearest.condition_failed:
+        reasons = allows.nearest.explain(if_no_value="the error does not say what the call sent")
+        return ("The cause is a condition of the session policy.", *reasons, _DELIBERATE_LIMIT)
+    if allows.decision is not Decision.ALLOW:
+        return ()
+    contradiction = "AWS says that the session policy is the cause, but this request allows it."
+    if any(statement.conditions for _, statement in allows.statements):
+        return (contradiction, "Most likely a condition failed on the real call.")
+    return (contradiction, "Most likely the token is from an earlier or another request.")
+
+
+def _statement_notes(statement: dict[str, Any], *, policies_were_checked: bool) -> list[str]:
+    """Return what the user should know before adding the suggested statement."""
+    notes = []
+    if not policies_were_checked:
+        notes.append("AWS gives the same error when a condition fails. To check for that, add --template or --policy.")
+    if statement["Resource"].endswith("/*"):
+        notes.append("AWS checked a wildcard, so this statement covers every such resource, not only the call's.")
     if statement["Action"] == "s3:ListBucket":
         notes.append(
-            "This lists the whole bucket; a condition on s3:prefix holds it to a folder. "
-            "AWS also denies this for an object that does not exist."
+            "This statement allows listing the whole bucket. A condition on s3:prefix limits it to a folder. "
+            "AWS also denies this action for an object that does not exist."
         )
-    return Diagnosis(denial, (verdict, *notes), statement, risks)
-
-
-def _spelled(action: str) -> str:
-    """AWS's messages vary in case."""
-    return next((each.full_name for each in catalogue.expand(action)), action)
-
-
-def _resource(denial: Denial) -> str | None:
-    """As a policy must name it. A list call is reported on a made-up resource, and takes only "*"."""
-    known = catalogue.expand(denial.action or "")
-    if known and not known[0].forms and (denial.resource is None or known[0].level in ("list", "read")):
-        return "*"
-    if denial.resource is None or arn.why_invalid(denial.resource) or "\ufffd" in denial.resource:  # A misread byte.
-        return None
-    if denial.resource == "*" or re.fullmatch(r"(?:[^:]*:){5}\*", denial.resource):
-        return None  # SSM answers so to a malformed name.
-    is_object = re.match(r"arn:[\w-]+:s3[\w-]*:(::|.*/object/)", denial.resource)
-    if denial.resource.endswith("/*") and not is_object:  # As for what a call is about to create.
-        return denial.resource
-    return re.sub(r"[*?]|\$(?=\{)", lambda match: f"${{{match[0]}}}", denial.resource)
-
-
-def _evaluated(
-    denial: Denial, resource: str, suspect: DeniedRequest, *, allows_only: bool = False
-) -> Evaluation | None:
-    """None if a policy of the request cannot be read."""
-    request = suspect.request
-    texts = {INLINE: request.policy, **{each: suspect.managed.get(each) for each in request.policy_arns}}
-    policies: dict[str, Policy] = {}
-    for name, text in texts.items():
-        if text is None or isinstance(text, FedtuiError) or (policy := read_policy(text)).errors:
-            return None
-        policies[name] = replace(
-            policy, statements=tuple(each for each in policy.statements if each.allows or not allows_only)
-        )
-    return evaluate(policies, denial.action or "", denial.resource or resource, suspect.context)
+    return notes

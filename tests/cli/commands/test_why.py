@@ -29,7 +29,7 @@ def test_from_a_real_denial_to_a_token_that_works(cli, account):
         "session",
         allow(resource="arn:aws:s3:::reports/payroll/salaries.csv"),
     )
-    assert "This goes by the token" in found["explanation"][-1]
+    assert "This is based on the token" in found["explanation"][-1]
     assert fetch(policy(allow(), found["statement"])).status == 0
 
 
@@ -82,7 +82,7 @@ TLS = {"Bool": {"aws:SecureTransport": "true"}}
         ),
         (error(reason="with an explicit deny in a resource-based policy"), POLICY, "the resource's own policy"),
         (error(reason="with an explicit deny in a service control policy: arn:x"), POLICY, "the organization"),
-        (error("iam:ListUsers", None), POLICY, "closed to this kind of token"),
+        (error("iam:ListUsers", None), POLICY, "This kind of token cannot call this API"),
         (error(reason=""), POLICY, "does not say which policy"),
         (
             "when calling the GetObject operation: " + error("s3:ListBucket", "arn:aws:s3:::reports"),
@@ -131,9 +131,9 @@ def test_a_wildcard_that_aws_asked_about_is_said_to_be_one(cli):
 
 
 def test_what_is_no_denial_is_said_to_be_none(cli):
-    assert cli("why", "all is well").failed_with("holds no denial")
+    assert cli("why", "all is well").failed_with("contains no denial")
     assert cli("why", "absent.log").failed_with("Cannot read absent.log")
-    assert cli("why", json.dumps({"eventName": "GetObject"})).failed_with("holds no denial")
+    assert cli("why", json.dumps({"eventName": "GetObject"})).failed_with("contains no denial")
 
 
 def test_a_managed_policy_is_read_once_for_all_the_denials_of_a_log(cli, aws):
