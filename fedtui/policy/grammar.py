@@ -92,25 +92,25 @@ class _PolicyReader:
     def read_document(self, root: Node) -> list[Statement]:
         """Check the whole policy, and return its valid statements."""
         if root.kind != "object":
-            self.report("wrong-type", root, 'A policy is a JSON object. Write {"Version": …, "Statement": […]}.')
+            self.error("wrong-type", root, 'A policy is a JSON object. Write {"Version": …, "Statement": […]}.')
             return []
         elements = self.read_elements(root, POLICY_KEYS, "a key of a policy")
         version = elements.nodes.get("Version")
         if version and version.text not in VERSIONS:
             message = f"Version is the version of the policy language, not your own date. Write {CURRENT_VERSION}."
-            self.report("version-unknown", version, message, replace_text_fix(version, CURRENT_VERSION))
+            self.error("version-unknown", version, message, replace_text_fix(version, CURRENT_VERSION))
         if "Id" in elements.nodes:
             self.check_string(elements.nodes["Id"], "Id")
         listed = elements.nodes.get("Statement")
         if elements.is_missing("Statement") or (listed and not listed.items):
-            self.report("missing-element", listed or root, "The policy has no statement. Add one under Statement.")
+            self.error("missing-element", listed or root, "The policy has no statement. Add one under Statement.")
         return list(self.read_valid_statements(listed)) if listed else []
 
     def read_valid_statements(self, listed: Node) -> Iterator[Statement]:
         for number, node in enumerate(listed.items, start=1):
             if node.kind != "object":
                 message = "A statement must be an object with Effect, Action and Resource."
-                self.report("wrong-type", node, message)
+                self.error("wrong-type", node, message)
                 continue
             earlier_errors = len(self.errors)
             statement = self.read_statement(number, node)
@@ -123,7 +123,7 @@ class _PolicyReader:
         for name, example in _REQUIRED_ELEMENT_EXAMPLES.items():
             if elements.is_missing(name) and elements.is_missing(f"Not{name}"):
                 message = f'Statement {number} has no {name}. Add one: "{name}": {example}.'
-                self.report("missing-element", node, message)
+                self.error("missing-element", node, message)
         effect = self.read_effect(elements.nodes.get("Effect"))
         actions = self.read_string_list(elements, "Action")
         resources = self.read_string_list(elements, "Resource")
@@ -152,9 +152,9 @@ class _PolicyReader:
                 elements.nodes[child.name] = child
             elif child.name in ("Principal", "NotPrincipal"):
                 message = f"A session policy has no {child.name}, because it applies to whoever has the token."
-                self.report("principal", key, f"{message} Remove it.")
+                self.error("principal", key, f"{message} Remove it.")
             else:
-                meant = self.report_unknown_word("unknown-element", key, noun, known, f"Use {', '.join(known)}.")
+                meant = self.misspelled("unknown-element", key, noun, known, f"Use {', '.join(known)}.")
                 if meant:
                     elements.misspelled.add(meant)
         return elements
@@ -163,14 +163,14 @@ class _PolicyReader:
         if node is None or not self.check_string(node, "Effect"):
             return None
         if node.text not in _EFFECTS:
-            self.report_unknown_word("effect", node, "an effect", _EFFECTS, "Write Allow or Deny.")
+            self.misspelled("effect", node, "an effect", _EFFECTS, "Write Allow or Deny.")
         return node.text
 
     def read_sid(self, node: Node | None) -> str:
         if node is None or not self.check_string(node, "Sid") or not node.text:
             return ""
         if node.text in self.seen_sids:
-            self.report("sid-duplicate", node, f"Two statements have the Sid {quoted(node.text)}. Rename one.")
+            self.error("sid-duplicate", node, f"Two statements have the Sid {quoted(node.text)}. Rename one.")
         self.seen_sids.add(node.text)
         return node.text
 
@@ -178,13 +178,13 @@ class _PolicyReader:
         """Return the strings of the element `name`, or of its Not form."""
         plain, negated = elements.nodes.get(name), elements.nodes.get(f"Not{name}")
         if plain and negated:
-            self.report("conflicting-elements", negated.key or negated, f"Use {name} or Not{name}, not both.")
+            self.error("conflicting-elements", negated.key or negated, f"Use {name} or Not{name}, not both.")
         node = plain or negated
         if node is None:
             return ()
         items = [item for item in node.items if item.kind != "null"]  # AWS ignores a null.
         if not items:
-            self.report("missing-element", node, f"{node.name} is empty. List at least one.")
+            self.error("missing-element", node, f"{node.name} is empty. List at least one.")
         return tuple(item for item in items if self.check_string(item, f"Each {name}"))
 
     def check_action(self, node: Node) -> None:
@@ -193,7 +193,7 @@ class _PolicyReader:
         service, colon, _ = node.text.partition(":")
         problem = "has a wildcard for its service" if colon and has_wildcard(service) else "is not an action"
         message = f"{quoted(node.text)} {problem}. Write SERVICE:ACTION, such as s3:GetObject."
-        self.report("action-format", node, message)
+        self.error("action-format", node, message)
 
     def check_resource(self, node: Node) -> None:
         problem = arn.why_invalid(node.text)
@@ -201,18 +201,18 @@ class _PolicyReader:
             return
         address = read_address(node.text)
         if address is None:
-            self.report("resource-format", node, problem)
+            self.error("resource-format", node, problem)
             return
         arns = address.arns(self.partition)
         message = f"A policy takes ARNs, not s3:// addresses. Write {' and '.join(map(quoted, arns))}."
         fix = replace_text_fix(node, escape(arns[0])) if address.is_unambiguous else None
-        self.report("resource-format", node, message, fix)
+        self.error("resource-format", node, message, fix)
 
     def read_conditions(self, node: Node | None) -> tuple[Condition, ...]:
         if node is None:
             return ()
         if node.kind != "object":
-            self.report("wrong-type", node, f"Condition must be an object. {_CONDITION_ADVICE}")
+            self.error("wrong-type", node, f"Condition must be an object. {_CONDITION_ADVICE}")
             return ()
         conditions: list[Condition] = []
         for block in node.children:
@@ -222,13 +222,13 @@ class _PolicyReader:
     def read_operator_block(self, block: Node) -> list[Condition]:
         """Return one condition for each key in "OPERATOR": {"KEY": "VALUE", …}."""
         if block.kind != "object":
-            self.report("wrong-type", block, f"An operator takes an object. {_CONDITION_ADVICE}")
+            self.error("wrong-type", block, f"An operator takes an object. {_CONDITION_ADVICE}")
             return []
         operator = OPERATORS.get(block.name)
         if operator is None:
             if block.key and block.children:  # AWS ignores an empty block.
                 advice = "Use one such as StringEquals."
-                self.report_unknown_word("operator", block.key, "a condition operator", OPERATORS, advice)
+                self.misspelled("operator", block.key, "a condition operator", OPERATORS, advice)
             return []
         conditions = []
         for entry in block.children:
@@ -240,21 +240,22 @@ class _PolicyReader:
     def check_condition_value(self, value: Node, operator_name: str, family: str) -> None:
         if value.kind in ("object", "array", "null"):
             message = "A condition's value must be text, a number, true or false, or a list of those."
-            self.report("wrong-type", value, message)
+            self.error("wrong-type", value, message)
         elif "${" not in value.text and typed(family, value.text) is None:
             message = f"{operator_name} cannot compare {quoted(value.text)}. Use {describe_value_type(family)}."
-            self.report("condition-value", value, message)
+            self.error("condition-value", value, message)
 
     def check_string(self, node: Node, subject: str) -> bool:
         """Check whether a value is a string, and report an error about `subject` if it is not."""
         if node.kind != "string":
-            self.report("wrong-type", node, f"{subject} must be text. Write it in double quotes.")
+            self.error("wrong-type", node, f"{subject} must be text. Write it in double quotes.")
         return node.kind == "string"
 
-    def report(self, code: str, node: Node, message: str, fix: Fix | None = None) -> None:
+    def error(self, code: str, node: Node, message: str, fix: Fix | None = None) -> None:
+        """Report an error at a node."""
         self.errors.append(finding_at(node, Severity.ERROR, code, message, fix))
 
-    def report_unknown_word(self, code: str, node: Node, noun: str, known: Iterable[str], advice: str) -> str | None:
+    def misspelled(self, code: str, node: Node, noun: str, known: Iterable[str], advice: str) -> str | None:
         """Report that a word is not `noun`, and return the known word that was probably meant.
 
         The error suggests that word, or gives `advice` if no known word is similar.
@@ -263,5 +264,5 @@ class _PolicyReader:
         if meant:
             advice = f"Did you mean {meant}?"
         fix = replace_text_fix(node, meant) if meant and is_safe_fix else None
-        self.report(code, node, f"{quoted(node.text)} is not {noun}. {advice}", fix)
+        self.error(code, node, f"{quoted(node.text)} is not {noun}. {advice}", fix)
         return meant
