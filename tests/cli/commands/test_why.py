@@ -3,7 +3,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.support.fake_aws import ACCOUNT, result
+from tests.support.fake_aws import ACCOUNT, SSO_USER, result
 from tests.support.programs import FEDTUI, aws_cli, run
 from tests.support.samples import POLICY, REQUEST, allow, deny, policy, write
 
@@ -140,3 +140,18 @@ def test_a_managed_policy_is_read_once_for_all_the_denials_of_a_log(cli, aws):
     log = "\n".join(error(resource=f"{OBJECT}{number}") for number in range(3))
     said = cli("why", log, "--policy-arns", f"arn:aws:iam::{ACCOUNT}:policy/Own", "--json")
     assert (len(said.json), len(aws.sent("GetPolicy"))) == (3, 1)
+
+
+def test_a_scoped_token_is_unblocked_by_the_name_of_its_parent_session(cli, aws, issuers):
+    aws.script["PutRolePolicy"] = [result("PutRolePolicy")]
+    cli("issue", *REQUEST, "--profile", "sso")
+    role = f"arn:aws:iam::{ACCOUNT}:role/{SSO_USER.split('/')[1]}"
+    revoked = cli("revoke", "dev@example.com", "--issuer", role, "--profile", "broker", "--yes")
+    assert revoked.status == 0, revoked.err
+    said = cli("why", error(reason="with an explicit deny", who=SSO_USER)).out
+    assert "fedtui revoke dev@example.com --lift" in said
+
+
+def test_a_condition_key_with_no_value_is_said_to_be_missing_from_the_error(cli):
+    document = policy(allow(resource=OBJECT, Condition={"IpAddress": {"aws:SourceIp": "203.0.113.0/24"}}))
+    assert "the error does not say what the call sent" in cli("why", error(), "--policy", document).out
