@@ -158,7 +158,8 @@ LISTED_ACTIONS = {name.lower(): cause for cause in CAUSES for name in cause.acti
 _RANKS = {name: rank for rank, name in enumerate(LISTED_ACTIONS)}
 
 # Other actions that give access are recognised by name. The catalogue's level "Permissions
-# management" is not enough: it also has reads, firewall rules, data calls and ways to remove access.
+# management" is not enough: it also has reads, firewall rules, data calls and ways to remove
+# access.
 _GIVES_ACCESS = re.compile(
     # A verb that adds or changes, and then a word about access.
     r"(Put|Set|Add|Create|Update|Modify|Attach|Associate|Authorize|Grant|BatchGrant)\w*"

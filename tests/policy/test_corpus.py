@@ -37,7 +37,7 @@ def test_every_malformed_policy_has_an_error_unless_only_its_version_is_old(data
 def test_the_evaluator_agrees_with_other_evaluators_except_where_aws_does_not(data):
     rows, wrong = data("corpus/decisions"), []
     for row in rows:
-        policies = {str(index): read_policy(json.dumps(each)) for index, each in enumerate(row["policies"])}
+        policies = {str(index): read_policy(json.dumps(policy)) for index, policy in enumerate(row["policies"])}
         context = {key: [value] if isinstance(value, str) else value for key, value in row["context"].items()}
         if not evaluate(policies, row["action"], row["resource"], context).decision.endswith(row["expected"]):
             wrong.append(row["id"])

@@ -112,6 +112,8 @@ def test_no_value_in_any_element_crashes_it(elements):
 
 
 def test_every_finding_is_located_as_it_would_be_alone():
-    text = policy(*(allow(f"s3:Nope{each}") for each in range(5)), indent=1)
-    assert [(each.line, each.column) for each in lint(text)] == [position(text, each.span[0]) for each in lint(text)]
-    assert len({each.line for each in lint(text)}) == 5
+    text = policy(*(allow(f"s3:Nope{number}") for number in range(5)), indent=1)
+    findings = lint(text)
+    assert len({finding.line for finding in findings}) == 5
+    for finding in findings:
+        assert (finding.line, finding.column) == position(text, finding.span[0])

@@ -105,8 +105,8 @@ def test_its_fix_leaves_nothing_to_find(statement):
 )
 def test_a_conditions_fault_is_named_for_what_it_does(operator, key, value, in_allow, in_deny):
     condition = {operator: {key: value}}
-    assert codes(lint(policy(allow(Condition=condition)))) == [in_allow] * bool(in_allow)
-    assert codes(lint(policy(allow(), deny(Condition=condition)))) == [in_deny] * bool(in_deny)
+    assert codes(lint(policy(allow(Condition=condition)))) == ([in_allow] if in_allow else [])
+    assert codes(lint(policy(allow(), deny(Condition=condition)))) == ([in_deny] if in_deny else [])
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_a_conditions_fault_is_named_for_what_it_does(operator, key, value, in_a
         allow(Condition={"ForAllValues:StringEquals": {"aws:Referer": "a"}, "Null": {"aws:Referer": "false"}}),
     ],
 )
-def test_what_can_work_draws_nothing(statement):
+def test_what_can_work_gets_no_finding(statement):
     assert lint(policy(allow(), statement)) == []
 
 
@@ -130,7 +130,7 @@ def test_mfa_and_the_username_follow_the_principal():
     mfa = {"Bool": {"aws:MultiFactorAuthPresent": "true"}}
     text = policy(allow(resource="arn:aws:s3:::home/${aws:username}/*", Condition=mfa))
     assert codes(lint(text)) == ["no-mfa", "no-username"]
-    assert [each.message[:24] for each in lint(text, principal=ROLE_SESSION)] == ["A role session has no aw"]
+    assert [finding.message[:24] for finding in lint(text, principal=ROLE_SESSION)] == ["A role session has no aw"]
     assert lint(text, principal=SCOPED_SESSION) == []
 
 

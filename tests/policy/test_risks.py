@@ -30,6 +30,12 @@ def test_every_action_in_the_table_is_in_the_catalogue():
     assert [name for name in risky_actions.LISTED_ACTIONS if len(catalogue.expand(name)) != 1] == []
 
 
+def test_no_action_is_listed_twice_and_every_cause_has_a_known_kind():
+    listed = [name.lower() for cause in risky_actions.CAUSES for name in cause.actions.split()]
+    assert listed == list(risky_actions.LISTED_ACTIONS)
+    assert {cause.kind for cause in risky_actions.CAUSES} <= set(risky_actions.KINDS)
+
+
 @pytest.mark.parametrize(
     ("statement", "expected"),
     [
@@ -80,8 +86,13 @@ def test_each_risk_is_seen(statement, expected):
         [allow("logs:StartLiveTail", "arn:aws:logs:eu-west-1:*:log-group:app")],
         [allow("logs:StartLiveTail", "arn:aws:logs:eu-west-1:*:log-group:app:*")],
         [
-            allow([f"{each}:Describe*" for each in ("ec2", "rds", "logs", "ecs", "eks", "ssm", "cloudformation")], "*"),
-            allow([f"{each}:List*" for each in ("s3", "lambda", "sqs", "sns", "kms", "secretsmanager", "glue")], "*"),
+            allow(
+                [f"{service}:Describe*" for service in ("ec2", "rds", "logs", "ecs", "eks", "ssm", "cloudformation")],
+                "*",
+            ),
+            allow(
+                [f"{service}:List*" for service in ("s3", "lambda", "sqs", "sns", "kms", "secretsmanager", "glue")], "*"
+            ),
         ],
         [allow("secretsmanager:GetSecretValue", f"{SECRET}prod/db-??????")],
         [allow("secretsmanager:GetSecretValue", "*", Condition=TAGGED)],
@@ -91,7 +102,7 @@ def test_each_risk_is_seen(statement, expected):
         [allow("pricing:*", "*")],
     ],
 )
-def test_a_narrow_sound_policy_draws_nothing(statements):
+def test_a_narrow_sound_policy_gets_no_finding(statements):
     assert lint(policy(*statements)) == []
 
 
@@ -136,13 +147,13 @@ STATEMENTS = st.tuples(
 def test_whatever_the_evaluator_allows_is_reported(statements):
     policies = {"": read_policy(policy(*statements))}
     answers = [evaluate(policies, "s3:PutBucketPolicy", f"arn:aws:s3:::{name}", {}) for name in ("a", "ab", "b", "cd")]
-    allowed = any(each.decision == "allow" for each in answers)
+    allowed = any(answer.decision == "allow" for answer in answers)
     assert not allowed or {"outlives-token", "allows-everything"} & set(risks(*statements))
 
 
 def test_there_is_one_finding_for_each_cause_and_it_names_an_action_or_two():
     found = lint(policy(allow("s3:Put*", BUCKET), allow("sqs:AddPermission", "*"), allow("iam:PassRole", "*")))
-    assert [each.message.partition(". ")[0] for each in found] == [
+    assert [finding.message.partition(". ")[0] for finding in found] == [
         "It can change who has access (s3:PutBucketPolicy, s3:PutBucketAcl, …)",
         "It can pass a role to a service (iam:PassRole)",
     ]
@@ -158,7 +169,7 @@ def test_iam_and_sts_follow_the_principal():
     assert "in the web console" in lint(attach)[1].message
     for principal in (ROLE_SESSION, SCOPED_SESSION):
         assert codes(lint(assume, principal=principal)) == ["outlives-token"]
-        assert ["console" in each.message for each in lint(attach, principal=principal)] == [False]
+        assert ["console" in finding.message for finding in lint(attach, principal=principal)] == [False]
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,7 @@ def _is_known(pattern: str) -> bool:
 
 
 def _blocked_api(pattern: str, principal: Principal) -> BlockedApi | None:
-    """Return why the holder cannot call one of the pattern's actions, or None if all can be called."""
+    """Return why the holder cannot call one of the pattern's actions, or None."""
     if not pattern.lower().startswith(("iam:", "sts:")):
         return None
     for action in catalogue.expand(pattern):

@@ -93,7 +93,7 @@ def _check_service(service: str) -> ArnProblem | None:
 
 
 def _check_path(service: str, path: str) -> ArnProblem | None:
-    """Check the last field for an extra space, and for a bucket's name with only a slash after it."""
+    """Check the last field for an extra space, and for a slash that ends a bucket's name."""
     bucket, slash, key = path.partition("/")
     if path != path.strip() or (service == "s3" and " " in bucket):
         return ArnProblem("The ARN has an extra space. Remove it.")
@@ -118,7 +118,7 @@ def _check_forms(resource: str, fields: list[str]) -> ArnProblem | None:
 
 
 def _check_empty_fields(resource: str, fields: list[str], forms: list[str]) -> ArnProblem | None:
-    """Check that the region and the account are empty exactly where one of the forms has them empty."""
+    """Check that the region and the account are empty or filled in as one of the forms has them."""
     wrong_positions = min((arn.misplaced(resource, form) for form in forms), key=len)
     if not wrong_positions:
         return None

@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 from fedtui.policy import catalogue
-from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement
 from fedtui.policy.spelling import nearest
 
@@ -18,7 +17,7 @@ def services_of(statement: Statement) -> frozenset[str]:
 
 
 def is_known_key(key: str, services: frozenset[str]) -> bool:
-    """Check whether the catalogue lists the key, under its own prefix or for one of the services."""
+    """Check whether the catalogue lists the key, for its own service or for one of these."""
     return any(catalogue.takes_key(service, key) for service in (_prefix(key), *services))
 
 
@@ -52,12 +51,15 @@ def without_tag(key: str) -> str:
 
 @lru_cache(maxsize=32768)
 def never_has_key(pattern: str, key: str) -> bool:
-    """Check whether it is certain that no action of the pattern has a key, given `without_tag`."""
+    """Check whether it is certain that no action of the pattern has the key.
+
+    The key must be in the form that `without_tag` returns.
+    """
     if not _is_listed_by_action(key, _prefix(pattern)):
         return False
     actions = catalogue.expand(pattern)
-    # Services set tag keys on more of the calls that create or tag something than the catalogue says.
-    if "tag" in key and (_any_action_has(pattern, "aws:requesttag/") or any(map(_creates_or_tags, actions))):
+    # The catalogue omits tag keys from many of the calls that can set tags.
+    if "tag" in key and _may_set_tags(pattern):
         return False
     return bool(actions) and not _any_action_has(pattern, key)
 
@@ -72,8 +74,11 @@ def _is_listed_by_action(key: str, service: str) -> bool:
     return key.startswith(f"{service}:") and _any_action_has(f"{service}:*", key)
 
 
-def _creates_or_tags(action: Action) -> bool:
-    return action.level == "tagging" or action.name.startswith("Create")
+def _may_set_tags(pattern: str) -> bool:
+    for action in catalogue.expand(pattern):
+        if action.level == "tagging" or action.name.startswith("Create"):
+            return True
+    return _any_action_has(pattern, "aws:requesttag/")
 
 
 @lru_cache(maxsize=32768)

@@ -1,4 +1,4 @@
-"""Rules for conditions: whether the key exists, and whether the operator and the actions suit it."""
+"""Rules for conditions: the key must exist, and must suit the operator and the actions."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,13 @@ from fedtui.text import quoted
 _MFA_KEYS = ("aws:multifactorauthpresent", "aws:multifactorauthage")
 _CONTEXT_WITHOUT_MFA = {"aws:MultiFactorAuthPresent": ["false"]}
 # The keys that say which VPC or endpoint a request comes from.
-_VPC_KEYS = {"aws:sourcevpc", "aws:sourcevpce", "aws:sourcevpcarn", "aws:vpceaccount", "aws:vpceorgid"}
+_VPC_KEYS = {
+    "aws:sourcevpc",
+    "aws:sourcevpce",
+    "aws:sourcevpcarn",
+    "aws:vpceaccount",
+    "aws:vpceorgid",
+}
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,8 @@ def check_conditions(statement: Statement, principal: Principal) -> Iterator[Fin
 def _has_valid_values(condition: Condition) -> bool:
     """Check whether the operator can compare every value. If not, there is already an error."""
     family = condition.operator.family
-    return all("${" in value.text or typed(family, value.text) is not None for value in condition.values)
+    without_variables = [value.text for value in condition.values if "${" not in value.text]
+    return all(typed(family, text) is not None for text in without_variables)
 
 
 def _requires_key(condition: Condition) -> bool:
@@ -144,7 +151,8 @@ class _ConditionRules:
         if self.statement.allows:
             if always_true:
                 return None
-            return warning("no-mfa", node, f"{cause}, so this Allow never applies. Remove the condition.")
+            message = f"{cause}, so this Allow never applies. Remove the condition."
+            return warning("no-mfa", node, message)
         if always_true:
             message = f"{cause}, so this condition is always true. Remove the Deny, or use a role."
             return warning("no-mfa", node, message)
@@ -172,7 +180,7 @@ class _ConditionRules:
             return None
         is_service_key = not node.text.lower().startswith("aws:")
         if is_service_key and type_name == "String" and family in ("Bool", "Numeric"):
-            return None  # The catalogue lists many of the services' booleans and numbers as strings.
+            return None  # The catalogue lists many services' booleans and numbers as strings.
         message = (
             f"{quoted(node.text)} is {comparison.value_description}, which {condition.name} "
             f"does not compare. Use an operator such as {comparison.suggested_operator}."
@@ -231,12 +239,14 @@ class _ConditionRules:
         cause = f"{quoted(node.text)} is never set for {first_names(without_key)}"
         advice = "Move it to a separate statement."
         if statement.allows:
-            yield warning("key-never-set", node, f"{cause}, so that action is not allowed here. {advice}")
+            message = f"{cause}, so that action is not allowed here. {advice}"
+            yield warning("key-never-set", node, message)
         else:
-            yield warning("deny-never-applies", node, f"{cause}, so that action is not denied. {advice}")
+            message = f"{cause}, so that action is not denied. {advice}"
+            yield warning("deny-never-applies", node, message)
 
     def _worded_for_effect(self, finding: Finding, condition: Condition) -> Finding:
-        """Return a finding about a key that matches no value, as deny-never-applies if that follows."""
+        """Return the finding as it is, or as deny-never-applies if a Deny needs its key to match."""
         if not self.statement.allows and _requires_key(condition):
             return denies_nothing(condition.key, finding.message, finding.fix)
         return finding

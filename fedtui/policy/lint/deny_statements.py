@@ -14,8 +14,8 @@ from fedtui.policy.document import Policy
 from fedtui.policy.lint.resource_index import ResourceIndex
 from fedtui.policy.wildcard import PatternIndex, covers, has_wildcard
 
-# A set of Deny statements, in which bit N stands for statement N. Every allowed resource is compared
-# with all of them, and doing that one statement at a time would take quadratic time.
+# A set of Deny statements, in which bit N stands for statement N. Every allowed resource is
+# compared with all of them, and doing that one statement at a time would take quadratic time.
 _DenySet = int
 
 
@@ -72,7 +72,7 @@ class DenyStatements:
 
     def resources_left(self, action: Action, resources: Sequence[str]) -> Sequence[str]:
         """Return the resources, or the parts of them, on which the action may still be allowed."""
-        # A statement applies if it lists the action under Action, or does not list it under NotAction.
+        # A statement applies if it lists the action under Action, or omits it from NotAction.
         applying = self._by_action.covering(action.full_name.lower()) ^ self._with_not_action
         if not applying:
             return resources
@@ -90,7 +90,7 @@ class DenyStatements:
         return self.resources_left(nameless, resources)
 
     def leaves_every_resource(self, action: Action) -> bool:
-        """Check whether an action that is allowed on "*" is neither denied nor limited to a list."""
+        """Check whether an action allowed on "*" is neither denied nor limited to a list."""
         left = self.resources_left(action, ["*"])
         return bool(left) and left[0] == "*"
 
@@ -109,8 +109,8 @@ class DenyStatements:
         return any(self._by_resource.covering(pattern) & denies for pattern in patterns)
 
     def _keep_exceptions(self, action: Action, resources: list[str], denies: _DenySet) -> Sequence[str]:
-        """Return what is left by statements with NotResource, which deny all but their exceptions."""
-        # Nothing is left beyond the exceptions of any one statement, so the last one is enough here.
+        """Return what statements with NotResource leave. They deny all but their exceptions."""
+        # The exceptions of any one statement include all that is left, so the last one is enough.
         last = self._denies[denies.bit_length() - 1]
         exceptions = last.resource_index.acted_on_by(action) if action.name else last.resources
         if "*" in resources or not exceptions:
@@ -118,7 +118,7 @@ class DenyStatements:
         return [resource for resource in resources if self._may_be_exception(resource, denies)]
 
     def _may_be_exception(self, resource: str, denies: _DenySet) -> bool:
-        """Check whether some of `resource` could be under the NotResource of all these statements."""
+        """Check whether all these statements could list some of `resource` under NotResource."""
         if has_wildcard(resource) or "${" in resource:
             return True
         return self._by_resource.covering(resource) & denies == denies

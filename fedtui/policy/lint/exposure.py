@@ -16,7 +16,7 @@ from fedtui.policy.principal import Principal, why_blocked
 from fedtui.policy.risky_actions import TOO_BROAD, Cause, RiskKind, RiskyAction
 from fedtui.policy.wildcard import PatternIndex
 
-# These causes come from the shape of a statement. Those that come from an action are in risky_actions.
+# These causes come from the shape of a statement. Those for actions are in risky_actions.py.
 _NAME_WHAT_IS_NEEDED = "Name the actions and resources that are needed."
 _EVERYTHING = Cause(TOO_BROAD, "It allows every action on every resource", _NAME_WHAT_IS_NEEDED)
 _NEARLY_EVERYTHING = Cause(
@@ -57,7 +57,8 @@ def find_exposures(policy: Policy, denies: DenyStatements, principal: Principal)
 
 def action_allowing_everything(statement: Statement) -> Node | None:
     """Return the statement's action "*", if it is allowed on "*" with no condition."""
-    if not statement.allows or statement.not_action or statement.not_resource or statement.conditions:
+    has_exceptions = statement.not_action or statement.not_resource
+    if not statement.allows or has_exceptions or statement.conditions:
         return None
     if not any(resource.text == "*" for resource in statement.resources):
         return None
@@ -65,7 +66,7 @@ def action_allowing_everything(statement: Statement) -> Node | None:
 
 
 def _action_for_all_services(statement: Statement) -> Node | None:
-    """Return the action that makes a statement cover all services: "*", or the first of NotAction."""
+    """Return the action that covers all services: "*", or the first one under NotAction."""
     for action in statement.actions:
         if statement.not_action or action.text.startswith("*"):
             return action
@@ -204,7 +205,7 @@ def _is_any_service_allowed(resources: ResourceIndex, denies: DenyStatements) ->
 def _services_allowed_whole(service: str, resources: ResourceIndex, denies: DenyStatements) -> list[str]:
     """Return the services for which SERVICE:* is allowed on every resource.
 
-    If `service` is "*", each resource is tried for its own service. The result can then contain "*".
+    If `service` is "*", each resource is tried for its own service. The result can contain "*".
     """
     whole = set()
     for resource in denies.resources_left_for_service(service, resources.patterns):

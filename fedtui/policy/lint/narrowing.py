@@ -38,7 +38,7 @@ _ALL_OF_ONE_TYPE = re.compile(r"[\w-]+[/:]\*")
 
 
 def narrowing_keys(statement: Statement) -> set[str]:
-    """Return, in lower case, the condition keys that limit which resources the statement reaches."""
+    """Return, in lower case, the condition keys that limit the statement's resources."""
     return {condition.key.text.lower() for condition in statement.conditions if _narrows(condition)}
 
 
@@ -90,7 +90,7 @@ def service_of(resource: str) -> str:
 def covers_whole_service(resource: str, service: str) -> bool:
     """Check whether an ARN matches all resources of a service, or all of its main type.
 
-    The main type is one that more than half of the service's actions take, such as DynamoDB's table.
+    The main type is one that more than half of the service's actions take, such as a table.
     """
     if service_of(resource) not in ("*", service):
         return False

@@ -1,4 +1,4 @@
-"""Match actions against a statement's list of resources, without reading the list for each action."""
+"""Match actions against a list of resources, without reading the list for each action."""
 
 from functools import lru_cache
 
@@ -7,7 +7,7 @@ from fedtui.policy.catalogue import Action
 
 
 class ResourceIndex:
-    """A list of resources that remembers its answers, since many actions take the same ARN forms."""
+    """A list of resources that remembers its answers, since many actions share ARN forms."""
 
     def __init__(self, patterns: tuple[str, ...]) -> None:
         self.patterns = patterns
@@ -39,7 +39,7 @@ class ResourceIndex:
 
     def _with_form(self, form: str) -> list[str]:
         if form not in self._by_form:
-            self._by_form[form] = [resource for resource in self.patterns if arn.can_name_exactly(resource, form)]
+            self._by_form[form] = [text for text in self.patterns if arn.can_name_exactly(text, form)]
         return self._by_form[form]
 
 

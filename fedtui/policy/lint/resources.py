@@ -110,9 +110,12 @@ class _ResourceRules:
     def _arn_problem(self, resource: str) -> ArnProblem | None:
         """Return the ARN's problem, unless one of the statement's actions takes an ARN like it."""
         problem = find_arn_problem(resource)
-        if problem and problem.from_catalogue and any(arn.can_name_exactly(resource, form) for form in self.forms):
+        if problem and problem.from_catalogue and self._has_form_of_an_action(resource):
             return None
         return problem
+
+    def _has_form_of_an_action(self, resource: str) -> bool:
+        return any(arn.can_name_exactly(resource, form) for form in self.forms)
 
     def _folder_problem(self, resource: str) -> ArnProblem | None:
         """Return the problem of an S3 folder that is restricted without the objects in it."""
@@ -140,7 +143,7 @@ class _ResourceRules:
             yield self._worded_for_effect(warning("resource-mismatch", node, message), node)
 
     def check_resources_have_action(self) -> Iterator[Finding]:
-        """Warn of each restricted resource that no action works on. In an Allow, it does no harm."""
+        """Warn of each restricted resource that no action works on. In an Allow it is harmless."""
         statement = self.statement
         if not self.restricts or not all(catalogue.expand(node.text) for node in statement.actions):
             return

@@ -80,7 +80,7 @@ def _managed_messages(
 
 
 def _rank(cause: Cause) -> int:
-    """Return the cause's place in CAUSES. Those that are not about an action share the last place."""
+    """Return the cause's place in CAUSES. Causes that are not listed there come last."""
     return CAUSES.index(cause) if cause in CAUSES else len(CAUSES)
 
 

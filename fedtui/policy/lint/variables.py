@@ -91,7 +91,7 @@ def _check_holder_has_values(place: _Place, tag_keys: set[str], principal: Princ
 
 
 def _worded_for_effect(finding: Finding, place: _Place) -> Finding:
-    """Return a finding about text that matches nothing, as deny-never-applies if that follows."""
+    """Return the finding as it is, or as deny-never-applies if a restriction needs the match."""
     if place.operator is None and place.statement.not_resource:
         return excludes_nothing(place.node, finding.message)
     is_negated = place.operator is not None and place.operator.negated
