@@ -49,19 +49,20 @@ def test_the_documented_flags_are_the_real_ones(cli):
 def test_every_action_is_documented_with_its_key_and_has_a_flow():
     rows = re.findall(r"(?m)^\| (.*?) *\| `(\w+)` \|", page("console"))
     keys = {action: key.strip("`").lower().replace("esc", "escape") for key, action in rows}
-    assert keys == {action: each.key for action, each in ACTIONS.items()}
+    assert keys == {name: action.key for name, action in ACTIONS.items()}
     assert FLOWS.keys() >= ACTIONS.keys()
 
 
 def test_every_key_that_any_page_names_is_bound():
-    bound = {each.key for each in ACTIONS.values()} | {f"ctrl+{key}" for key in ("c", "d", "z", "y", "space")}
+    bound = {action.key for action in ACTIONS.values()} | {f"ctrl+{key}" for key in ("c", "d", "z", "y", "space")}
     named = {key.lower() for text in PAGES.values() for key in re.findall(r"\b(Ctrl\+\w+|F\d+)\b", text)}
     assert named <= bound
 
 
 def test_the_documented_finding_codes_are_those_in_the_source():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "fedtui").rglob("*.py"))
-    before = r"\b(?:error|warning|info|_warning|JsonError|misspelled)\(|Severity\.ERROR,|code, message = \(?"
+    # What comes just before a finding's code, in each of the ways that the source makes one.
+    before = r"\b(?:error|warning|info|_warning|JsonError|misspelled)\(|Severity\.ERROR,|code, message = \(?|\bcode="
     makers = rf'(?:{before})\s*"([a-z-]+)"'
     made = {*re.findall(makers, source), *re.findall(r'"((?:unknown|wildcard|tag-key|tag-value)-[a-z-]+)"', source)}
     documented = {
