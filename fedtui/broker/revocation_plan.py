@@ -1,13 +1,13 @@
-"""A revocation or a lift that is about to be written, as it is shown to the operator."""
+"""A revocation or an unblocking that is about to be written, as it is shown to the operator."""
 
 import json
-import shlex
 from dataclasses import dataclass
 from datetime import datetime
 
 from fedtui.aws.calls import AwsConnection
 from fedtui.request.duration import local_time
-from fedtui.session.identities import is_role
+from fedtui.session.admin_commands import delete_command, put_command
+from fedtui.session.identities import is_role, name_in
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE, Revocation
 from fedtui.text import counted
@@ -17,77 +17,92 @@ MOST_LISTED = 20
 
 @dataclass(frozen=True)
 class RevocationPlan:
-    policy_owner: str  # The ARN of the user or role that carries the policies.
-    writer: AwsConnection | None  # A dry run needs none.
+    """The policy to add, or the policies to remove, and what that will do."""
+
+    policy_owner: str  # The ARN of the user or role that has the policies.
+    connection: AwsConnection | None  # In its account. A dry run can do without.
     now: datetime  # By AWS's clock.
     name: str
-    existing: tuple[Revocation, ...]  # Ours on the user; from the ledger where IAM would not list them.
-    used: int | None  # Characters of inline policy that will stay on the user, where IAM listed them.
+    existing: tuple[Revocation, ...]  # From IAM, or from the ledger if IAM could not be read.
+    # The size of the inline policies that will stay. None if IAM could not be read.
+    characters_used: int | None = None
     add: Revocation | None = None
-    lift: tuple[Revocation, ...] = ()
-    sessions: tuple[TokenRecord, ...] = ()  # The live tokens that it ends, or brings back.
+    remove: tuple[Revocation, ...] = ()
+    tokens: tuple[TokenRecord, ...] = ()  # The unexpired tokens that it ends, or makes work again.
     notes: tuple[str, ...] = ()
-
-    @property
-    def kind(self) -> str:
-        return "role" if is_role(self.policy_owner) else "user"
-
-    @property
-    def carrier_name(self) -> str:
-        return self.policy_owner.rpartition("/")[2]
+    # Tokens that the operator may mean, but that it does not end. It is said again afterwards.
+    not_ended: tuple[TokenRecord, ...] = ()
 
     @property
     def summary(self) -> str:
-        if self.add and self.name == EVERYONE and is_role(self.policy_owner):
-            return (
-                f"This ends every session of the role {self.carrier_name}: other people's and services' too, "
-                f"not only those from fedtui. {self._effect}"
-            )
-        return self._effect
-
-    @property
-    def _effect(self) -> str:
+        """Return what the plan does, in a few sentences."""
         if self.add is None:
-            return f"Lift the {'cut-off for' if self.lift[0].allow_new else 'block on'} {self.lift[0].who}."
-        if self.add.allow_new:
+            return self._unblocking_summary()
+        summary = self._revoking_summary(self.add)
+        if self.name == EVERYONE and is_role(self.policy_owner):
             return (
-                f"End the tokens of {self.add.who} issued before {self.add.at.astimezone():%H:%M:%S}. "
-                "New ones will work. "
-                "This is weaker than a block: AWS may not apply it to every token, "
-                "and a token may have derived newer ones."
+                f"This ends every session of the role {name_in(self.policy_owner)}, including "
+                f"other people's and services' sessions that fedtui did not issue. {summary}"
+            )
+        return summary
+
+    def _unblocking_summary(self) -> str:
+        removed = self.remove[0]
+        if removed.allow_new:
+            return f"Unblock {removed.who}: remove the revocation of the tokens that existed at that time."
+        return f"Unblock {removed.who}: remove the block, so that old and new tokens work."
+
+    def _revoking_summary(self, revocation: Revocation) -> str:
+        if revocation.allow_new:
+            return (
+                f"End the tokens of {revocation.who} issued before {revocation.at.astimezone():%H:%M:%S}. "
+                "New ones will work. This is weaker than a block: AWS may not apply it to every "
+                "token, and a token may have been used to get newer ones."
             )
         return (
-            f"Block {self.add.who} for 36 hours, until {local_time(self.add.until, self.now)}. "
+            f"Block {revocation.who} for 36 hours, until {local_time(revocation.until, self.now)}. "
             "New tokens and self-renewing profiles are blocked too."
         )
 
     @property
     def details(self) -> list[str]:
-        """Which tokens it touches, then exactly what it writes."""
-        verb = "It ends" if self.add else "It brings back to life"
-        lines = [
-            f"{verb} {counted(len(self.sessions), 'live token')} in this computer's ledger, and any issued elsewhere."
-        ]
-        for each in self.sessions[:MOST_LISTED]:
-            lines.append(f"  {each.name}  {each.access_key_id}  expires {local_time(each.expires_at, self.now)}")
-        if len(self.sessions) > MOST_LISTED:
-            lines.append(f"  and {len(self.sessions) - MOST_LISTED:,} more")
-        lines += self.notes
-        for policy in [self.add] if self.add else self.lift:
-            lines += [
-                "",
-                f"It {'puts' if self.add else 'deletes'} {policy.policy_name} on {self.policy_owner}:",
-                json.dumps(json.loads(policy.document)),
+        """Return the lines that list the affected tokens, the notes and the exact policies."""
+        return [*self._token_lines(), *self.notes, *self._policy_lines()]
+
+    def _token_lines(self) -> list[str]:
+        count = len(self.tokens)
+        if self.add:
+            lines = [f"It ends {counted(count, 'active token')} from this computer, and any from other computers."]
+        else:
+            lines = [
+                f"{counted(count, 'revoked token')} from this computer will work again, "
+                "and so will any from other computers."
             ]
+        for token in self.tokens[:MOST_LISTED]:
+            expiry = local_time(token.expires_at, self.now)
+            lines.append(f"  {token.name}  {token.access_key_id}  expires {expiry}")
+        if count > MOST_LISTED:
+            lines.append(f"  and {count - MOST_LISTED:,} more")
+        return lines
+
+    def _policy_lines(self) -> list[str]:
+        if self.add:
+            heading = f"It adds the policy {self.add.policy_name} to {self.policy_owner}:"
+            return ["", heading, _with_spaces(self.add.document)]
+        lines = []
+        for policy in self.remove:
+            heading = f"It deletes the policy {policy.policy_name} from {self.policy_owner}:"
+            lines += ["", heading, _with_spaces(policy.document)]
         return lines
 
     @property
     def commands(self) -> list[str]:
-        """The same, for an administrator to run in a POSIX shell."""
-        named = [f"--{self.kind}-name", self.carrier_name, "--policy-name"]
+        """Return the AWS CLI commands that make the same change."""
         if self.add:
-            document = ["--policy-document", self.add.document]
-            return [shlex.join(["aws", "iam", f"put-{self.kind}-policy", *named, self.add.policy_name, *document])]
-        return [
-            shlex.join(["aws", "iam", f"delete-{self.kind}-policy", *named, each.policy_name]) for each in self.lift
-        ]
+            return [put_command(self.policy_owner, self.add.policy_name, self.add.document)]
+        return [delete_command(self.policy_owner, policy.policy_name) for policy in self.remove]
+
+
+def _with_spaces(document: str) -> str:
+    """Return minified JSON with spaces at which a screen can wrap it."""
+    return json.dumps(json.loads(document))

@@ -1,144 +1,140 @@
-"""Whose tokens a revocation is for, and through which connection it is written. Neither needs the issuer's keys."""
+"""Choosing the IAM user or role on which a revocation's Deny policy goes.
+
+On any other user or role, the policy would seem to work and do nothing. The choice can be made
+without the issuer's keys, because those are often deactivated after a leak.
+"""
 
 import re
-import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 
-from fedtui.aws import sts
-from fedtui.aws.calls import AwsConnection
 from fedtui.broker.core import Broker
+from fedtui.broker.revocation_request import History, RevocationRequest
+from fedtui.broker.revocation_scoped import how_to_end_scoped
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import ACTS_AS_YOU
-from fedtui.session.identities import is_role
-from fedtui.session.record import TokenRecord
-from fedtui.session.revocation import EVERYONE, Revocation
+from fedtui.session.identities import is_role, is_same_identity
+from fedtui.session.revocation import EVERYONE
 from fedtui.text import quoted
 
-END_YOUR_SESSION = "It ends when it expires, or with your own session: an administrator can revoke that."
-_CARRIER = re.compile(r"arn:[a-z-]+:iam::[0-9]{12}:(root|(?:user|role)/(?:[!-~]*/)?[\w+=,.@-]+)", re.ASCII)
+# The ARN of the root user, or of a user or role with an optional path.
+_USER_OR_ROLE_ARN = re.compile(r"arn:[a-z-]+:iam::[0-9]{12}:(root|(user|role)/([!-~]*/)?[\w+=,.@-]+)", re.ASCII)
 
 
-@dataclass(frozen=True)
-class RevocationRequest:
-    """What the operator asked for."""
+def choose_policy_owner(broker: Broker, request: RevocationRequest, history: History) -> str:
+    """Return the ARN of the user or role that must have the Deny. Raise if that is not clear."""
+    if request.issuer:
+        return _spelled_as_in_history(request.issuer, history)
 
-    name: str  # Or EVERYONE.
-    allow_new: bool = False
-    lift: bool = False
-    issuer: str | None = None  # The ARN of the issuing user, or of the role.
-    admin_profile: str | None = None
-    dry_run: bool = False
-    profile_was_named: bool = False  # By a flag, so that profile is meant as the issuer.
+    candidates = _owners_in_history(broker, request, history)
+    only_candidate = next(iter(candidates)) if len(candidates) == 1 else None
+    # With these two flags the current keys may be an administrator's, or may not work at all.
+    by_history = only_candidate if request.admin_profile or request.dry_run else None
+    if by_history and request.name != EVERYONE and not request.profile_was_named:
+        return by_history
 
-    def command(self, issuer: str) -> str:
-        words = ["--all" if self.name == EVERYONE else self.name, *["--allow-new"] * self.allow_new]
-        words += [*["--lift"] * self.lift, "--issuer", issuer, "--admin-profile", self.admin_profile or "ADMIN"]
-        return shlex.join(["fedtui", "revoke", *words])
-
-
-def choose_policy_owner(
-    broker: Broker, order: RevocationRequest, live: Sequence[TokenRecord], revocations: Sequence[Revocation]
-) -> str:
-    """The user or role that must carry the Deny. On any other it would do nothing, while seeming to work."""
-    if order.issuer:
-        recorded = [each.policy_owner or "" for each in live] + [each.policy_owner for each in revocations]
-        return _as_recorded(order.issuer, recorded)
-    named = [each for each in live if order.name in (each.name, EVERYONE)]
-    if order.lift:
-        now = broker.clock()
-        carriers = {each.policy_owner for each in revocations if each.name == order.name and now < each.until}
-    else:
-        carriers = {each.policy_owner for each in named if each.policy_owner}
-        if named and not carriers and order.name != EVERYONE:
-            raise FedtuiError(f"Nothing was revoked. {ACTS_AS_YOU}", END_YOUR_SESSION)
-    by_ledger = (order.admin_profile or order.dry_run) and len(carriers) == 1
-    if by_ledger and order.name != EVERYONE and not order.profile_was_named:
-        return carriers.pop()
     try:
         issuer = broker.issuer()
     except FedtuiError as problem:
-        if by_ledger:
-            return carriers.pop()
-        raise _without_keys(problem, order, carriers) from None
-    usual = broker.default_role or (issuer.role.arn if issuer.role else None if issuer.is_role_session else issuer.arn)
-    # The issuer's own user, and the roles that it has assumed.
-    own = carriers & {issuer.arn, *(each.policy_owner for each in live if each.issuer == issuer.arn)}
-    if usual and (usual in carriers or not carriers):
-        return usual
-    if len(own) == 1:
-        return own.pop()
-    if order.name == EVERYONE and usual == issuer.arn and not own and broker.ledger.has_issued(issuer.arn):
-        return issuer.arn
-    if len(carriers) == 1 and ((by_ledger and not order.profile_was_named) or (order.lift and is_role(*carriers))):
-        return carriers.pop()
-    if not carriers:
-        what = f"Nothing was changed: the ledger has no role for that. {ACTS_AS_YOU}"
-        raise FedtuiError(what, f"For a role's session, run:\n{order.command('ROLE_ARN')}")
-    subject = "The live tokens are" if order.name == EVERYONE else f"{order.name} is"
-    raise FedtuiError(
-        f"Nothing was changed. {subject} under {' and '.join(sorted(carriers))}, "
-        f"and a policy on {usual or issuer.arn} has no effect there.",
-        "\n".join(["With an administrator's profile, run:", *map(order.command, sorted(carriers))]),
-    )
+        if by_history:
+            return by_history
+        raise without_issuer_keys(problem, request, candidates) from None
+
+    by_issuer = _owner_for_issuer(broker, issuer, request, history, candidates)
+    if by_issuer:
+        return by_issuer
+    if by_history and not request.profile_was_named:
+        return by_history
+    if only_candidate and request.lift and is_role(only_candidate):
+        return only_candidate  # Its tokens may have expired, so nothing ties it to the issuer.
+    if not candidates:
+        raise _no_role_known(broker, request, history)
+    raise _belongs_to_others(request, candidates, _usual_owner(broker, issuer) or issuer.arn)
 
 
-def _as_recorded(arn: str, recorded: Sequence[str]) -> str:
-    """IAM goes by the name alone, in any case, so the ledger's spelling may differ in path and case."""
-    if not _CARRIER.fullmatch(arn):
+def _spelled_as_in_history(arn: str, history: History) -> str:
+    """Check an ARN that the operator gave, and return it with the ledger's path and case."""
+    if not _USER_OR_ROLE_ARN.fullmatch(arn):
         raise FedtuiError(
-            f"{quoted(arn)} is not an IAM user's or role's ARN.", "Write arn:aws:iam::ACCOUNT:user/NAME, or role/NAME."
+            f"{quoted(arn)} is not an IAM user's or role's ARN.",
+            "Write arn:aws:iam::ACCOUNT:user/NAME or arn:aws:iam::ACCOUNT:role/NAME.",
         )
+    recorded = [token.policy_owner for token in history.tokens if token.policy_owner]
+    recorded += [revocation.policy_owner for revocation in history.revocations]
+    for owner in recorded:
+        if is_same_identity(owner, arn):
+            return owner
+    return arn
 
-    def identity(each: str) -> tuple[str, str]:
-        return each.partition("/")[0], each.rpartition("/")[2].lower()
 
-    return next((each for each in recorded if identity(each) == identity(arn)), arn)
+def _owners_in_history(broker: Broker, request: RevocationRequest, history: History) -> set[str]:
+    """Return the users and roles that have tokens of the name or, to unblock, revocations of it."""
+    if request.lift:
+        now = broker.clock()
+        return {
+            revocation.policy_owner
+            for revocation in history.revocations
+            if revocation.name == request.name and now < revocation.until
+        }
+    return {token.policy_owner for token in history.tokens_named(request.name) if token.policy_owner}
 
 
-def _without_keys(problem: FedtuiError, order: RevocationRequest, owners: set[str]) -> FedtuiError:
-    commands = map(order.command, sorted(owners) or ["ISSUER_ARN"])
-    return problem.reworded(
-        f"Nothing was changed. {problem.what}",
-        "\n".join([f"{problem.next_step} Or revoke without the issuer's keys, as an administrator:", *commands]),
+def _usual_owner(broker: Broker, issuer: Issuer) -> str | None:
+    """Return the user or role that this issuer's tokens belong to when a request names no role."""
+    if broker.default_role:
+        return broker.default_role
+    if issuer.role:
+        return issuer.role.arn
+    if issuer.is_role_session:
+        return None  # Its tokens are scoped.
+    return issuer.arn
+
+
+def _owner_for_issuer(
+    broker: Broker, issuer: Issuer, request: RevocationRequest, history: History, candidates: set[str]
+) -> str | None:
+    """Return the user or role that the request means if it is about the current issuer's tokens."""
+    usual = _usual_owner(broker, issuer)
+    if usual and (usual in candidates or not candidates):
+        return usual
+
+    assumed_roles = {token.policy_owner for token in history.tokens if token.issuer == issuer.arn}
+    own_candidates = {owner for owner in candidates if owner == issuer.arn or owner in assumed_roles}
+    if len(own_candidates) == 1:
+        return own_candidates.pop()
+
+    # Only other issuers have active tokens here. --all can still be meant for this user's tokens
+    # from other computers, if the user is known to be an issuer and not only an administrator.
+    all_of_this_user = request.name == EVERYONE and usual == issuer.arn and not own_candidates
+    if all_of_this_user and broker.ledger.has_issued(issuer.arn):
+        return issuer.arn
+    return None
+
+
+def without_issuer_keys(problem: FedtuiError, request: RevocationRequest, owners: set[str]) -> FedtuiError:
+    """Return an error about the issuer's keys, with the commands that work without them."""
+    commands = [request.admin_command(owner) for owner in sorted(owners) or ["ISSUER_ARN"]]
+    advice = f"{problem.next_step} Or do it as an administrator, without the issuer's keys:"
+    return problem.reworded(f"Nothing was changed. {problem.what}", "\n".join([advice, *commands]))
+
+
+def _no_role_known(broker: Broker, request: RevocationRequest, history: History) -> FedtuiError:
+    """Return the error for an issuer whose own tokens are scoped, such as an SSO session."""
+    lines = ["For a role's session, run:", request.admin_command("ROLE_ARN")]
+    if not request.lift:
+        now = history.estimate_aws_time(broker.clock())
+        lines += how_to_end_scoped(history.tokens_named(request.name), history, now)
+    return FedtuiError(
+        f"Nothing was changed: fedtui's history on this computer has no role for that. {ACTS_AS_YOU}",
+        "\n".join(lines),
     )
 
 
-def open_writer(
-    broker: Broker, order: RevocationRequest, issuer: str, region: str | None
-) -> tuple[AwsConnection, Issuer, datetime]:
-    """A connection in the issuer's account, who that is, and AWS's time."""
-    if order.admin_profile and broker.sandbox:
-        raise FedtuiError("The sandbox never uses your AWS profiles.", "Leave the administrator's profile empty.")
-    if order.admin_profile:
-        source = replace(broker.source, profile=order.admin_profile, region=broker.source.region or region)
-        writer = broker.connect(source, assume_role=True)
-    else:
-        writer = broker.connection()
-        if (
-            writer.role and writer.role.arn != issuer
-        ):  # The profile stands for its role, unless that is what is revoked.
-            writer = broker.connection_in_role()
-    try:
-        caller, now = sts.caller_identity(writer, broker.clock)
-    except FedtuiError as problem:
-        if order.admin_profile:
-            raise problem.reworded(f"With the profile {order.admin_profile}: {problem.what}") from None
-        raise _without_keys(problem, order, {issuer}) from None
-    _require_same_account(caller, issuer)
-    return writer, caller, now
-
-
-def _require_same_account(caller: Issuer, issuer: str) -> None:
-    _, partition, _, _, account, _ = issuer.split(":", 5)
-    if (caller.partition, caller.account) != (partition, account):
-        who = f"The profile {caller.profile} is" if caller.profile else "These keys are"
-        what = f"{who} of account {caller.account}, and the issuer of {account}."
-        raise FedtuiError(what, "Give an administrator's profile of the issuer's account.")
-
-
-def offline_time(broker: Broker, own: Sequence[TokenRecord]) -> datetime:
-    """AWS's time, as far as the latest token tells."""
-    return broker.clock() + (max(own, key=lambda each: each.issued_at).skew if own else timedelta())
+def _belongs_to_others(request: RevocationRequest, owners: set[str], own: str) -> FedtuiError:
+    """Return the error for tokens that a policy on the issuer's user or role would not end."""
+    tokens = "The active tokens" if request.name == EVERYONE else f"The tokens named {request.name}"
+    commands = [request.admin_command(owner) for owner in sorted(owners)]
+    return FedtuiError(
+        f"Nothing was changed. {tokens} belong to {' and '.join(sorted(owners))}, "
+        f"so a policy on {own} has no effect on them.",
+        "\n".join(["With an administrator's profile, run:", *commands]),
+    )

@@ -1,248 +1,181 @@
-"""Revoking and lifting: first a plan to show, then the writes."""
+"""Planning a revocation or an unblocking. `revocation_writes.carry_out` then makes the change."""
 
 import json
-import os
-import time
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import timedelta
-from fnmatch import fnmatchcase
 
 from fedtui.aws import iam
-from fedtui.aws.calls import AwsConnection
+from fedtui.broker import revocation_notes
 from fedtui.broker.core import Broker
-from fedtui.broker.process_cache import drop_cached_tokens
-from fedtui.broker.revocation_plan import MOST_LISTED, RevocationPlan
-from fedtui.broker.revocation_target import RevocationRequest, choose_policy_owner, offline_time, open_writer
+from fedtui.broker.revocation_connection import Writer, WrongProfileError, open_writer
+from fedtui.broker.revocation_plan import RevocationPlan
+from fedtui.broker.revocation_request import History, RevocationRequest, read_history
+from fedtui.broker.revocation_scoped import refuse_if_only_scoped
+from fedtui.broker.revocation_target import choose_policy_owner
+from fedtui.broker.revocation_writes import inline_policy_quota, no_room_error, recently_written
 from fedtui.errors import FedtuiError
-from fedtui.request.duration import local_time
+from fedtui.findings import Field
 from fedtui.request.method import ROLE
 from fedtui.request.rules import check_name
-from fedtui.session.identities import is_role
-from fedtui.session.record import Status, TokenRecord
+from fedtui.session.identities import is_root, user_or_role
 from fedtui.session.revocation import (
     EVERYONE,
-    Revocation,
+    describe_name,
     is_ended,
     new_revocation,
     recognise,
+    unique_suffix,
 )
-from fedtui.text import counted
-
-_LISTING_LAG = timedelta(minutes=5)  # IAM's reads have been seen to lag its writes by over half a minute.
 
 
-class NotPermittedError(FedtuiError):
-    """An administrator can run the plan's commands instead."""
+def plan(broker: Broker, request: RevocationRequest) -> RevocationPlan:
+    """Work out what the request would change, without changing anything."""
+    history = read_history(broker)
+    # This comes first, because a scoped token's name need not be a valid session name.
+    refuse_if_only_scoped(request, history, history.estimate_aws_time(broker.clock()))
+    _require_valid_name(request.name)
+    policy_owner = choose_policy_owner(broker, request, history)
+    _refuse_root(policy_owner)
 
-
-def plan(broker: Broker, order: RevocationRequest) -> RevocationPlan:
-    """Nothing is written."""
-    notes, recorded, live = [], [], []
-    try:
-        recorded = broker.ledger.revocations()
-        live = [session for session, _ in broker.ledger.sessions(broker.clock(), expired=False)]
-    except FedtuiError as problem:
-        notes.append(problem.what)
-    is_description = any(each.name == order.name and not each.policy_owner for each in live)
-    fault = None if order.name == EVERYONE else next(check_name(order.name, ROLE), None)
-    if fault and not is_description:
-        raise FedtuiError(fault.message)
-    policy_owner = choose_policy_owner(broker, order, live, recorded)
-    if fault:
-        raise FedtuiError(fault.message)
-    if policy_owner.endswith(":root"):
-        raise FedtuiError(
-            "Tokens issued by the root user cannot be revoked: no policy applies to it.", "They expire within an hour."
-        )
-    own = [each for each in live if each.policy_owner == policy_owner]
-    try:
-        writer, caller, now = open_writer(broker, order, policy_owner, own[0].region if own else None)
-    except FedtuiError as problem:
-        if order.admin_profile or not order.dry_run:
-            raise
-        writer, caller, now = None, None, offline_time(broker, own)
-        cause = problem.what.removeprefix("Nothing was changed. ")
-        notes.append(f"This goes by the ledger and this computer's clock alone. {cause}")
-    if not order.lift:
-        ended = {each.access_key_id for each in live if is_ended(each, recorded, now)}
-        notes += _not_covered(order, policy_owner, live, ended)
-        session = f"assumed-role/{policy_owner.rpartition('/')[2]}/"
-        if caller and is_role(policy_owner) and fnmatchcase(caller.principal, session + order.name):
-            notes.append("You are in such a session yourself. It ends too, so someone else would have to lift this.")
-    known = tuple(each for each in recorded if each.policy_owner == policy_owner)
-    base = _with_listing(broker, RevocationPlan(policy_owner, writer, now, order.name, known, None, notes=tuple(notes)))
-    return _lifting(base, own) if order.lift else _adding(base, own, order.allow_new)
-
-
-def _not_covered(
-    order: RevocationRequest, policy_owner: str, live: list[TokenRecord], ended: set[str]
-) -> Iterator[str]:
-    """With --all, another issuer's own tokens are plainly not meant."""
-    issuers = {policy_owner, *(each.issuer for each in live if each.policy_owner == policy_owner)}
-    meant = [each for each in live if each.name == order.name or (order.name == EVERYONE and each.issuer in issuers)]
-    for other in sorted({each.policy_owner for each in meant if each.policy_owner} - {policy_owner}):
-        if all(each.access_key_id in ended for each in meant if each.policy_owner == other):
-            yield f"Those under {other} are revoked already, unless that was lifted from elsewhere."
-        else:
-            yield f"It does not end those under {other}: {order.command(other)}"
-    if scoped := sum(each.policy_owner is None for each in meant):
-        yield f"It does not end {counted(scoped, 'scoped token')}, which cannot be revoked alone."
-
-
-def _with_listing(broker: Broker, base: RevocationPlan) -> RevocationPlan:
-    """IAM's list of the inline policies takes the ledger's place, except for what we wrote in the last minutes."""
-    if base.writer is None:
-        return base
-    try:
-        policies = iam.inline_policies(base.writer, base.policy_owner)
-    except FedtuiError as problem:
-        if not problem.aws_code:
-            raise
-        note = f"The {base.kind}'s inline policies could not be read, so only this computer's revocations are known."
-        return replace(base, notes=(*base.notes, f"{note} {problem.what}"))
-    with suppress(FedtuiError):
-        fresh = broker.ledger.written_since(base.policy_owner, broker.clock() - _LISTING_LAG)
-        policies = {name: document for name, document in policies.items() if name not in fresh}
-        policies |= {each.policy_name: json.loads(each.document) for each in base.existing if each.policy_name in fresh}
-    existing = tuple(
-        ours for name, document in policies.items() if (ours := recognise(name, base.policy_owner, document))
+    writer, offline_note = _connect(broker, request, policy_owner, history)
+    current = RevocationPlan(
+        policy_owner=policy_owner,
+        connection=writer.connection if writer else None,
+        now=writer.aws_now if writer else history.estimate_aws_time(broker.clock()),
+        name=request.name,
+        existing=history.revocations_on(policy_owner),
+        notes=tuple(note for note in (history.problem, offline_note) if note),
     )
-    spent = {each.policy_name for each in existing if each.until < base.now}
-    used = sum(_characters(document) for name, document in policies.items() if name not in spent)
-    return replace(base, existing=existing, used=used)
+    current = _with_policies_from_iam(broker, current)
+    if request.lift:
+        return _plan_unblocking(current, history)
+    return _plan_revoking(current, request, history, writer)
 
 
-def _adding(base: RevocationPlan, live: list[TokenRecord], allow_new: bool) -> RevocationPlan:
-    revocation = new_revocation(base.policy_owner, base.name, base.now, allow_new, _unique())
-    planned = replace(base, add=revocation, sessions=tuple(each for each in live if revocation.ends(each, base.now)))
-    if live and not planned.sessions:  # Perhaps a typo.
-        names = ", ".join(sorted({each.name for each in live})[:MOST_LISTED])
-        planned = replace(planned, notes=(*base.notes, f"The ledger's live names: {names}."))
-    if base.used is not None and base.used + len(revocation.document) > most_inline_characters(base.policy_owner):
-        raise _no_room(planned)
-    return planned
+def _require_valid_name(name: str) -> None:
+    """Raise unless the name could be a session's. A wildcard in it would widen the Deny."""
+    if name == EVERYONE:
+        return
+    fault = next(check_name(name, ROLE), None)
+    if fault:
+        raise FedtuiError(fault.message, field=Field.NAME)
 
 
-def _unique() -> str:
-    """PutUserPolicy overwrites without a check, so no two computers may ever choose the same policy name."""
-    return os.urandom(3).hex()
+def _refuse_root(policy_owner: str) -> None:
+    if is_root(policy_owner):
+        raise FedtuiError(
+            "Tokens issued by the root user cannot be revoked, because no policy applies to it.",
+            "They expire within an hour.",
+        )
 
 
-def _lifting(base: RevocationPlan, live: list[TokenRecord]) -> RevocationPlan:
-    """Blocks first: lifting one must not also bring back the tokens that --allow-new ended."""
-    in_force = [each for each in base.existing if each.covers(base.policy_owner, base.name) and base.now < each.until]
-    own = [each for each in in_force if each.name == base.name]
-    lifted = tuple(each for each in own if not each.allow_new) or tuple(own)
-    notes = ["The block on all names stays, and covers this one; lift it with --all."] * (len(in_force) > len(own))
-    notes += ["Tokens ended with --allow-new stay ended, until you lift once more."] * (len(own) > len(lifted))
-    if not lifted:
-        what = f"There is no block on {'all names' if base.name == EVERYONE else base.name} to lift."
-        raise FedtuiError(what, " ".join([*notes, *base.notes]) or "fedtui sessions shows what is revoked.")
-    staying = [each for each in base.existing if each not in lifted]
-    revived = [each for each in live if is_ended(each, lifted, base.now) and not is_ended(each, staying, base.now)]
-    return replace(base, lift=lifted, sessions=tuple(revived), notes=(*base.notes, *notes))
+def _connect(
+    broker: Broker, request: RevocationRequest, policy_owner: str, history: History
+) -> tuple[Writer | None, str]:
+    """Return the writer. A dry run that cannot connect gets None instead, and a note on why."""
+    try:
+        return open_writer(broker, request, policy_owner, history), ""
+    except FedtuiError as problem:
+        is_wrong_admin = request.admin_profile and isinstance(problem, WrongProfileError)
+        if is_wrong_admin or not request.dry_run:
+            raise
+        cause = problem.what.removeprefix("Nothing was changed. ")
+        return None, f"This is based only on this computer's history and clock. {cause}"
 
 
-def _characters(document: object) -> int:
-    """IAM does not count white space."""
+def _with_policies_from_iam(broker: Broker, current: RevocationPlan) -> RevocationPlan:
+    """Return the plan with the revocations that IAM lists in place of the ledger's, if it answers."""
+    if current.connection is None:
+        return current
+    owner = current.policy_owner
+    try:
+        documents = iam.inline_policies(current.connection, owner)
+    except FedtuiError as problem:
+        note = (
+            f"The {user_or_role(owner)}'s inline policies could not be read, so only this "
+            f"computer's revocations are known. {problem.what}"
+        )
+        return replace(current, notes=(*current.notes, note))
+    with suppress(FedtuiError):  # Without the ledger, IAM's list is all that is known.
+        documents = _with_recent_writes(documents, recently_written(broker, owner), current)
+
+    existing = []
+    characters_used = 0
+    for policy_name, document in documents.items():
+        revocation = recognise(policy_name, owner, document)
+        if revocation:
+            existing.append(revocation)
+        if revocation is None or revocation.until >= current.now:  # Expired ones will be deleted.
+            characters_used += _size_in_iam(document)
+    return replace(current, existing=tuple(existing), characters_used=characters_used)
+
+
+def _with_recent_writes(listed: dict[str, object], recent: set[str], current: RevocationPlan) -> dict[str, object]:
+    """Return IAM's list, corrected for the policies that we added or deleted in the last minutes."""
+    documents = {name: document for name, document in listed.items() if name not in recent}
+    for recorded in current.existing:
+        if recorded.policy_name in recent:
+            documents[recorded.policy_name] = json.loads(recorded.document)
+    return documents
+
+
+def _size_in_iam(document: object) -> int:
+    """Return a policy's characters as IAM counts them, without white space."""
     return len("".join(json.dumps(document, ensure_ascii=False).split()))
 
 
-def _no_room(planned: RevocationPlan) -> FedtuiError:
-    lapses = [each.until for each in planned.existing if each.until >= planned.now]
-    wait = f"wait until {local_time(min(lapses), planned.now)}, when a revocation lapses; " if lapses else ""
-    return FedtuiError(
-        f"Nothing was revoked: a {planned.kind}'s inline policies may total "
-        f"{most_inline_characters(planned.policy_owner):,} characters, "
-        f"and {planned.carrier_name} has no room for another.",
-        f"You can {wait}lift a block and then block all names with one policy (--all); "
-        "or have an administrator move its own inline policies to managed ones.",
+def _plan_revoking(
+    current: RevocationPlan, request: RevocationRequest, history: History, writer: Writer | None
+) -> RevocationPlan:
+    """Return the plan that adds a new Deny policy. Raise if there is no room for it."""
+    owner, now = current.policy_owner, current.now
+    revocation = new_revocation(owner, request.name, now, request.allow_new, unique_suffix())
+    not_covered = revocation_notes.tokens_not_covered(revocation, history)
+    planned = replace(
+        current,
+        add=revocation,
+        tokens=tuple(token for token in history.tokens if revocation.ends(token, now)),
+        not_ended=tuple(token for token in not_covered if not is_ended(token, history.revocations, now)),
     )
+    used = current.characters_used
+    if used is not None and used + len(revocation.document) > inline_policy_quota(owner):
+        raise no_room_error(planned)
+    notes = (
+        *current.notes,
+        *revocation_notes.notes_on_name(planned, history),
+        *revocation_notes.notes_on_own_session(revocation, writer.caller if writer else None),
+        *revocation_notes.notes_on_other_owners(request, planned, not_covered),
+        *revocation_notes.notes_on_scoped_tokens(planned, history),
+    )
+    return replace(planned, notes=notes)
 
 
-def carry_out(broker: Broker, planned: RevocationPlan) -> list[str]:
-    """Make the writes, and return what to tell the user. The ledger hears of each only after AWS has accepted it."""
-    writer, user, warnings = planned.writer or broker.connection(), planned.policy_owner, []
-    for spent in planned.existing:
-        if planned.used is not None and spent.until < planned.now:
-            with suppress(FedtuiError):  # Tidying up must not stand in the way of revoking.
-                iam.delete_inline_policy(writer, user, spent.policy_name)
-    made, lifted = [], []
-    try:
-        if planned.add:
-            iam.put_inline_policy(writer, user, planned.add.policy_name, planned.add.document)
-            made.append(planned.add)
-        for block in planned.lift:
-            _delete(writer, user, block)
-            lifted.append(block)
-    except FedtuiError as problem:
-        raise _refused(problem, planned) from None
-    finally:
-        try:
-            _reconcile(broker, planned, made, lifted)
-        except FedtuiError as problem:
-            warnings.append(f"AWS accepted it, but the ledger will not show it. {problem.what}")
-    drop_cached_tokens(broker, planned.policy_owner, None if planned.name == EVERYONE else planned.name)
-    if planned.add and planned.add.allow_new:
-        warnings += _survivors(broker, planned.add)
-        time.sleep(1)  # The policy covers the whole of this second. A token issued after we return must work.
-    return [
-        f"{'Revoked' if planned.add else 'Lifted'}. It can take a few minutes to apply everywhere in AWS.",
-        *warnings,
+def _plan_unblocking(current: RevocationPlan, history: History) -> RevocationPlan:
+    """Return the plan that removes the name's blocks or, if it has none, its other revocations.
+
+    Removing a block must not also restore the tokens that "revoke existing only" ended.
+    """
+    name, now = current.name, current.now
+    in_force = [
+        policy for policy in current.existing if policy.covers(current.policy_owner, name) and now < policy.until
     ]
+    of_this_name = [policy for policy in in_force if policy.name == name]
+    blocks = [policy for policy in of_this_name if not policy.allow_new]
+    removed = blocks or of_this_name
 
-
-def _survivors(broker: Broker, revocation: Revocation) -> list[str]:
-    """The policy that was shown is the one written, so it misses a token issued while the user was reading it."""
-    with suppress(FedtuiError):
-        active = (
-            each for each, status in broker.ledger.sessions(broker.clock(), expired=False) if status is Status.ACTIVE
+    notes = list(current.notes)
+    if len(in_force) > len(of_this_name):
+        notes.append("The revocation of all names stays, and covers this name. To remove it, unblock all names.")
+    if len(of_this_name) > len(removed):
+        notes.append('Tokens that "revoke existing only" ended stay revoked until you unblock once more.')
+    if not removed:
+        raise FedtuiError(
+            f"There is no block on {describe_name(name)} to remove.",
+            " ".join(notes) or "fedtui sessions shows what is revoked.",
         )
-        if keys := [each.access_key_id for each in active if revocation.covers(each.policy_owner, each.name)]:
-            return [f"Issued after that time, and still working: {', '.join(keys)}. Revoke again to end them too."]
-    return []
 
-
-def _delete(writer: AwsConnection, user: str, block: Revocation) -> None:
-    try:
-        iam.delete_inline_policy(writer, user, block.policy_name)
-    except FedtuiError as problem:
-        if problem.aws_code != "NoSuchEntity":
-            raise
-
-
-def _refused(problem: FedtuiError, planned: RevocationPlan) -> FedtuiError:
-    if problem.aws_code == "LimitExceeded":
-        return _no_room(planned)
-    if not problem.aws_code.startswith("AccessDenied"):
-        return problem
-    return NotPermittedError(
-        f"Nothing was {'revoked' if planned.add else 'lifted'}. {problem.what}",
-        f"{problem.next_step} " * ("explicit deny" in problem.aws_message)
-        + "Use an administrator's profile, or have an administrator run the command below in sh or bash.",
-        aws_code=problem.aws_code,
-        aws_message=problem.aws_message,
-        request_id=problem.request_id,
-    )
-
-
-def _reconcile(broker: Broker, planned: RevocationPlan, made: list[Revocation], lifted: list[Revocation]) -> None:
-    """Record what we did, and what IAM showed that other computers have revoked or lifted."""
-    ledger = broker.ledger
-    # Another fedtui here may have written since the plan was made.
-    fresh = ledger.written_since(planned.policy_owner, broker.clock() - _LISTING_LAG)
-    mine = [
-        each
-        for each in ledger.revocations()
-        if each.policy_owner == planned.policy_owner and each.policy_name not in fresh
+    staying = [policy for policy in current.existing if policy not in removed]
+    restored = [
+        token for token in history.tokens if is_ended(token, removed, now) and not is_ended(token, staying, now)
     ]
-    gone = [each for each in mine if each.at < planned.now < each.until and each not in planned.existing]
-    listed = [each for each in planned.existing if each.policy_name not in fresh]
-    ledger.update_revocations([*listed, *made], [*lifted, *gone])
-    ledger.note_writes([*made, *lifted], broker.clock())
-
-
-def most_inline_characters(policy_owner: str) -> int:
-    return 10_240 if is_role(policy_owner) else 2_048
+    return replace(current, remove=tuple(removed), tokens=tuple(restored), notes=tuple(notes))

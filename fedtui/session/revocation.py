@@ -4,6 +4,7 @@ The policy goes on the IAM user that issued the tokens, or on their role.
 """
 
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -130,6 +131,11 @@ def status_of(record: TokenRecord, revocations: Iterable[Revocation], now: datet
 def next_second(aws_now: datetime) -> datetime:
     """Return the first time that is surely after every token so far. AWS's clock has whole seconds."""
     return aws_now.astimezone(UTC).replace(microsecond=0) + timedelta(seconds=1)
+
+
+def unique_suffix() -> str:
+    """Return a random end for a policy's name. IAM overwrites a policy of the same name silently."""
+    return os.urandom(3).hex()
 
 
 def new_revocation(policy_owner: str, name: str, aws_now: datetime, allow_new: bool, unique: str) -> Revocation:

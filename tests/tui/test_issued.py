@@ -48,7 +48,7 @@ async def test_earlier_credentials_of_this_run_can_be_opened_again(aws):
         await user.sees("ASIAFAKE000000000001", "Copy for")
 
 
-async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_lifted(account):
+async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_unblocked(account):
     async with console(*REQUEST) as user:
         await user.issue()
         token = keys_of(user.app.model.tokens.latest.credentials)
@@ -56,7 +56,7 @@ async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_lifted
         await user.sees("In memory")
         await user.press("x")
         await user.click("Block (Enter)")
-        await user.sees("aws:PrincipalArn", "It ends 1 live token", token["AccessKeyId"])
+        await user.sees("aws:PrincipalArn", "It ends 1 active token", token["AccessKeyId"])
         assert account.reads(token)
         await user.press("y")
         await user.is_told("few minutes")
@@ -68,11 +68,11 @@ async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_lifted
         assert user.codes == ["name-blocked"]
         await user.press("f2")
         await user.sees("✗ revoked")
-        await user.press("x")
-        await user.click("Lift (Enter)")
-        await user.sees("brings back to life 1 live token")
+        await user.press("u")
+        await user.click("Show the tokens (Enter)")
+        await user.sees("Give the access back?", "1 revoked token from this computer will work again", "╔")
         await user.press("y")
-        await user.is_told("Lifted")
+        await user.is_told("Unblocked")
         assert account.reads(token)
 
 
@@ -82,7 +82,7 @@ async def test_without_permission_it_offers_the_command(account, monkeypatch):
         await user.command("revoke")
         await user.sees("Admin profile")
         await user.type("*")
-        await user.click("Allow new    ")
+        await user.click("Revoke existing only    ")
         await user.sees("weaker", "federated-user/*")
         await user.press("y")
         await user.click("Copy the command")
@@ -100,9 +100,9 @@ async def test_a_row_is_revoked_by_an_admin_profile_after_its_issuer_s_key_is_go
         await user.sees(account.name)
         await user.press("x")
         await user.sees("Admin profile")
-        await user.press("down")
+        await user.press("up")
         await user.fill("Admin profile", "admin")
-        await user.sees("It ends 1 live token")
+        await user.sees("It ends 1 active token")
         await user.press("y")
         await user.sees("✗ revoked")
         assert not account.reads(token)
@@ -131,3 +131,53 @@ async def test_cells_are_whole_in_a_frame_drawn_right_after_the_rows_are_set(aws
         await user.sees("Not kept")
         user.app.screen.on_resize()
         assert re.search(r"contractor .* federation  ASIA1538770618D14209", user.text)
+
+
+async def test_the_keys_that_revoked_never_give_the_access_back_and_a_stray_key_keeps_the_name(cli, account):
+    token = cli("issue", *REQUEST, "--format", "process").json
+    async with console() as user:
+        await user.press("f2")
+        await user.sees("Not kept")
+        for expected in ("It ends 1 active token", "A block is in place already"):
+            await user.press("x")
+            await user.sees("Block (Enter)")
+            assert "nblock (" not in user.text
+            await user.press("x", "backspace", "enter")
+            await user.sees("Block audit for", expected)
+            await user.press("y")
+            await user.is_told("Revoked.")
+            await user.sees("✗ revoked")
+            assert not account.reads(token)
+        await user.press("u")
+        await user.sees("Show the tokens")
+        await user.press("enter")
+        await user.sees("Give the access back?")
+        await user.press("enter")
+        await user.until(lambda: "revoke" not in user.app.flows and "unblock" not in user.app.flows)
+        assert not account.reads(token)
+
+
+async def test_unblocking_a_row_that_all_names_ended_offers_all_names(cli, account):
+    token = cli("issue", *REQUEST, "--format", "process").json
+    cli("revoke", "--all", "--yes")
+    async with console() as user:
+        await user.press("f2")
+        await user.sees("✗ revoked")
+        await user.press("u")
+        await user.click("Show the tokens (Enter)")
+        await user.sees("Unblock all names")
+        await user.press("y")
+        await user.is_told("Unblocked")
+        assert account.reads(token)
+
+
+async def test_a_scoped_row_shows_the_deny_that_ends_it_with_its_parent(cli, aws, issuers):
+    cli("issue", *REQUEST, "--profile", "sso")
+    async with console("--profile", "sso") as user:
+        await user.press("f2")
+        await user.sees("Not kept")
+        await user.press("x")
+        await user.sees("cannot be revoked alone", "Identity Center")
+        await user.press("y")
+        await user.until(lambda: '"aws:userid":"*:dev@example.com"' in user.app.clipboard)
+    assert aws.sent("PutRolePolicy") == []

@@ -1,13 +1,15 @@
-"""fedtui revoke"""
+"""fedtui revoke: end the tokens of one name or of all names, or unblock them."""
 
 import sys
 
 from fedtui.broker import revoking
-from fedtui.broker.revocation_target import RevocationRequest
+from fedtui.broker.revocation_request import RevocationRequest
+from fedtui.broker.revocation_writes import NotPermittedError, carry_out
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
 from fedtui.cli.streams import has_terminal, write_lines, write_stderr
 from fedtui.errors import FedtuiError
+from fedtui.session.admin_commands import where_to_run
 from fedtui.session.revocation import EVERYONE
 
 
@@ -16,10 +18,31 @@ def run(arguments: Arguments) -> int:
     broker = make_broker(arguments)
     if broker.source.notice:
         write_stderr(f"note: {broker.source.notice}")
-    if arguments.target == EVERYONE:  # Most likely a shell's wildcard that matched nothing.
-        raise FedtuiError('The name cannot hold "*".', "For every name, give --all.")
-    order = RevocationRequest(
-        EVERYONE if arguments.all else arguments.target,
+    request = _read_request(arguments)
+    plan = revoking.plan(broker, request)
+    description = [plan.summary, *plan.details, ""]
+    for_an_administrator = [where_to_run(plan.policy_owner), *plan.commands]
+    if request.dry_run:
+        write_lines([*description, "Nothing was changed.", *for_an_administrator])
+        return 0
+
+    write_stderr("\n".join(description))
+    if not arguments.yes:
+        _confirm("Give the access back?" if request.lift else "Go ahead?")
+    try:
+        write_stderr("\n".join(carry_out(broker, plan)))
+    except NotPermittedError as problem:
+        lines = [f"fedtui: {problem.in_full}", "", *for_an_administrator, "", "Or add --admin-profile."]
+        write_stderr("\n".join(lines))
+        return 1
+    return 0
+
+
+def _read_request(arguments: Arguments) -> RevocationRequest:
+    if arguments.target == EVERYONE:  # Most likely a shell's wildcard that matched no file.
+        raise FedtuiError('The name cannot contain "*".', "To revoke every name, use --all.")
+    return RevocationRequest(
+        name=EVERYONE if arguments.all else arguments.target,
         allow_new=bool(arguments.allow_new),
         lift=bool(arguments.lift),
         issuer=arguments.issuer,
@@ -27,32 +50,12 @@ def run(arguments: Arguments) -> int:
         dry_run=bool(arguments.dry_run),
         profile_was_named=bool(arguments.profile),
     )
-    plan = revoking.plan(broker, order)
-    if arguments.dry_run:
-        write_lines(
-            [
-                plan.summary,
-                *plan.details,
-                "",
-                "Nothing was changed. An administrator can run, in sh or bash:",
-                *plan.commands,
-            ]
-        )
-        return 0
-    write_stderr("\n".join([plan.summary, *plan.details, ""]))
-    if not arguments.yes:
-        _confirm()
-    try:
-        write_stderr("\n".join(revoking.carry_out(broker, plan)))
-    except revoking.NotPermittedError as problem:
-        write_stderr("\n".join([f"fedtui: {problem.in_full}", "", *plan.commands, "", "Or give --admin-profile."]))
-        return 1
-    return 0
 
 
-def _confirm() -> None:
+def _confirm(question: str) -> None:
+    """Ask on the terminal, and raise unless the answer is yes."""
     if not has_terminal():
-        raise FedtuiError("Nothing was changed: there is no terminal to ask on.", "Give --yes to go ahead.")
-    print("Go ahead? [y/N] ", end="", file=sys.stderr, flush=True)
+        raise FedtuiError("Nothing was changed: there is no terminal to ask on.", "Add --yes to go ahead.")
+    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):
         raise FedtuiError("Nothing was changed.")

@@ -1,50 +1,56 @@
 """The Issued view, and what can be done with one of its rows."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
-from fedtui.session.record import Status
+from fedtui.session.record import TokenRecord
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.flows import copying, revoking
-from fedtui.tui.flows.shared import load_form, require_live_token
+from fedtui.tui.flows.shared import require_live_token
 from fedtui.tui.flows.templates import may_replace_form
 from fedtui.tui.model.tokens import HeldToken
-
-if TYPE_CHECKING:
-    from fedtui.tui.screens.issued import Row
+from fedtui.tui.screens.issued import IssuedScreen
 
 
 async def issued(app: FedtuiApp) -> None:
-    from fedtui.tui.screens.issued import IssuedScreen
+    """Show the Issued view until the user leaves it."""
 
-    async def act(verb: str, row: Row | None) -> None:
-        if verb == "revoke":
-            await revoking.revoke(app, row[0] if row else None, is_revoked=bool(row and row[1] is Status.REVOKED))
-            view.reload()
-        elif verb == "copy":
-            await copying.copy(app, _held(app, row))
-        elif verb == "open":
-            app.model.tokens.show(_held(app, row))
-            view.action_back()
-            app.page.show_notice(None, visit=True)
-        elif row and await may_replace_form(app):
-            view.action_back()
-            await load_form(app, Draft(Template(replace(row[0].request, method_name=""))))
+    def start_action(action: str, record: TokenRecord | None) -> None:
+        app.start(action, lambda: _act_on_row(app, view, action, record))
 
     app.model.recount()
-    view = IssuedScreen(app.model, app.keys, lambda verb, row: app.start(verb, lambda: act(verb, row)))
+    view = IssuedScreen(app.model, app.keys, start_action)
     await app.push_screen_wait(view)
 
 
-def _held(app: FedtuiApp, row: Row | None) -> HeldToken:
-    if row is None or (token := app.model.tokens.held.get(row[0].access_key_id)) is None:
+async def _act_on_row(app: FedtuiApp, view: IssuedScreen, action: str, record: TokenRecord | None) -> None:
+    """Run one of the view's actions on the selected token. `record` is None if the list is empty."""
+    if action == "revoke":
+        await revoking.revoke(app, record)
+        view.reload()
+    elif action == "unblock":
+        await revoking.unblock(app, record)
+        view.reload()
+    elif action == "copy":
+        await copying.copy(app, _held_token(app, record))
+    elif action == "open":
+        app.model.tokens.show(_held_token(app, record))
+        view.action_back()
+        app.page.show_notice(None, visit=True)
+    elif action == "load" and record and await may_replace_form(app):
+        view.action_back()
+        request = replace(record.request, method_name="")  # The current issuer decides the method.
+        app.page.load(Draft(Template(request)))
+
+
+def _held_token(app: FedtuiApp, record: TokenRecord | None) -> HeldToken:
+    """Return the row's credentials. Raise if they are not in memory, or have expired."""
+    token = app.model.tokens.held.get(record.access_key_id) if record else None
+    if token is None:
         raise FedtuiError(
             "fedtui keeps secrets only until it quits, so it has none for this row.",
-            "Enter loads the request, to issue it again.",
+            "Press Enter to load the request and issue it again.",
         )
     return require_live_token(app, token)

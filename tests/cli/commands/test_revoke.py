@@ -9,7 +9,8 @@ import pytest
 
 from fedtui.aws import iam
 from fedtui.broker import revoking
-from fedtui.broker.revocation_target import RevocationRequest
+from fedtui.broker.revocation_request import RevocationRequest
+from fedtui.broker.revocation_writes import carry_out
 from fedtui.cli.arguments import parse_arguments
 from fedtui.cli.setup import make_broker
 from fedtui.session.revocation import new_revocation
@@ -63,7 +64,7 @@ def test_sessions_lists_what_was_issued(cli, aws):
     )
 
 
-def test_a_block_ends_old_and_new_tokens_of_one_name_and_lifting_brings_them_back(cli, account, issue):
+def test_a_block_ends_old_and_new_tokens_of_one_name_and_unblocking_brings_them_back(cli, account, issue):
     token, other = issue(), issue("other")
     own_session = account.client("sts", account.issuer).get_session_token()["Credentials"]
     revoked = cli("revoke", "audit", "--yes")
@@ -97,7 +98,7 @@ def test_allow_new_names_a_token_that_was_issued_while_it_was_asking(account, is
     plan = revoking.plan(broker, RevocationRequest("audit", allow_new=True))
     time.sleep(1.1)
     late = issue()
-    assert late["AccessKeyId"] in revoking.carry_out(broker, plan)[-1]
+    assert late["AccessKeyId"] in carry_out(broker, plan)[-1]
 
 
 def test_all_ends_every_name_of_this_issuer_only(cli, account, issue, monkeypatch):
@@ -149,7 +150,7 @@ def test_without_permission_it_prints_a_command_and_an_admin_profile_does_the_wr
 
 def test_dry_run_changes_nothing_and_its_command_works(cli, account, issue):
     token = issue()
-    assert "live names: audit" in cli("revoke", "audt", "--dry-run").out
+    assert "active names are: audit" in cli("revoke", "audt", "--dry-run").out
     command = cli("revoke", "audit", "--dry-run").out.splitlines()[-1]
     assert (account.reads(token), status_of(cli, token)) == (True, ["active"])
     assert run("sh", "-c", command, env={**os.environ, "PATH": f"{aws_cli().parent}:{os.environ['PATH']}"}).status == 0
@@ -188,7 +189,7 @@ def test_a_page_that_is_not_aws_s_is_no_acceptance(cli, aws):
 
 
 def test_root_and_a_wildcard_name_are_refused(cli, aws):
-    assert cli("revoke", "a*", "--yes").failed_with("cannot hold")
+    assert cli("revoke", "a*", "--yes").failed_with("cannot", '"*"')
     assert cli("revoke").failed_with(status=2)
     aws.arn = "arn:aws:iam::123456789012:root"
     assert cli("revoke", "audit", "--yes").failed_with("root user cannot be revoked")
@@ -247,7 +248,7 @@ def test_our_own_writes_are_trusted_over_a_listing_that_is_one_write_behind(cli,
 
 
 @pytest.mark.parametrize("endless", [False, True], ids=["with an end", "as 0.1 wrote it"])
-def test_an_allow_new_policy_can_be_lifted(cli, account, issue, endless):
+def test_an_allow_new_policy_can_be_removed(cli, account, issue, endless):
     token = issue()
     put(account, replace(new_revocation(arn(account), "audit", datetime.now(UTC), True, "a"), endless=endless))
     assert (account.reads(token), cli("revoke", "audit", "--lift", "--yes").status) == (False, 0)
@@ -266,7 +267,7 @@ SSO = "sso_start_url = https://x.invalid\nsso_region = eu-west-1\nsso_account_id
         ("aws_access_key_id = a\naws_secret_access_key = b\naws_session_token = c", "get-session-token --serial"),
     ],
 )
-def test_an_admin_is_told_the_cause_and_the_command_that_mends_it(cli, aws, home, config, said):
+def test_an_admin_is_told_the_cause_and_the_command_that_fixes_it(cli, aws, home, config, said):
     write(home / ".aws/config", f"[profile admin]\n{config}")
     for action in ("ListUserPolicies", "PutUserPolicy"):
         aws.script[action] = [refusal("InvalidClientTokenId", "The security token is invalid.", 403)]
@@ -301,9 +302,9 @@ def test_a_role_s_session_is_revoked_on_the_role_by_its_user_id_in_each_mode(cli
 def test_a_name_under_both_the_user_and_a_role_is_not_left_live_in_silence(cli, account, role, issue):
     issue()
     cli("issue", *REQUEST, "--role", role)
-    assert (
-        f"does not end those under {role}: fedtui revoke audit --issuer {role}" in cli("revoke", "audit", "--yes").err
-    )
+    first = cli("revoke", "audit", "--yes").err
+    assert f"does not end the tokens of {role}. For those, run: fedtui revoke audit --issuer {role}" in first
+    assert first.splitlines()[-1].startswith("Not revoked, and still working: ASIA")
     second = cli("revoke", "audit", "--issuer", role, "--yes")
     assert ("revoked already" in second.err, "does not end" in second.err) == (True, False)
 

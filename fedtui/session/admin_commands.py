@@ -1,0 +1,26 @@
+"""The AWS CLI commands with which an administrator adds or deletes an inline policy."""
+
+import shlex
+
+from fedtui.session.identities import account_in, name_in, user_or_role
+
+
+def put_command(policy_owner: str, policy_name: str, document: str) -> str:
+    """Return the command that adds the policy, quoted for a POSIX shell."""
+    return shlex.join([*_words("put", policy_owner, policy_name), "--policy-document", document])
+
+
+def delete_command(policy_owner: str, policy_name: str) -> str:
+    """Return the command that deletes the policy, quoted for a POSIX shell."""
+    return shlex.join(_words("delete", policy_owner, policy_name))
+
+
+def where_to_run(policy_owner: str) -> str:
+    """Return the line that introduces the commands, which cannot name their account themselves."""
+    return f"An administrator can run this in sh or bash, with a profile of account {account_in(policy_owner)}:"
+
+
+def _words(verb: str, policy_owner: str, policy_name: str) -> list[str]:
+    kind = user_or_role(policy_owner)
+    owner = [f"--{kind}-name", name_in(policy_owner)]
+    return ["aws", "iam", f"{verb}-{kind}-policy", *owner, "--policy-name", policy_name]
