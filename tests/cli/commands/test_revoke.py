@@ -183,7 +183,7 @@ def test_it_is_timed_by_aws_s_clock(cli, aws):
 def test_a_page_that_is_not_aws_s_is_no_acceptance(cli, aws):
     cli("issue", *REQUEST)
     aws.script["PutUserPolicy"] = [Reply(200, "<html><body>Welcome</body></html>"), result("PutUserPolicy")]
-    assert cli("revoke", "audit", "--yes").failed_with("not AWS's")
+    assert cli("revoke", "audit", "--yes").failed_with("not from AWS")
     assert list(statuses(cli).values()) == ["active"]
     assert (cli("revoke", "audit", "--yes").status, list(statuses(cli).values())) == (0, ["revoked"])
 
