@@ -143,7 +143,7 @@ def can(
     asked who the issuer is only if a condition depends on that.
     """
     arn, implied = asked_resource(action, resource, _partition_of_buckets(request))
-    given = implied | given
+    given = {**implied, **given}
     context = access.session_context(request, None, broker.clock(), given)
     answer = access.can(request, managed, action, arn, context)
     issuer = _issuer_if_known(broker) if with_issuer or _depends_on_principal(answer) else None
