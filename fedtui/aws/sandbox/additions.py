@@ -1,10 +1,12 @@
-"""What we add to ministack: GetScopedCredentials, enforced, and AWS's words for a denial by a session policy.
+"""What we add to the ministack emulator: GetScopedCredentials, and AWS's wording for some denials.
 
-These use its private names, so its version is pinned, and tests/aws/sandbox shows that they still work.
+These patches use ministack's private names. So its version is pinned, and tests/aws/sandbox checks them.
 """
 
 import time
 from contextvars import ContextVar
+from dataclasses import dataclass
+from http import HTTPStatus
 from typing import Any
 from urllib.parse import parse_qsl
 from xml.sax.saxutils import escape
@@ -12,90 +14,137 @@ from xml.sax.saxutils import escape
 from ministack.core import iam_actions, iam_evaluator
 from ministack.services import sts
 
-_MOST_LAYERS = 3
+_MAX_SCOPES = 3  # How many times AWS lets credentials be scoped.
+
+
+@dataclass(frozen=True)
+class _Denial:
+    """An action that a session policy denied, and the message that AWS would give."""
+
+    action: str
+    message: str
+
+
+_denial_in_this_request: ContextVar[_Denial | None] = ContextVar("denial", default=None)
 
 
 def install() -> None:
-    _add_scoping()
-    _name_the_session_policy()
+    """Patch ministack. Call this once, before it starts to serve."""
+    _add_scoped_credentials()
+    _record_session_policy_denials()
+    _report_session_policy_denials()
 
 
-def _name_the_session_policy() -> None:
-    """ministack blames the identity's policy, and mostly leaves out the resource."""
-    evaluate, respond, describe = (
-        iam_evaluator.evaluate,
-        iam_actions.access_denied_response,
-        iam_actions.identity_denial_message,
-    )
-    denial: ContextVar[tuple[str, str]] = ContextVar("denial", default=("", ""))  # This request's action and message.
+def _record_session_policy_denials() -> None:
+    """Patch the policy evaluator to record when it is a session policy that denies a request."""
+    original_evaluate = iam_evaluator.evaluate
 
-    def noting(asked: Any, policies: Any, *limits: Any) -> Any:
-        result, message = evaluate(asked, policies, *limits), ""
-        if not limits:  # A resource's policy, or a principal with no session policy.
+    def evaluate(request: Any, policies: Any, *session_policies: Any) -> Any:
+        result = original_evaluate(request, policies, *session_policies)
+        if not session_policies:  # A resource's policy, or a principal with no session policy.
             return result
-        if result.decision != "Allow" and evaluate(asked, policies).decision == "Allow":
-            resource = f'"{asked.resource_arn}"' if asked.action.startswith("s3:") else asked.resource_arn
-            cause = f"because no session policy allows the {asked.action} action"
-            cause = "with an explicit deny in a session policy" if result.decision == "Deny" else cause
-            refused = f"User: {asked.principal_arn} is not authorized to perform: {asked.action}"
-            message = f"{refused} on resource: {resource} {cause}"
-        denial.set((asked.action, message))
+        denial = None
+        if result.decision != "Allow" and original_evaluate(request, policies).decision == "Allow":
+            denial = _Denial(request.action, _denial_message(request, result.decision))
+        _denial_in_this_request.set(denial)
         return result
 
-    def noted(action: str) -> str:
-        return denial.get()[1] if denial.get()[0] == action else ""
-
-    def responding(service: str, action: str, *rest: Any, **named: Any) -> Any:
-        return respond(service, action, *rest, **{**named, "message": named.get("message") or noted(action)})
-
-    iam_evaluator.evaluate, iam_actions.access_denied_response = noting, responding
-    iam_actions.identity_denial_message = lambda action, *rest, **named: (
-        noted(action) or describe(action, *rest, **named)
-    )
+    iam_evaluator.evaluate = evaluate
 
 
-def _add_scoping() -> None:
-    handle_request, limits = sts.handle_request, iam_evaluator._session_policy_limits
+def _report_session_policy_denials() -> None:
+    """Patch the error replies to use a recorded message. ministack would blame the identity's policy."""
+    original_response = iam_actions.access_denied_response
+    original_message = iam_actions.identity_denial_message
 
-    async def with_scoping(method: str, path: str, headers: Any, body: bytes, query: Any) -> Any:
+    def access_denied_response(service: str, action: str, *arguments: Any, **options: Any) -> Any:
+        options["message"] = options.get("message") or _recorded_message(action)
+        return original_response(service, action, *arguments, **options)
+
+    def identity_denial_message(action: str, *arguments: Any, **options: Any) -> Any:
+        return _recorded_message(action) or original_message(action, *arguments, **options)
+
+    iam_actions.access_denied_response = access_denied_response
+    iam_actions.identity_denial_message = identity_denial_message
+
+
+def _recorded_message(action: str) -> str:
+    denial = _denial_in_this_request.get()
+    return denial.message if denial and denial.action == action else ""
+
+
+def _denial_message(request: Any, decision: str) -> str:
+    """Return AWS's message for a request that a session policy denies."""
+    resource = request.resource_arn
+    if request.action.startswith("s3:"):
+        resource = f'"{resource}"'
+    if decision == "Deny":
+        cause = "with an explicit deny in a session policy"
+    else:
+        cause = f"because no session policy allows the {request.action} action"
+    refused = f"User: {request.principal_arn} is not authorized to perform: {request.action}"
+    return f"{refused} on resource: {resource} {cause}"
+
+
+def _add_scoped_credentials() -> None:
+    """Patch STS to answer GetScopedCredentials, and the policy evaluator to enforce each scope."""
+    original_handle_request = sts.handle_request
+    original_limits = iam_evaluator._session_policy_limits
+
+    async def handle_request(method: str, path: str, headers: Any, body: bytes, query: Any) -> Any:
         parameters = dict(parse_qsl(body.decode(errors="replace"))) if body else {}
         if parameters.get("Action") == "GetScopedCredentials":
-            return _scope(sts.extract_access_key_id(headers, query), parameters)
-        return await handle_request(method, path, headers, body, query)
+            return _get_scoped_credentials(sts.extract_access_key_id(headers, query), parameters)
+        return await original_handle_request(method, path, headers, body, query)
 
-    def with_scopes(session: dict[str, Any], account: str) -> list[Any]:
-        return [
-            *limits(session, account),
-            *([iam_evaluator.parse_policy_document(each)] for each in session.get("Scopes", ())),
-        ]
+    def session_policy_limits(session: dict[str, Any], account: str) -> list[Any]:
+        limits = list(original_limits(session, account))
+        for policy in session.get("Scopes", ()):
+            limits.append([iam_evaluator.parse_policy_document(policy)])
+        return limits
 
-    sts.handle_request, iam_evaluator._session_policy_limits = with_scoping, with_scopes
+    sts.handle_request = handle_request
+    iam_evaluator._session_policy_limits = session_policy_limits
 
 
-def _scope(caller_key: str, parameters: dict[str, str]) -> Any:
-    def refusal(status: int, code: str, message: str) -> Any:
-        return sts._error(status, code, escape(message), ns="sts")
+def _get_scoped_credentials(caller_key_id: str, parameters: dict[str, str]) -> Any:
+    """Return the HTTP reply to a GetScopedCredentials call: a refusal, or a new session."""
+    parent = sts._sessions.get(caller_key_id)
+    if parent is None:
+        message = "Cannot call GetScopedCredentials with long-term credentials."
+        return _refusal("AccessDenied", message, HTTPStatus.FORBIDDEN)
+    seconds_left = int(parent["Expiration"] - time.time())
+    seconds = int(parameters.get("DurationSeconds", seconds_left))
+    if seconds > seconds_left:
+        return _refusal("InsufficientSessionLifetime", f"Remaining session lifetime is {seconds_left} seconds.")
+    policy = parameters.get("Policy")
+    scopes = list(parent.get("Scopes", ()))
+    if policy:
+        scopes.append(policy)
+    if len(scopes) > _MAX_SCOPES:
+        return _refusal("ValidationError", "Credentials have reached the maximum scope down limit.")
+    fault = iam_evaluator.validate_policy_document(policy) if policy else None
+    if fault:
+        return _refusal("MalformedPolicyDocument", fault)
+    return _start_scoped_session(parent, scopes, seconds)
 
-    if (parent := sts._sessions.get(caller_key)) is None:
-        return refusal(403, "AccessDenied", "Cannot call GetScopedCredentials with long-term credentials.")
-    scopes = [*parent.get("Scopes", ()), *filter(None, [parameters.get("Policy")])]
-    left = int(parent["Expiration"] - time.time())
-    if (seconds := int(parameters.get("DurationSeconds", left))) > left:
-        return refusal(400, "InsufficientSessionLifetime", f"Remaining session lifetime is {left} seconds.")
-    if len(scopes) > _MOST_LAYERS:
-        return refusal(400, "ValidationError", "Credentials have reached the maximum scope down limit.")
-    if malformed := "Policy" in parameters and iam_evaluator.validate_policy_document(parameters["Policy"]):
-        return refusal(400, "MalformedPolicyDocument", malformed)
-    key, secret, token = sts._gen_session_access_key(), sts._gen_secret(), sts._gen_session_token()
-    own = {"SecretAccessKey": secret, "SessionToken": token, "Expiration": time.time() + seconds, "Scopes": scopes}
-    sts.register_session(key, parent | own)
-    keys = {"AccessKeyId": key, "SecretAccessKey": secret, "SessionToken": token, "Expiration": sts._future(seconds)}
-    members = {
-        "Credentials": _xml(keys),
+
+def _start_scoped_session(parent: dict[str, Any], scopes: list[str], seconds: int) -> Any:
+    """Register a session with its parent's identity and new keys, and return the reply that has them."""
+    key_id = sts._gen_session_access_key()
+    secrets = {"SecretAccessKey": sts._gen_secret(), "SessionToken": sts._gen_session_token()}
+    sts.register_session(key_id, {**parent, **secrets, "Expiration": time.time() + seconds, "Scopes": scopes})
+    result = {
+        "Credentials": _xml({"AccessKeyId": key_id, **secrets, "Expiration": sts._future(seconds)}),
         "SessionInfo": _xml({"ScopedSessionId": parent["UserId"], "Arn": parent["Arn"]}),
         "ScopedPoliciesCount": str(len(scopes)),
     }
-    return sts._xml(200, "GetScopedCredentialsResponse", _xml({"GetScopedCredentialsResult": _xml(members)}), ns="sts")
+    body = _xml({"GetScopedCredentialsResult": _xml(result)})
+    return sts._xml(HTTPStatus.OK.value, "GetScopedCredentialsResponse", body, ns="sts")
+
+
+def _refusal(code: str, message: str, status: HTTPStatus = HTTPStatus.BAD_REQUEST) -> Any:
+    return sts._error(status.value, code, escape(message), ns="sts")
 
 
 def _xml(members: dict[str, str]) -> str:

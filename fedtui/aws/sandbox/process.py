@@ -1,4 +1,4 @@
-"""An AWS of our own on loopback, in a child process that cannot outlive us."""
+"""Starting and stopping the sandbox: an emulated AWS on loopback, in a child process that ends with ours."""
 
 import importlib.util
 import os
@@ -13,7 +13,8 @@ from pathlib import Path
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 
-# Only these pass to the child: not the user's keys, nor anything that ministack would take for a setting.
+_STOP_SECONDS = 5
+# The child gets only these variables, so neither the user's keys nor a ministack setting reaches it.
 _INHERITED = (
     "PATH",
     "HOME",
@@ -28,24 +29,25 @@ _INHERITED = (
 
 
 class Sandbox:
-    """Starting it returns at once; `ready` waits."""
+    """A running sandbox. Creating one returns at once, and `ready` waits until it can be used."""
 
     def __init__(self) -> None:
         if importlib.util.find_spec("ministack") is None:
             raise FedtuiError(
-                "The sandbox needs an extra that is not installed.",
+                "The sandbox needs an optional package that is not installed.",
                 'In the fedtui checkout, run: pipx install --force ".[sandbox]" (or pip install ".[sandbox]")',
             )
         try:
             self.folder = Path(tempfile.mkdtemp(prefix="fedtui-sandbox-"))
         except OSError as failure:
             raise FedtuiError(
-                f"The sandbox has nowhere to work: {failure.strerror}.", "Set TMPDIR to a writable folder."
+                f"The sandbox cannot create a temporary folder: {failure.strerror}.", "Set TMPDIR to a writable folder."
             ) from None
         self._lock = threading.Lock()
         self._child = subprocess.Popen(
             [sys.executable, "-P", "-m", "fedtui.aws.sandbox.server", str(self.folder)],
-            stdin=subprocess.PIPE,  # It ends when this closes, which the system does for us if we are killed.
+            # The child ends when this pipe closes, which also happens if we are killed.
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env={name: os.environ[name] for name in _INHERITED if name in os.environ},
@@ -54,25 +56,32 @@ class Sandbox:
         )
 
     def ready(self) -> tuple[str, str, str]:
-        """Its address, and the issuing user's access key id and secret key."""
+        """Wait for the sandbox, and return its URL and its IAM user's access key id and secret key."""
         with self._lock:
-            if len(self._greeting) != 3:
-                what = f"The sandbox did not start: {' '.join(self._greeting) or 'it ended without a word'}."
-                raise FedtuiError(what, "Reinstall the sandbox extra, and try again.", field=Field.ISSUER)
-            url, key, secret = self._greeting
-            return url, key, secret
+            line = self._first_line
+        match line.split("\t"):
+            case [url, key_id, secret]:
+                return url, key_id, secret
+        reason = line.removesuffix(".") or "its process ended with no message"
+        raise FedtuiError(
+            f"The sandbox did not start: {reason}.",
+            "Reinstall fedtui with its sandbox extra, and try again.",
+            field=Field.ISSUER,
+        )
 
     @cached_property
-    def _greeting(self) -> list[str]:
+    def _first_line(self) -> str:
+        """The one line that the child prints: three values with tabs between them, or why it failed."""
         line = self._child.stdout.readline() if self._child.stdout else b""
-        return line.decode(errors="replace").strip().split("\t")
+        return line.decode(errors="replace").strip()
 
     def close(self) -> None:
+        """Stop the sandbox, and wait until its process has ended."""
         with suppress(OSError):
             if self._child.stdin:
                 self._child.stdin.close()
         try:
-            self._child.wait(5)
+            self._child.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:
             self._child.kill()
             self._child.wait()
