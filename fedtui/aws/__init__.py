@@ -1,1 +1,1 @@
-"""Everything that talks to AWS."""
+"""Everything that calls AWS, and the only package that imports boto3 and botocore."""

@@ -1,10 +1,9 @@
-"""The issuer, its connection and the stores, for both faces."""
+"""The Broker, which gives the console and the command line the issuer, its connection and the stores."""
 
 import math
 import os
 import threading
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
@@ -16,6 +15,7 @@ from fedtui.aws.sandbox.process import Sandbox
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.duration import Clock, system_clock
+from fedtui.request.fields import Request
 from fedtui.request.issuer import SANDBOX_REGION, UNSET_KEYS, Issuer, Source, exported_key
 from fedtui.request.method import METHODS
 from fedtui.request.route import RoleLimit
@@ -29,160 +29,197 @@ from fedtui.store.profiles import may_ask
 from fedtui.store.role_limits import RoleLimits
 from fedtui.store.templates import Templates
 
-_STILL_FRESH = timedelta(minutes=1)
-_NEARLY_OVER = 20 * 60  # Seconds. Longer than the margin by which tokens are renewed.
+_MIN_AGE_FOR_REFRESH = timedelta(minutes=1)
+_NEARLY_EXPIRED_SECONDS = 20 * 60  # Longer than the margin by which tokens are renewed.
 
 
 @dataclass(frozen=True)
 class KnownIssuer:
-    """An issuer, and what the ledger knows of it."""
+    """An issuer, and what this computer has learned from earlier requests."""
 
     issuer: Issuer
-    calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # By method.
-    role_limits: Mapping[str, RoleLimit] = field(default_factory=dict)
+    # Corrections to the estimate of a token's size, by the method's name.
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)
+    role_limits: Mapping[str, RoleLimit] = field(default_factory=dict)  # By the role's ARN.
     revocations: tuple[Revocation, ...] = ()
 
 
 class Broker:
-    """Any method may block, and may be called from any thread."""
+    """Keeps the connection to AWS for one issuer, and the stores on this computer.
+
+    Any method may block, and may be called from any thread.
+    """
 
     def __init__(
         self,
         source: Source,
         config: Config,
-        places: Folders,
+        folders: Folders,
         sandbox: Sandbox | None = None,
         clock: Clock = system_clock,
     ) -> None:
         self.source = source
         self.config = config
-        self.user_folders = places
-        self.folders = replace(places, state=sandbox.folder, cache=sandbox.folder) if sandbox else places
+        self.user_folders = folders
+        # The sandbox has a ledger and caches of its own, so that it leaves the user's alone.
+        self.folders = replace(folders, state=sandbox.folder, cache=sandbox.folder) if sandbox else folders
         self.sandbox = sandbox
         self.clock = clock
-        self.prompts: Prompts = UNATTENDED  # The face that has the terminal sets its own.
+        self.prompts: Prompts = UNATTENDED  # The console and the command line set their own.
         self.templates = Templates(config.templates_dir)
         self.ledger = Ledger(self.folders.state)
+        self.role_limits = RoleLimits(self.folders.cache, clock)
         self._lock = threading.RLock()
         self._connection: AwsConnection | None = None
         self._issuer: Issuer | None = None
         self._connected_at = clock()
-        self._in_role: AwsConnection | None = None
-        self.role_limits = RoleLimits(self.folders.cache, clock)
+        self._role_connection: AwsConnection | None = None
 
     @property
     def default_role(self) -> str:
+        """The role that the config file names. It does not exist in the sandbox."""
         return "" if self.sandbox else self.config.role
 
     def switched(self, source: Source, sandbox: Sandbox | None = None) -> "Broker":
+        """Return a broker for another issuer, with the same config and prompts."""
         other = Broker(source, self.config, self.user_folders, sandbox or self.sandbox, self.clock)
         other.prompts = self.prompts
         return other
 
     def connect(self, source: Source, *, assume_role: bool = False) -> AwsConnection:
-        from fedtui.aws.connection import Connection  # With botocore.
+        """Make a new connection. With `assume_role`, it uses any role that the profile names."""
+        from fedtui.aws.connection import Connection  # It imports boto3, which is slow to load.
 
         if not self.sandbox:
             return Connection(source, assume_role=assume_role, prompts=self.prompts)
         url, key_id, secret = self.sandbox.ready()
-        there = Source(DEVELOPER if source.profile == DEVELOPER else None, SANDBOX_REGION, url)
-        user = Connection(there, Keys(key_id, secret))
-        if not there.profile:
-            return user
-        session = user.call("sts", "AssumeRole", RoleArn=DEVELOPER_ROLE, RoleSessionName="you")
-        return Connection(there, sts.keys_in(session))
+        as_user = Connection(Source(None, SANDBOX_REGION, url), Keys(key_id, secret))
+        if source.profile != DEVELOPER:
+            return as_user
+        response = as_user.call("sts", "AssumeRole", RoleArn=DEVELOPER_ROLE, RoleSessionName="you")
+        return Connection(Source(DEVELOPER, SANDBOX_REGION, url), sts.keys_in(response))
 
     def connection(self) -> AwsConnection:
-        """The issuer's."""
+        """Return the issuer's connection, which is made on first use."""
         with self._lock:
             if self._connection is None:
-                self._connection, self._connected_at = self.connect(self.source), self.clock()
+                self._connection = self.connect(self.source)
+                self._connected_at = self.clock()
             return self._connection
 
     def connection_in_role(self) -> AwsConnection:
-        """With all the rights of the role that the issuer's profile names."""
+        """Return a connection with all the permissions of the role that the issuer's profile names."""
         with self._lock:
-            if self._in_role is None or self._seconds_left(self._in_role) < _NEARLY_OVER:
-                self._in_role = self.connect(self.source, assume_role=True)
-            return self._in_role
+            if self._role_connection is None or self._seconds_left(self._role_connection) < _NEARLY_EXPIRED_SECONDS:
+                self._role_connection = self.connect(self.source, assume_role=True)
+            return self._role_connection
 
     @property
     def is_connected(self) -> bool:
         return self._issuer is not None
 
     def disconnect(self) -> None:
-        """The next use reads the AWS files again: the user may have mended them, or signed in."""
+        """Forget the connections, so that the next use reads the AWS files and sign-ins again."""
         with self._lock:
-            self._connection = self._issuer = self._in_role = None
+            self._connection = None
+            self._role_connection = None
+            self._issuer = None
 
     def refresh_source_keys(self) -> None:
-        """Temporary keys are fetched again when they have aged, since a scoped token can only last as long as they do.
+        """Fetch the issuer's temporary keys again, because a scoped token lasts only as long as they do.
 
-        Where that could mean a question, it waits until they are nearly over.
+        If that fails, the old keys are kept until they expire.
         """
         with self._lock:
-            if (old := self._connection) is None or self.clock() - self._connected_at < _STILL_FRESH:
-                return
-            left, issuer = self._seconds_left(old), self._issuer
-            if left == math.inf or (
-                left > _NEARLY_OVER and not self.sandbox and may_ask(self.source.profile, os.environ)
-            ):
+            old_connection = self._connection
+            old_issuer = self._issuer
+            if old_connection is None or not self._should_refresh(old_connection):
                 return
             self.disconnect()
             try:
                 self.issuer()
             except FedtuiError:
-                if left <= 0:
+                if self._seconds_left(old_connection) <= 0:
                     raise
-                self._connection, self._issuer = old, issuer
+                self._connection = old_connection
+                self._issuer = old_issuer
+
+    def _should_refresh(self, connection: AwsConnection) -> bool:
+        if connection.keys.expires_at is None or self.clock() - self._connected_at < _MIN_AGE_FOR_REFRESH:
+            return False
+        if self.sandbox or self._seconds_left(connection) <= _NEARLY_EXPIRED_SECONDS:
+            return True
+        # Do not ask for a passphrase or an MFA code while the keys still have plenty of time.
+        return not may_ask(self.source.profile, os.environ)
 
     def _seconds_left(self, connection: AwsConnection) -> float:
+        """Return how long a connection's keys last, which is infinite if they state no expiry."""
         expiry = connection.keys.expires_at
         return (expiry - self.clock()).total_seconds() if expiry else math.inf
 
     def issuer(self) -> Issuer:
+        """Return the identity that issues. The first use asks AWS."""
         with self._lock:
             if self._issuer is None:
                 try:
-                    self._refuse_our_own(self.connection().keys)
-                    found, _ = sts.caller_identity(self.connection(), self.clock)
-                    if found.principal.startswith("federated-user/"):
-                        raise self._not_an_issuer("a federated token")
+                    self._issuer = self._identify_issuer()
                 except FedtuiError:
                     self.disconnect()
                     raise
-                self._issuer = found
             return self._issuer
 
-    def _refuse_our_own(self, keys: Keys) -> None:
-        is_ours = keys.access_key_id == exported_key(os.environ)
-        with suppress(FedtuiError):
-            is_ours |= bool(keys.session_token) and self.ledger.with_short_timeout().has_live_key(
-                keys.access_key_id, self.clock()
-            )
-        if is_ours:
-            raise self._not_an_issuer("an earlier export of fedtui's")
+    def _identify_issuer(self) -> Issuer:
+        connection = self.connection()
+        if self._was_issued_by_fedtui(connection.keys):
+            raise self._cannot_issue("credentials that fedtui issued earlier")
+        issuer, _aws_now = sts.caller_identity(connection, self.clock)
+        if issuer.principal.startswith("federated-user/"):
+            raise self._cannot_issue("a federated token")
+        return issuer
 
-    def _not_an_issuer(self, what: str) -> FedtuiError:
+    def _was_issued_by_fedtui(self, keys: Keys) -> bool:
+        if keys.access_key_id == exported_key(os.environ):
+            return True
+        if not keys.session_token:
+            return False
+        try:
+            return self.ledger.with_short_timeout().has_live_key(keys.access_key_id, self.clock())
+        except FedtuiError:  # A ledger that cannot be read is reported when it is written.
+            return False
+
+    def _cannot_issue(self, kind_of_keys: str) -> FedtuiError:
+        """Return the error for keys that must not be used to issue others."""
         if not self.source.profile and os.environ.get("AWS_ACCESS_KEY_ID"):
-            holder, next_step = "The environment holds", f"Choose a profile, or {UNSET_KEYS}"
+            origin = "The environment contains"
+            next_step = f"Choose a profile, or run: {UNSET_KEYS}"
         else:
-            holder, next_step = (
-                f"The profile {self.source.profile or 'default'} gives",
-                "Choose the one that issued it.",
-            )
-        return FedtuiError(f"{holder} {what}, which is never the issuer.", next_step, field=Field.ISSUER)
+            origin = f"The profile {self.source.profile or 'default'} gives"
+            next_step = "Choose the profile that issued those credentials."
+        what = f"{origin} {kind_of_keys}, which cannot be used to issue."
+        return FedtuiError(what, next_step, field=Field.ISSUER)
 
     def known_issuer(self) -> KnownIssuer:
-        known = KnownIssuer(issuer := self.issuer(), role_limits=self.role_limits.read())
-        with suppress(FedtuiError):  # A ledger that cannot be read is reported when it is written.
+        """Return the issuer, with what the ledger and the caches say about it."""
+        issuer = self.issuer()
+        role_limits = self.role_limits.read()
+        try:
             ledger = self.ledger.with_short_timeout()
-            sizes = ledger.reported_sizes(issuer.arn, issuer.region)
-            calibrations = {name: calibrate(each for each in sizes if each[0].method.name == name) for name in METHODS}
-            return replace(known, calibrations=calibrations, revocations=tuple(ledger.revocations()))
-        return known
+            reported_sizes = ledger.reported_sizes(issuer.arn, issuer.region)
+            revocations = tuple(ledger.revocations())
+        except FedtuiError:  # A ledger that cannot be read is reported when it is written.
+            return KnownIssuer(issuer, role_limits=role_limits)
+        return KnownIssuer(issuer, _calibrate_each_method(reported_sizes), role_limits, revocations)
 
     def signin_link(self, credentials: Credentials, service: str) -> str:
-        from fedtui.aws.signin import signin_link  # With botocore.
+        """Return a link that signs in to a service's page of the AWS web console."""
+        from fedtui.aws.signin import signin_link  # It imports botocore, which is slow to load.
 
         return signin_link(credentials, service, self.config.signin_url)
+
+
+def _calibrate_each_method(reported_sizes: list[tuple[Request, int]]) -> dict[str, Calibration]:
+    calibrations = {}
+    for name in METHODS:
+        sizes = [(request, size) for request, size in reported_sizes if request.method.name == name]
+        calibrations[name] = calibrate(sizes)
+    return calibrations

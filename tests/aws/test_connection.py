@@ -128,7 +128,7 @@ def test_the_endpoint_is_chosen_service_by_service(profiles, monkeypatch, servic
     monkeypatch.delenv("AWS_ENDPOINT_URL")
     monkeypatch.setenv(f"AWS_ENDPOINT_URL_{service.upper()}", "http://127.0.0.1:1")
     made = Connection(choose_source(Source("broker"), os.environ, Source(endpoint_url="http://127.0.0.1:2")))
-    assert {each: made.client(each).meta.endpoint_url[-1] for each in ("sts", "iam")} == {
+    assert {name: made.client(name).meta.endpoint_url[-1] for name in ("sts", "iam")} == {
         "sts": "2",
         "iam": "2",
         service: "1",

@@ -19,7 +19,7 @@ session = botocore.session.Session()
 add_scoped_credentials(session)
 def described(shape):
     members = shape.members.items() if shape.type_name == "structure" else ()
-    return [shape.type_name, [[name, described(each)] for name, each in members]]
+    return [shape.type_name, [[name, described(member)] for name, member in members]]
 call = session.get_service_model("sts").operation_model("GetScopedCredentials")
 shapes = [described(call.input_shape), described(call.output_shape)]
 print(json.dumps([call.http, call.output_shape.serialization, shapes]))
