@@ -1,10 +1,20 @@
-"""Keeping keys in order when they arrive together, as over a slow link.
+"""Keeps keys in order when several arrive together, as they do over a slow connection.
 
-Textual acts on a bound key only after it has handed out the keys behind it. So text would overtake Enter or Backspace,
-and what was meant for a dialog would reach the pane behind it, where an r reveals the secret.
+Textual runs a key's binding only after it has delivered the keys that came behind it. Text would
+overtake Enter or Backspace, and text for a dialog that is about to open would reach the pane
+behind it, where an "r" reveals the secret.
+
+So all input goes through one queue, and a key that has a binding pauses the queue. The pause
+ends when both of these are true:
+
+1. The key has been handled. To find out, a marker message follows it along the same path.
+2. Any flow that the key started or woke has ended, or is waiting for its dialog.
+
+A flow that waits for something else calls `release_keys`. No pause is longer than a second.
 """
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,89 +23,119 @@ from textual.message import Message
 
 from fedtui.tui.workarounds import SturdyApp
 
-_PATIENCE = 1  # Second. A slow flow holds up typing for no longer.
+_LONGEST_PAUSE_SECONDS = 1
 
 
 @dataclass
-class _Hold:
-    flows_at_work: int  # Before the key.
-    laps: int = 2  # One behind the key, and one behind any message that its action sends.
+class _Pause:
+    """One pause of the queue, caused by one key."""
+
+    busy_flows_before: int
+    # One marker follows the key. A second follows any message that the key's binding sends.
+    markers_left: int = 2
 
 
 @dataclass
-class Lap(Message):
-    """It takes a key's way, from the focused widget up to the app."""
+class Marker(Message):
+    """A message that travels as a key does, from the focused widget up to the app."""
 
-    hold: _Hold
+    pause: _Pause
 
 
 class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
-    """After a bound key, input waits until that is acted on, and any flow that it woke has a screen or has ended."""
+    """An app that delivers the next key only when the previous one has had its effect."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.flows: set[str] = set()  # Those that are running. Whoever ends one calls `flow_ended`.
-        self._hold: _Hold | None = None
-        self._behind: deque[events.Event] = deque()
-        self._resumed_at = 0.0
-
-    @property
-    def _flows_at_work(self) -> int:
-        """Each screen above the first has a flow that waits for it."""
-        return len(self.flows) - len(self.screen_stack[1:])
+        self.running_flows: set[str] = set()
+        self._input_queue: deque[events.Event] = deque()
+        self._pause: _Pause | None = None
+        self._terminal_regained_at = 0.0
 
     def on_mount(self) -> None:
-        self.screen_change_signal.subscribe(self, self._screen_changed, immediate=True)
-        self.app_resume_signal.subscribe(self, self._resumed, immediate=True)
+        self.screen_change_signal.subscribe(self, self._note_screen_change, immediate=True)
+        self.app_resume_signal.subscribe(self, self._note_terminal_regained, immediate=True)
+
+    def intercept_input(self, event: events.Event) -> bool:
+        """Return True to keep an event from being delivered. Subclasses override this."""
+        return False
+
+    def put_back(self, earlier: Sequence[events.Event]) -> None:
+        """Return intercepted events to the front of the queue."""
+        self._input_queue.extendleft(reversed(earlier))
+        self.call_later(self._deliver_queue)
+
+    def flow_ended(self, name: str) -> None:
+        """Note that a flow has ended, which may end the pause."""
+        self.running_flows.discard(name)
+        self.call_later(self._end_pause_if_done)
+
+    def release_keys(self) -> None:
+        """End the pause at once. A flow calls this before a long wait, so that Esc can cancel it."""
+        if self._pause:
+            self.call_later(self._end_pause, self._pause)
 
     async def on_event(self, event: events.Event) -> None:
         if not isinstance(event, events.InputEvent | events.Paste):
             await super().on_event(event)
-        elif self._hold and not event.is_forwarded:
-            self._behind.append(event)
-        # Input from before another program had the terminal was meant for that program.
-        elif event.time >= self._resumed_at and await self.screen_takes_keys():
-            is_bound = isinstance(event, events.Key) and not event.is_forwarded and event.key in self.active_bindings
-            if is_bound:
-                self._hold = _Hold(self._flows_at_work)
-                self.set_timer(_PATIENCE, partial(self._deliver, self._hold))
+        elif not event.is_forwarded:
+            self._input_queue.append(event)
+            await self._deliver_queue()
+        elif await self._can_deliver(event):
+            # No widget used this event, and it has come back up to be matched with the bindings.
             await super().on_event(event)
-            if is_bound:
-                self._send_lap()
 
-    def _send_lap(self) -> None:
-        if self._hold and self.screen_stack:
-            (self.focused or self.screen).post_message(Lap(self._hold))
+    async def _can_deliver(self, event: events.Event) -> bool:
+        was_for_another_program = event.time < self._terminal_regained_at
+        return not was_for_another_program and await self.wait_for_screen()
 
-    async def on_lap(self, lap: Lap) -> None:
-        if lap.hold is self._hold:
-            lap.hold.laps -= 1
-            if lap.hold.laps > 0:
-                self._send_lap()
-            await self._deliver_if_due()
+    async def _deliver_queue(self) -> None:
+        while self._input_queue and not self._pause:
+            event = self._input_queue.popleft()
+            if not await self._can_deliver(event) or self.intercept_input(event):
+                continue
+            if isinstance(event, events.Key) and event.key in self.active_bindings:
+                await self._deliver_and_pause(event)
+            else:
+                await super().on_event(event)
 
-    def _screen_changed(self, _screen: object) -> None:
-        if self._hold:
-            self._hold.laps = 0  # A screen that closes takes its messages with it.
-            self.call_later(self._deliver_if_due)
+    async def _deliver_and_pause(self, key: events.Key) -> None:
+        self._pause = _Pause(self._count_busy_flows())
+        self.set_timer(_LONGEST_PAUSE_SECONDS, partial(self._end_pause, self._pause))
+        await super().on_event(key)
+        self._send_marker()
 
-    def _resumed(self, _app: object) -> None:
-        self._resumed_at = Message().time
+    def _count_busy_flows(self) -> int:
+        """Count the flows that are not waiting for a dialog. Each open dialog has one that is."""
+        dialogs = self.screen_stack[1:]
+        return len(self.running_flows) - len(dialogs)
 
-    def flow_ended(self) -> None:
-        self.call_later(self._deliver_if_due)
+    def _send_marker(self) -> None:
+        if self._pause and self.screen_stack:
+            (self.focused or self.screen).post_message(Marker(self._pause))
 
-    def release_keys(self) -> None:
-        """Before a wait that Esc may cancel, and after which the focus moves to a pane that the keys were not for."""
-        if self._hold:
-            self.call_later(self._deliver, self._hold)
+    async def on_marker(self, marker: Marker) -> None:
+        if marker.pause is not self._pause:
+            return
+        marker.pause.markers_left -= 1
+        if marker.pause.markers_left > 0:
+            self._send_marker()
+        await self._end_pause_if_done()
 
-    async def _deliver_if_due(self) -> None:
-        if (hold := self._hold) and hold.laps <= 0 and self._flows_at_work <= hold.flows_at_work:
-            await self._deliver(hold)
+    async def _end_pause_if_done(self) -> None:
+        pause = self._pause
+        if pause and pause.markers_left <= 0 and self._count_busy_flows() <= pause.busy_flows_before:
+            await self._end_pause(pause)
 
-    async def _deliver(self, hold: _Hold) -> None:
-        if hold is self._hold:
-            self._hold = None
-            while self._behind and not self._hold:
-                await self.on_event(self._behind.popleft())
+    async def _end_pause(self, pause: _Pause) -> None:
+        if pause is self._pause:
+            self._pause = None
+            await self._deliver_queue()
+
+    def _note_screen_change(self, _screen: object) -> None:
+        if self._pause:
+            self._pause.markers_left = 0  # A marker on a screen that has closed never arrives.
+            self.call_later(self._end_pause_if_done)
+
+    def _note_terminal_regained(self, _app: object) -> None:
+        self._terminal_regained_at = Message().time  # The same clock as the time of each event.

@@ -1,4 +1,7 @@
-"""Every use of Textual's private parts. tests/tui/test_workarounds.py tells when one is no longer needed."""
+"""Fixes for crashes, leaks and lost input in Textual. All use of its private names is here.
+
+Each fix has a test in tests/tui/test_workarounds.py that fails when Textual no longer needs it.
+"""
 
 import codecs
 import sys
@@ -17,46 +20,50 @@ from textual.worker import WorkerFailed
 from fedtui.errors import crash_report
 
 _Result = TypeVar("_Result")
-_HANG_UP = 129  # The status after a SIGHUP.
+_HANG_UP_STATUS = 129  # The exit status after a SIGHUP.
 
 
 class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
-    """It reports any crash without its values, and outlasts whatever the terminal sends or fails to."""
+    """An app that keeps secrets out of crash reports, and survives bad input or a lost terminal."""
 
     def __init__(self) -> None:
-        vars(constants)["LOG_FILE"] = None  # TEXTUAL_LOG would record every key, also those of an MFA code.
+        # With TEXTUAL_LOG set, Textual would record every key, including those of an MFA code.
+        vars(constants)["LOG_FILE"] = None
         super().__init__()
 
     def crash(self, cause: BaseException) -> None:
-        """From any thread."""
+        """End the app with a crash report. Any thread may call this."""
         self.call_later(self._handle_exception, cause)
 
     def _fatal_error(self) -> None:
-        """Textual's own report prints local variables, secrets among them."""
+        """Replace Textual's crash report, which prints local variables and so could print secrets."""
         self.panic()
 
     def panic(self, *renderables: RenderableType) -> None:
-        """Textual's own prints what it is given, and leaves the status at 0."""
-        cause = self._exception.error if isinstance(self._exception, WorkerFailed) else self._exception
+        """Exit with status 1 and our crash report. Textual would print `renderables` and exit with 0."""
+        cause: BaseException | None = self._exception
+        if isinstance(cause, WorkerFailed):
+            cause = cause.error
         self._return_code = 1
         super().panic(Text(crash_report(cause or RuntimeError())))
 
-    async def screen_takes_keys(self) -> bool:
-        """It waits. Textual drops keys while a screen is built, and crashes on one after the last is gone."""
+    async def wait_for_screen(self) -> bool:
+        """Wait until the top screen can take keys. Return False if there is no screen.
+
+        Textual drops keys while it builds a screen, and crashes on a key after the last one closes.
+        """
         while self.screen_stack and not self.screen._mounted_event.is_set():
             await self.screen._mounted_event.wait()
         return bool(self.screen_stack)
 
     def on_resize(self) -> None:
-        """Textual ignores a size that is the same again, though the terminal has cut the screen in between."""
+        """Redraw after every resize.
+
+        If a window shrinks and is restored at once, Textual sees no change of size, although the
+        terminal has erased part of the screen.
+        """
         if self._dom_ready and self.screen_stack:
             self.screen.refresh()
-
-    def _end_batch(self) -> None:
-        """Textual would leave a screen that shows behind a dialog as it was laid out before the batch."""
-        super()._end_batch()
-        for screen in self.screen_stack:
-            screen.check_idle()
 
     def get_driver_class(self) -> type[Driver]:
         usual = super().get_driver_class()
@@ -66,7 +73,10 @@ class SturdyApp(App[_Result], Generic[_Result], inherit_bindings=False):
 
 
 class _KeyDecoder(codecs.getincrementaldecoder("utf-8")):  # type: ignore[misc]
-    """A byte that is not UTF-8 shows as U+FFFD. At the end of input, Textual would read again for ever."""
+    """Decodes a byte that is not UTF-8 as U+FFFD, and raises EOFError at the end of input.
+
+    Textual would crash on such a byte, and would read a closed terminal for ever.
+    """
 
     def __init__(self) -> None:
         super().__init__("replace")
@@ -77,8 +87,11 @@ class _KeyDecoder(codecs.getincrementaldecoder("utf-8")):  # type: ignore[misc]
         return str(super().decode(data, final))
 
 
-class _Output:
-    """If a write fails, Textual's writer thread ends, and the app then blocks on its full queue."""
+class _ErrorIgnoringOutput:
+    """A stream that ignores failed writes.
+
+    One failure would end Textual's writer thread, and the app would then block on its full queue.
+    """
 
     def __init__(self, stream: IO[str]) -> None:
         self._stream = stream
@@ -97,35 +110,44 @@ if sys.platform != "win32":
     from textual.drivers import linux_driver
 
     class _SturdyDriver(linux_driver.LinuxDriver):
+        """The driver for Linux and macOS, made safe against bad input and a lost terminal."""
+
         def __init__(self, app: SturdyApp[Any], **options: Any) -> None:
             super().__init__(app, **options)
             self._owner = app
             vars(linux_driver)["getincrementaldecoder"] = lambda _encoding: _KeyDecoder
-            vars(self)["_file"] = _Output(sys.__stderr__ or sys.stderr)
+            vars(self)["_file"] = _ErrorIgnoringOutput(sys.__stderr__ or sys.stderr)
+            # With these two flags of the kitty keyboard protocol, a word from an input method
+            # arrives as one long escape sequence, which Textual's parser gives up on. Without
+            # them text arrives as text, and keys such as Ctrl+Enter can still be bound.
+            vars(linux_driver).update(KITTY_REPORT_ALL_KEYS=0, KITTY_REPORT_ASSOCIATED_TEXT=0)
 
         def _run_input_thread(self) -> None:
             while not self.exit_event.is_set():
                 try:
                     self.run_input_thread()
-                except (ValueError, ArithmeticError):  # Its parser, on a garbled escape sequence. Start it afresh.
-                    continue
+                except (ValueError, ArithmeticError):
+                    continue  # The parser failed on a garbled escape sequence. Start a new one.
                 except (EOFError, OSError):
-                    self._owner.call_later(self._owner.exit, return_code=_HANG_UP)
+                    self._owner.call_later(self._owner.exit, return_code=_HANG_UP_STATUS)
                 except Exception as failure:  # noqa: BLE001 - reported by the app.
                     self._owner.crash(failure)
                 return
 
 
 class SturdyTextArea(TextArea):
+    """A text area that does not crash on undo or redo."""
+
     def scroll_cursor_visible(self, center: bool = False, animate: bool = False) -> Offset:
-        """Undo and redo scroll before they move the cursor, which by then may be past the end of the text."""
+        # Undo and redo scroll before they move the cursor, which may be past the end of the text.
         if self.cursor_location[0] >= self.document.line_count:
             return Offset()
         return super().scroll_cursor_visible(center, animate)
 
 
 class SturdyOptionList(OptionList):
+    """A list that does not crash on Page Up or Page Down when it has no room on the screen."""
+
     def _move_page(self, direction: Any) -> None:
-        """A list that has no room on the screen has no lines to page through."""
         if self.scrollable_content_region:
             super()._move_page(direction)

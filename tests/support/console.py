@@ -77,6 +77,8 @@ class User:
         )
 
     async def press(self, *keys):
+        """Press keys deliberately, after a look at the screen."""
+        self.app.typing_guard.stop()
         await self.pilot.press(*keys)
 
     async def type(self, text):
@@ -118,3 +120,4 @@ class User:
         await self.press("ctrl+r")
         await self.sees("Access key")
         await self.settle()
+        self.app.typing_guard.stop()

@@ -75,6 +75,21 @@ class Terminal:
     def press(self, *keys):
         self.type("".join(chr(ord(key[-1]) - 96) if key.startswith("ctrl+") else KEYS.get(key, key) for key in keys))
 
+    def click(self, text):
+        self.expect(text)
+        row, line = next((row, line) for row, line in enumerate(self.screen.display, 1) if text in line)
+        place = f"{line.index(text) + 1};{row}"
+        self.type(f"\x1b[<0;{place}M\x1b[<0;{place}m")
+
+    def commit_word(self, word):
+        """Send a word from an input method as a terminal with the kitty keyboard protocol does."""
+        flags = int(re.findall(rb"\x1b\[>(\d+)u", self.output)[-1])
+        report_all_keys = 8
+        if flags & report_all_keys:
+            self.type(f"\x1b[32;;{':'.join(str(ord(character)) for character in word)}u")
+        else:
+            self.type(word)
+
     def read(self, timeout=0.02):
         if ready := self.master is not None and select.select([self.master], [], [], timeout)[0]:
             self.output += os.read(self.master, 1 << 16)

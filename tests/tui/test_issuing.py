@@ -13,7 +13,7 @@ async def test_issuing_shows_masked_credentials_and_a_double_press_issues_once(a
         for _ in range(2):
             user.app.post_message(events.Key("ctrl+r", None))
             await asyncio.sleep(0.15)
-        await user.sees("federated-user/audit", "123456789012:audit", "ASIAFAKE", "22 % (932 B)", "Issued (1)")
+        await user.sees("federated-user/audit", "123456789012:audit", "ASIAFAKE", "22 % full, 932 B", "Issued (1)")
         (call,) = aws.sent()
         assert (call["DurationSeconds"], call["Tags.member.1.Value"], " " in call["Policy"]) == ("43200", "a", False)
         assert (SECRET in user.text, TOKEN[:20] in user.text, user.app.focused) == (False, False, user.page.credentials)
@@ -26,7 +26,7 @@ async def test_a_server_that_gives_no_size_teaches_the_gauge_nothing(aws):
     aws.sizes = {"PackedPolicySize": 0}
     async with console(*REQUEST) as user:
         await user.issue()
-        assert ("not reported" in user.text, "calibrated" in user.text) == (True, False)
+        assert ("(estimate)" in user.text, "calibrated" in user.text) == (True, False)
 
 
 async def test_it_stays_live_while_aws_hangs_and_can_be_cancelled(aws):
@@ -148,7 +148,7 @@ async def test_new_and_quit_ask_before_losing_anything(aws):
         await user.sees("Only sent to the terminal's clipboard")
         await user.press("escape", "ctrl+p")
         await user.fill("type to search", "export")
-        await user.fill("To a file", "c.env")
+        await user.fill("To a file", "c.txt")
         await user.is_told("Wrote")
         await user.press("ctrl+q")
         await user.until(lambda: user.app.return_code == 0)
@@ -158,7 +158,7 @@ async def test_it_asks_once_before_issuing_what_can_outlive_the_token_and_marks_
     async with console("--name", "audit", "--policy", policy(allow(["iam:PassRole", "lambda:*"], "*"))) as user:
         await user.sees("! can outlive the token")
         await user.press("ctrl+r")
-        await user.sees("Issue, though the access can outlive", "iam:PassRole")
+        await user.sees("Issue, although the access can last longer", "iam:PassRole")
         await user.press("enter")
         await user.back()
         assert aws.sent() == []
@@ -172,18 +172,18 @@ async def test_when_the_form_no_longer_matches_the_credentials_the_pane_and_the_
         await user.issue()
         await user.press("ctrl+f")
         await user.settle()
-        assert "not what the form" not in user.text
+        assert "are from an earlier" not in user.text
         await user.press("f7")
         await user.paste(policy(allow(resource="arn:aws:s3:::reports/audit/2030/*")))
-        await user.sees("form has changed since")
+        await user.sees("are from an earlier")
         await user.click("Copy for bash")
         await user.is_told("issued for an earlier request")
         await user.press("ctrl+r")
-        await user.until(lambda: len(aws.sent()) == 2 and "not what the form" not in user.text)
+        await user.until(lambda: len(aws.sent()) == 2 and "are from an earlier" not in user.text)
 
 
 async def test_keys_after_issue_go_to_the_form_and_esc_cancels_without_waiting(aws, monkeypatch):
-    monkeypatch.setattr("fedtui.tui.type_ahead._PATIENCE", 600)
+    monkeypatch.setattr("fedtui.tui.type_ahead._LONGEST_PAUSE_SECONDS", 600)
     aws.script[TOKEN_CALL] = [HANG]
     async with console(*REQUEST) as user:
         for key in ("end", "ctrl+r", "ctrl+r", "r"):

@@ -87,7 +87,7 @@ async def test_random_keys_and_clicks_never_crash_it(aws, home, monkeypatch, see
                 app.post_message(events.Key(key, key if len(key) == 1 else None))
             if step % 5 == 0:
                 await user.pilot.pause(0.001)
-        await user.until(lambda: not app._hold)
+        await user.until(lambda: not app._pause)
         await user.pilot.pause(0.2)
         assert app.is_running
 

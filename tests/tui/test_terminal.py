@@ -16,7 +16,7 @@ from tests.support.terminal import Terminal
 def issue(terminal):
     terminal.expect("user/broker")
     terminal.press("ctrl+r")
-    terminal.expect("Access key")
+    terminal.click("Expires")  # After a click, the next key is a command at once.
 
 
 @pytest.mark.parametrize("ending", ["ctrl+c", "hang-up", signal.SIGTERM, signal.SIGINT, signal.SIGKILL], ids=str)
@@ -149,6 +149,13 @@ def test_a_byte_that_is_not_utf_8_shows_as_such_and_it_carries_on(aws):
         terminal.expect("user/broker")
         terminal.type(b"caf\xe9s")
         terminal.expect("caf\ufffds")
+
+
+def test_a_long_word_from_an_input_method_arrives_as_text(aws):
+    with Terminal([FEDTUI]) as terminal:
+        terminal.expect("user/broker")
+        terminal.commit_word("ありがとう")
+        terminal.expect("Name ありがとう")
 
 
 CRASHES = {

@@ -3,17 +3,16 @@
 That the workarounds work is tested with the console itself.
 """
 
-import asyncio
 import sys
 
 import pytest
 from textual import events
 from textual.app import App
-from textual.screen import ModalScreen, Screen
-from textual.widgets import Input, Label, OptionList, TextArea
+from textual.screen import Screen
+from textual.widgets import Input, OptionList, TextArea
 
 from fedtui.tui.type_ahead import TypeAheadApp
-from fedtui.tui.workarounds import SturdyApp, SturdyOptionList
+from fedtui.tui.workarounds import SturdyOptionList
 from tests.support.terminal import Terminal
 
 PLAIN = """
@@ -41,6 +40,15 @@ def test_plain_textual_still_needs_the_sturdy_app(keys, shown, status):
         terminal.expect("Hello")
         terminal.type(keys)
         assert (terminal.finish(), shown in terminal.output) == (status, True)
+
+
+def test_plain_textual_still_garbles_a_long_word_from_an_input_method():
+    with Terminal(
+        [sys.executable, "-c", PLAIN.replace('Label("Hello")', 'Input("Hello")').replace("Label", "Input")]
+    ) as terminal:
+        terminal.expect("Hello")
+        terminal.commit_word("ありがとう")
+        terminal.expect("^[32;;")
 
 
 def test_plain_textual_still_runs_on_without_its_terminal():
@@ -91,19 +99,6 @@ async def test_a_plain_app_still_drops_what_is_typed_while_a_screen_is_built(kin
         await pilot.app.push_screen(Form())
         await pilot.pause()
         assert field.value == kept
-
-
-@pytest.mark.parametrize(("kind", "width"), [(App, 1), (SturdyApp, 6)])
-async def test_a_plain_app_still_forgets_the_screen_behind_a_dialog_after_a_batch(kind, width):
-    async with kind().run_test() as pilot:
-        await pilot.app.mount(label := Label("a"))
-        await pilot.app.push_screen(ModalScreen())
-        await pilot.pause(0.1)
-        with pilot.app.batch_update():
-            label.update("longer")
-            await asyncio.sleep(0.1)
-        await asyncio.sleep(0.5)
-        assert label.size.width == width
 
 
 @pytest.mark.parametrize(("kind", "value"), [(App, "ab"), (TypeAheadApp, "ac")])

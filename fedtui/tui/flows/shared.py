@@ -23,7 +23,6 @@ async def confirm(app: FedtuiApp, title: str, text: str, yes: str) -> bool:
 
 async def load_form(app: FedtuiApp, draft: Draft) -> None:
     app.page.load(draft)
-    await app.draw_with_findings()
 
 
 def require_live_token(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:

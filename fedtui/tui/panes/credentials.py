@@ -1,4 +1,4 @@
-"""The credentials, their countdown, and what stands in their way."""
+"""The Credentials pane: the latest credentials, their countdown, and any error from issuing."""
 
 from datetime import datetime
 
@@ -13,41 +13,44 @@ from fedtui.actions import IN_CREDENTIALS
 from fedtui.request.duration import countdown, local_time
 from fedtui.request.size import Size
 from fedtui.session.credentials import Credentials
-from fedtui.tui.panes.pane import show_child
 from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
 
-_NEAR_THE_END = 300
+_WARNING_SECONDS = 300  # With this little time left, the countdown becomes a warning.
 _MASK = "••••••••••••"
+_LABEL_WIDTH = 14
+_HINT_GAP = "   "
 
 
 class Countdown(Widget):
-    """A widget of its own, so that each second repaints one line."""
+    """One line that shows the time until the credentials expire, as text and as a bar."""
 
-    left = reactive(0)
+    seconds_left = reactive(0)
     lifetime = 1.0
     revoked = reactive(False)
 
-    def __init__(self, again: Content) -> None:
+    def __init__(self, reissue_hint: Content) -> None:
         super().__init__()
-        self.again = again
+        self._reissue_hint = reissue_hint
 
     def render(self) -> Content:
         if self.revoked:
             return plain("✗ Revoked", f"bold {ERROR}")
-        if self.left <= 0:
-            return join([plain("✗ Expired", f"bold {ERROR}"), self.again], "   ")
-        ending = self.left <= _NEAR_THE_END
-        label = plain(f"{'! ' * ending}{countdown(self.left)} left", f"bold {WARNING if ending else GOOD}")
-        return join(
-            [label, bar(self.left / self.lifetime, self.size.width - len(label) - 2, WARNING if ending else GOOD)], "  "
-        )
+        if self.seconds_left <= 0:
+            return join([plain("✗ Expired", f"bold {ERROR}"), self._reissue_hint], _HINT_GAP)
+        text, style = f"{countdown(self.seconds_left)} left", GOOD
+        if self.seconds_left <= _WARNING_SECONDS:
+            text, style = f"! {text}", WARNING
+        label = plain(text, f"bold {style}") + "  "
+        return label + bar(self.seconds_left / self.lifetime, self.size.width - len(label), style)
 
 
 class CredentialsPane(VerticalScroll):
+    """Shows the latest credentials. While it has the focus, single letters are commands."""
+
     HELP = (
-        "The latest credentials. They live in memory only: quitting loses any that were not copied or exported.\n\n"
-        "Paste them into another shell, or open one that holds them. "
-        'To leave them in the shell that you came from, start with: eval "$(fedtui --print)"'
+        "The latest credentials. They are kept only in memory, so copy or export them before you quit.\n\n"
+        "Paste them into another shell, or open a shell that uses them. "
+        'To set them in the shell that you came from, start fedtui with: eval "$(fedtui --print)"'
     )
 
     BINDINGS = bindings(IN_CREDENTIALS)
@@ -58,60 +61,98 @@ class CredentialsPane(VerticalScroll):
         self.border_title = "Credentials"
         self.credentials: Credentials | None = None
         self.notice = Static()
-        outdated = f"! The form has changed since. {keys.shown('issue')} issues it."
+        issue_key = keys.shown("issue")
+        outdated = f"! These credentials are from an earlier request. Press {issue_key} for new ones."
         self._outdated = Static(plain(outdated, f"bold {WARNING}"))
         self.countdown = Countdown(keys.hint("reissue"))
-        self._body = Static(plain(f"None yet. {keys.shown('issue')} issues them.", MUTED))
+        self._body = Static(plain(f"None yet. Press {issue_key} to issue them.", MUTED))
+        for widget in (self.notice, self._outdated, self.countdown):
+            widget.display = False
 
     def compose(self) -> ComposeResult:
+        yield self.notice
+        yield self._outdated
+        yield self.countdown
         yield self._body
 
     def show_notice(self, notice: Content | None) -> None:
+        """Show a notice above the credentials, or remove it."""
         self.notice.update(notice or "")
-        show_child(self, self.notice, notice is not None, before=0)
+        self.notice.display = notice is not None
         self._body.display = notice is None or self.credentials is not None
         self.scroll_home(animate=False)
 
     def show_outdated(self, outdated: bool) -> None:
-        show_child(self, self._outdated, outdated, before=self.countdown)
+        """Show or hide the warning that the form no longer matches the credentials."""
+        self._outdated.display = outdated
 
     def tick(self, now: datetime) -> None:
+        """Update the countdown."""
         if self.credentials:
-            self.countdown.left = max(0, round(self.credentials.seconds_left(now)))
+            self.countdown.seconds_left = max(0, round(self.credentials.seconds_left(now)))
 
     def show(
-        self, credentials: Credentials, estimate: Size, target: str, now: datetime, *, revealed: bool, revoked: bool
+        self,
+        credentials: Credentials,
+        estimate: Size,
+        format_label: str,
+        now: datetime,
+        *,
+        revealed: bool,
+        revoked: bool,
     ) -> None:
-        self.credentials, self.countdown.lifetime = credentials, credentials.lifetime
+        """Show credentials, with the secret key and the token masked unless `revealed`."""
+        self.credentials = credentials
+        self.countdown.lifetime = credentials.lifetime
         self.countdown.revoked = revoked
-        show_child(self, self.countdown, before=self._body)
-        self._body.display = True
+        self.countdown.display = True
         self.tick(now)
-        keys = self.keys
-        reported = "not reported" if credentials.utilization is None else f"{credentials.utilization} %"
-        if credentials.token_bytes:
-            reported += f" ({credentials.token_bytes:,} B)"
-        secrets = (credentials.secret_access_key, credentials.session_token) if revealed else (_MASK, _MASK)
-        rows = [
-            plain(credentials.arn),
-            *[_row("User id", credentials.user_id)] * bool(credentials.user_id),
-            _row("Expires", local_time(credentials.expires_at, now)),
-            _row("Size", reported + f", estimate ≈ {estimate.percent} %" * bool(estimate.token_bytes)),
-            _row(keys.hint("copy_key_id", "Access key"), credentials.access_key_id),
-            _row(keys.hint("copy_secret", "Secret"), secrets[0]),
-            _row(keys.hint("copy_token", "Token"), secrets[1]),
+
+        details = join([*_facts(credentials, estimate, now), *self._key_rows(credentials, revealed)])
+        hints = self._hints(format_label, revealed)
+        # A revealed token can be longer than the pane, and would push the hints out of view.
+        self._body.update(join([hints, details] if revealed else [details, hints], "\n\n"))
+        self._body.display = True
+
+    def _key_rows(self, credentials: Credentials, revealed: bool) -> list[Content]:
+        hint = self.keys.hint
+        return [
+            _row(hint("copy_key_id", "Access key"), credentials.access_key_id),
+            _row(hint("copy_secret", "Secret"), credentials.secret_access_key if revealed else _MASK),
+            _row(hint("copy_token", "Token"), credentials.session_token if revealed else _MASK),
         ]
-        actions = [
-            join(
-                [keys.hint("copy", f"Copy for {target}"), keys.hint("choose_format", "Format"), keys.hint("export")],
-                "   ",
-            ),
-            join([keys.hint("reveal", "Mask" if revealed else ""), keys.hint("shell"), keys.hint("sign_in")], "   "),
-        ]
-        # A revealed token can be longer than the pane, so then the keys come first.
-        self._body.update(join([*actions, Content(), *rows] if revealed else [*rows, Content(), *actions]))
+
+    def _hints(self, format_label: str, revealed: bool) -> Content:
+        hint = self.keys.hint
+        first = [hint("copy", f"Copy for {format_label}"), hint("choose_format", "Format"), hint("export")]
+        second = [hint("reveal", "Mask" if revealed else "Reveal"), hint("shell"), hint("sign_in")]
+        return join([join(first, _HINT_GAP), join(second, _HINT_GAP)])
 
 
-def _row(label: str | Content, value: str) -> Content:
-    head = plain(label, MUTED) if isinstance(label, str) else label
-    return Content.assemble(head, " " * max(1, 14 - len(head)), plain(value))
+def _facts(credentials: Credentials, estimate: Size, now: datetime) -> list[Content]:
+    """Return the rows that contain no key: whose the credentials are, their expiry and their size."""
+    rows = [plain(credentials.arn)]
+    if credentials.user_id:
+        rows.append(_row(plain("User id", MUTED), credentials.user_id))
+    rows.append(_row(plain("Expires", MUTED), local_time(credentials.expires_at, now)))
+    rows.append(_row(plain("Token size", MUTED), _describe_size(credentials, estimate)))
+    return rows
+
+
+def _describe_size(credentials: Credentials, estimate: Size) -> str:
+    """Describe how much of its size limit the token uses, as AWS reported and as fedtui estimated."""
+    parts = []
+    if credentials.utilization is not None:
+        parts.append(f"{credentials.utilization} % full")
+    if credentials.token_bytes:
+        parts.append(f"{credentials.token_bytes:,} B")
+    if estimate.token_bytes and parts:
+        parts.append(f"estimate {estimate.percent} %")
+    elif estimate.token_bytes:
+        parts.append(f"about {estimate.percent} % full (estimate)")
+    return ", ".join(parts) or "unknown"
+
+
+def _row(label: Content, value: str) -> Content:
+    padding = " " * max(1, _LABEL_WIDTH - len(label))
+    return Content.assemble(label, padding, plain(value))
