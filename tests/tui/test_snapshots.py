@@ -118,7 +118,7 @@ STATES = {
 def test_screen(snap_compare, aws, home, monkeypatch, state, size):
     words, reach = STATES[state]
     aws.clock = lambda: NOW
-    monkeypatch.setattr("fedtui.broker.revoking._unique", lambda: "a1b2c3")
+    monkeypatch.setattr("fedtui.broker.revoking.unique_suffix", lambda: "a1b2c3")
     configure(home, "theme = 'fedtui-light'" if state == "light" else "")
 
     async def run_before(pilot):
