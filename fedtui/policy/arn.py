@@ -74,7 +74,7 @@ def _why_invalid_for_service(service: str, region: str, account: str, path: str)
     return None
 
 
-def readable(form: str, partition: str = "aws", account: str = "*") -> str:
+def example_arn(form: str, partition: str = "aws", account: str = "*") -> str:
     """Return a form as an example to edit, such as arn:aws:s3:::BucketName/ObjectName."""
     known = {"Partition": partition, "Region": "*", "Account": account}
     return VARIABLE.sub(lambda match: known.get(match[1], match[1]), form)
@@ -86,7 +86,7 @@ def widest(form: str, partition: str) -> str:
 
 
 @lru_cache(maxsize=65536)
-def can_name(resource: str, form: str) -> bool:
+def could_match_form(resource: str, form: str) -> bool:
     """Check loosely whether a Resource, which may have wildcards, could match an ARN of a form.
 
     A region or an account that is wrongly empty, or wrongly filled in, is tolerated.
@@ -107,16 +107,16 @@ def can_name(resource: str, form: str) -> bool:
 
 
 @lru_cache(maxsize=65536)
-def can_name_exactly(resource: str, form: str) -> bool:
+def matches_form(resource: str, form: str) -> bool:
     """Check strictly whether a Resource could match an ARN of a form, in every field."""
-    if not can_name(resource, form):
+    if not could_match_form(resource, form):
         return False
     if len(fields(resource)) < FIELD_COUNT or len(split(form)) < FIELD_COUNT:
         return True
-    return not misplaced(resource, form) and can_name_path(resource, form)
+    return not mismatched_fields(resource, form) and path_matches_form(resource, form)
 
 
-def can_name_path(resource: str, form: str) -> bool:
+def path_matches_form(resource: str, form: str) -> bool:
     """Check whether the last field of a Resource could match that of a form. Both need six fields."""
     given = fields(resource)
     path, form_path = given[PATH], split(form)[PATH]
@@ -130,7 +130,7 @@ def can_name_path(resource: str, form: str) -> bool:
     return any(_paths_overlap(path, form_path[colon.end() :]) for colon in re.finditer(":", form_path))
 
 
-def misplaced(resource: str, form: str) -> list[int]:
+def mismatched_fields(resource: str, form: str) -> list[int]:
     """Return which of REGION and ACCOUNT is empty in only one of the two. Both need six fields."""
     given, expected = fields(resource), split(form)
     positions = []

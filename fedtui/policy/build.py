@@ -161,7 +161,7 @@ def _keys_by_bucket(resources: Sequence[str]) -> dict[str, list[str]]:
 def _resources_used_by(patterns: list[str], resources: list[str]) -> list[str]:
     """Return the resources that at least one of the actions can apply to."""
     actions = [action for pattern in patterns for action in catalogue.expand(pattern)]
-    return [resource for resource in resources if any(action.fits(resource) for action in actions)]
+    return [resource for resource in resources if any(action.may_apply_to(resource) for action in actions)]
 
 
 def _check_resources(resources: list[str]) -> None:

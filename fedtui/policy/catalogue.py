@@ -87,14 +87,14 @@ class Action:
     def acts_on(self, resource: str) -> bool:
         """Check strictly whether AWS's list says that this action applies to a resource."""
         if self.forms:
-            return any(arn.can_name_exactly(resource, form) for form in self.forms)
+            return any(arn.matches_form(resource, form) for form in self.forms)
         return _has_no_specific_name(resource) and _service_of(resource) in (None, "*", self.service)
 
-    def fits(self, resource: str) -> bool:
+    def may_apply_to(self, resource: str) -> bool:
         """Check loosely whether this action might apply to a resource, allowing for gaps in the list."""
         if self.forms:
-            return any(arn.can_name(resource, form) for form in self.forms)
-        if self.full_name in _UNLISTED_FORMS and arn.can_name(resource, _UNLISTED_FORMS[self.full_name]):
+            return any(arn.could_match_form(resource, form) for form in self.forms)
+        if self.full_name in _UNLISTED_FORMS and arn.could_match_form(resource, _UNLISTED_FORMS[self.full_name]):
             return True
         # The list is often wrong that an action takes only "*". Services check such an action against
         # an ARN that is all wildcards, and check a write, such as a Create, against what it creates.
@@ -182,7 +182,7 @@ def resource_advice(among: Iterable[Action]) -> str:
     all_forms = [form for action in among for form in action.forms]
     if not all_forms:
         return 'It takes only "Resource": "*".'
-    return f"It acts on {arn.readable(min(all_forms, key=len))}"
+    return f"It acts on {arn.example_arn(min(all_forms, key=len))}"
 
 
 @lru_cache(maxsize=1024)

@@ -66,7 +66,7 @@ def resource_forms(patterns: Iterable[str], partition: str = "aws", account: str
     placeholder_lengths: dict[str, int] = {}
     for action in _expand_all(patterns):
         for form in action.forms or ("*",):
-            example = arn.readable(form, partition, account)
+            example = arn.example_arn(form, partition, account)
             action_names.setdefault(example, []).append(action.name)
             placeholder_lengths[example] = _placeholder_length(form)
 
@@ -87,7 +87,7 @@ def _placeholder_length(form: str) -> int:
     path = arn.split(form)[-1]
     if "${" not in path:
         return 0
-    return len(arn.readable(path[path.index("${") :]))
+    return len(arn.example_arn(path[path.index("${") :]))
 
 
 def _keys_at(path: tuple[str, ...], statement_actions: list[str]) -> Iterable[str]:

@@ -77,7 +77,7 @@ def _failed_conditions(statement: Statement, matcher: Matcher, request: RequestC
     return tuple(failed)
 
 
-def holds(condition: Condition, context: Mapping[str, Sequence[str]]) -> bool:
+def condition_is_met(condition: Condition, context: Mapping[str, Sequence[str]]) -> bool:
     """Check whether a request with these condition keys meets a condition."""
     return Matcher(RequestContext(context), has_variables=True).is_met(condition)
 
@@ -89,7 +89,7 @@ def question_notes(action: str, resource: str) -> tuple[str, ...]:
     star_is_correct = resource == "*" and not any(known.forms for known in known_actions)
     if "*" in resource and not star_is_correct:
         notes.append('The * is treated literally, as part of a name. It does not mean "any" or "all". Try a real name.')
-    if known_actions and not any(known.fits(resource) for known in known_actions):
+    if known_actions and not any(known.may_apply_to(resource) for known in known_actions):
         advice = catalogue.resource_advice(known_actions)
         notes.append(f"{action} is never checked against such a resource. {advice}")
     return tuple(notes)

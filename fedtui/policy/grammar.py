@@ -21,7 +21,7 @@ from fedtui.policy.layout import CURRENT_VERSION, FORBIDDEN, escape
 from fedtui.policy.operators import OPERATORS, describe_value_type, typed
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.policy.s3 import read_address
-from fedtui.policy.spelling import nearest
+from fedtui.policy.spelling import suggest_spelling
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import describe, quoted
 
@@ -260,7 +260,7 @@ class _PolicyReader:
 
         The error suggests that word, or gives `advice` if no known word is similar.
         """
-        meant, is_safe_fix = nearest(node.text, known)
+        meant, is_safe_fix = suggest_spelling(node.text, known)
         if meant:
             advice = f"Did you mean {meant}?"
         fix = replace_text_fix(node, meant) if meant and is_safe_fix else None

@@ -85,4 +85,6 @@ def asked_resource(action: str, text: str, partition: str = "aws") -> tuple[str,
 
 def _acts_on_bucket_only(pattern: str, bucket_arn: str) -> bool:
     object_arn = f"{bucket_arn}/key"
-    return any(action.fits(bucket_arn) and not action.fits(object_arn) for action in catalogue.expand(pattern))
+    return any(
+        action.may_apply_to(bucket_arn) and not action.may_apply_to(object_arn) for action in catalogue.expand(pattern)
+    )

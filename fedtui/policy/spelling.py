@@ -7,7 +7,7 @@ from fedtui.text import closest
 _MINIMUM_LIKENESS = 0.75  # From 0 to 1, as difflib measures it.
 
 
-def nearest(word: str, known: Iterable[str], likeness: float = _MINIMUM_LIKENESS) -> tuple[str | None, bool]:
+def suggest_spelling(word: str, known: Iterable[str], likeness: float = _MINIMUM_LIKENESS) -> tuple[str | None, bool]:
     """Return the most similar known word, if any, and whether it is safe as an automatic fix.
 
     It is safe if it differs only in case, or if it is the only known word that is one typo away.

@@ -129,5 +129,5 @@ def _short_name(resource: str) -> str:
     is_limited = region not in ("", "*") or account not in ("", "*")
     if is_limited or path == "*" or service not in catalogue.services():
         return resource
-    can_match = any(arn.can_name_exactly(resource, form) for form in catalogue.forms(service))
+    can_match = any(arn.matches_form(resource, form) for form in catalogue.forms(service))
     return path if can_match else resource

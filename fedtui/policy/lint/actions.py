@@ -10,7 +10,7 @@ from fedtui.policy.document import Statement, replace_text_fix
 from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, spelling_advice, warning
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import BlockedApi, Principal, why_blocked
-from fedtui.policy.spelling import is_typo, nearest
+from fedtui.policy.spelling import is_typo, suggest_spelling
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
@@ -77,7 +77,7 @@ def _explain_unknown(pattern: str) -> _UnknownAction:
     if service.lower() not in catalogue.services():
         return _explain_unknown_service(service, name)
     known_names = [action.name for action in catalogue.actions(service.lower()).values()]
-    nearest_name, certain = nearest(name.replace("*", ""), known_names)
+    nearest_name, certain = suggest_spelling(name.replace("*", ""), known_names)
     suggestion = f"{service}:{nearest_name}" if nearest_name else None
     if has_wildcard(name):
         problem = f"{quoted(pattern)} matches no known action."
@@ -95,7 +95,7 @@ def _explain_unknown_service(service: str, name: str) -> _UnknownAction:
     similar = [known for known in catalogue.services() if is_typo(service, known)]
     with_action = [known for known in similar if catalogue.expand(f"{known}:{name}")]
     if not with_action:
-        suggestion, _ = nearest(service, catalogue.services())
+        suggestion, _ = suggest_spelling(service, catalogue.services())
         return _UnknownAction("unknown-service", problem, suggestion)
     suggestion = with_action[0]
     certain = len(with_action) == 1 and not has_wildcard(name)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from fedtui.policy import arn, catalogue
-from fedtui.policy.spelling import nearest
+from fedtui.policy.spelling import suggest_spelling
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
@@ -87,7 +87,7 @@ def _catalogue_can_judge(fields: list[str]) -> bool:
 def _check_service(service: str) -> ArnProblem | None:
     if service in catalogue.services():
         return None
-    suggestion, _ = nearest(service, catalogue.services())
+    suggestion, _ = suggest_spelling(service, catalogue.services())
     advice = f"Did you mean {suggestion}?" if suggestion else "Check its spelling."
     return ArnProblem(f"{quoted(service)} is not a known service. {advice}", from_catalogue=True)
 
@@ -108,18 +108,18 @@ def _check_forms(resource: str, fields: list[str]) -> ArnProblem | None:
     known_forms = catalogue.forms(service)
     if not known_forms:
         return None
-    forms_with_path = [form for form in known_forms if arn.can_name_path(resource, form)]
+    forms_with_path = [form for form in known_forms if arn.path_matches_form(resource, form)]
     if forms_with_path:
         return _check_empty_fields(resource, fields, forms_with_path)
-    known_paths = [arn.readable(form).split(":", _PATH)[_PATH] for form in known_forms]
-    suggestion, _ = nearest(path, known_paths, likeness=_FORM_LIKENESS)
+    known_paths = [arn.example_arn(form).split(":", _PATH)[_PATH] for form in known_forms]
+    suggestion, _ = suggest_spelling(path, known_paths, likeness=_FORM_LIKENESS)
     advice = f"The most similar form is {suggestion}." if suggestion else "Check its last field."
     return ArnProblem(f"No {service} ARN ends like {quoted(path)}. {advice}", from_catalogue=True)
 
 
 def _check_empty_fields(resource: str, fields: list[str], forms: list[str]) -> ArnProblem | None:
     """Check that the region and the account are empty or filled in as one of the forms has them."""
-    wrong_positions = min((arn.misplaced(resource, form) for form in forms), key=len)
+    wrong_positions = min((arn.mismatched_fields(resource, form) for form in forms), key=len)
     if not wrong_positions:
         return None
     position = wrong_positions[0]

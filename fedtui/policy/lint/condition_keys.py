@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
-from fedtui.policy.spelling import nearest
+from fedtui.policy.spelling import suggest_spelling
 
 # The only global keys that the catalogue lists action by action.
 _GLOBAL_TAG_KEYS = ("aws:resourcetag/", "aws:requesttag/", "aws:tagkeys")
@@ -29,7 +29,7 @@ def nearest_key(key: str, services: frozenset[str]) -> tuple[str | None, bool]:
     for service in sorted({"aws", _prefix(key), *services}):
         for known in catalogue.condition_keys(service):
             known_by_name[known.partition("/")[0]] = known
-    nearest_name, certain = nearest(name, known_by_name)
+    nearest_name, certain = suggest_spelling(name, known_by_name)
     if nearest_name is None:
         return None, False
     known = known_by_name[nearest_name]

@@ -7,7 +7,7 @@ from functools import cached_property
 from fedtui.findings import Finding
 from fedtui.policy import catalogue
 from fedtui.policy.document import Condition, Statement, replace_text_fix
-from fedtui.policy.evaluate import holds
+from fedtui.policy.evaluate import condition_is_met
 from fedtui.policy.lint.condition_keys import is_known_key, nearest_key, never_has_key, services_of, without_tag
 from fedtui.policy.lint.values import check_values
 from fedtui.policy.lint.wording import denies_nothing, first_names, no_username, spelling_advice, warning
@@ -76,7 +76,7 @@ def _has_valid_values(condition: Condition) -> bool:
 
 def _requires_key(condition: Condition) -> bool:
     """Check whether the condition is false for a request that does not have its key."""
-    return not holds(condition, {})
+    return not condition_is_met(condition, {})
 
 
 class _ConditionRules:
@@ -147,7 +147,7 @@ class _ConditionRules:
         if self.principal.may_carry_mfa or node.text.lower() not in _MFA_KEYS:
             return None
         cause = f"A {self.principal.noun} is never signed in with MFA"
-        always_true = holds(condition, _CONTEXT_WITHOUT_MFA)
+        always_true = condition_is_met(condition, _CONTEXT_WITHOUT_MFA)
         if self.statement.allows:
             if always_true:
                 return None

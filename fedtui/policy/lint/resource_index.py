@@ -19,7 +19,7 @@ class ResourceIndex:
         """Check whether the action might work on one of the resources. When in doubt, it might."""
         key = action.forms or action.full_name
         if key not in self._may_fit:
-            self._may_fit[key] = any(action.fits(resource) for resource in self.patterns)
+            self._may_fit[key] = any(action.may_apply_to(resource) for resource in self.patterns)
         return self._may_fit[key]
 
     def acted_on_by(self, action: Action) -> list[str]:
@@ -39,7 +39,7 @@ class ResourceIndex:
 
     def _with_form(self, form: str) -> list[str]:
         if form not in self._by_form:
-            self._by_form[form] = [text for text in self.patterns if arn.can_name_exactly(text, form)]
+            self._by_form[form] = [text for text in self.patterns if arn.matches_form(text, form)]
         return self._by_form[form]
 
 

@@ -115,7 +115,7 @@ class _ResourceRules:
         return problem
 
     def _has_form_of_an_action(self, resource: str) -> bool:
-        return any(arn.can_name_exactly(resource, form) for form in self.forms)
+        return any(arn.matches_form(resource, form) for form in self.forms)
 
     def _folder_problem(self, resource: str) -> ArnProblem | None:
         """Return the problem of an S3 folder that is restricted without the objects in it."""
@@ -157,7 +157,7 @@ class _ResourceRules:
                 yield self._restricts_nothing(node, message)
 
     def _has_action(self, resource: str) -> bool:
-        return any(action.fits(resource) for action in self.sample_actions)
+        return any(action.may_apply_to(resource) for action in self.sample_actions)
 
     def _worded_for_effect(self, finding: Finding, node: Node) -> Finding:
         """Return the finding unchanged for an Allow, or as deny-never-applies for a restriction."""
