@@ -9,7 +9,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.policy.document import Policy
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import minify
+from fedtui.policy.layout import minify_tree
 from fedtui.request.duration import format_duration, parse_duration
 from fedtui.request.method import FEDERATION, METHODS, ROLE, Method
 from fedtui.text import quoted, suggest
@@ -93,7 +93,10 @@ class Request:
     @property
     def sent_policy(self) -> str:
         """Return the inline policy as it is sent: without white space, which counts towards AWS's limit."""
-        return minify(self.policy)
+        root = self.parsed_policy.root
+        if root is None:  # It is empty, or it is not JSON.
+            return self.policy.strip()
+        return minify_tree(root)
 
     def parameters(self) -> dict[str, Any]:
         """Return the keyword arguments for the method's STS call."""

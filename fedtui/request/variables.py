@@ -131,7 +131,8 @@ def _check_policy_is_json(request: Request) -> Iterator[Finding]:
     # The parser stops at the first or the second brace of a placeholder that has no quotes around it.
     if PLACEHOLDER.match(policy, offset) or PLACEHOLDER.match(policy, max(0, offset - 1)):
         message = "A variable must be inside a JSON string. Add quotes."
-        json_error = replace(json_error, code="variable-outside-string", message=message)
+        unquoted = error("variable-outside-string", Field.POLICY, message)
+        json_error = replace(unquoted, span=json_error.span, fix=json_error.fix)
     yield json_error.located(policy)
 
 

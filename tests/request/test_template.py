@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fedtui.policy import parse
+from fedtui.request import access
 from fedtui.request.fields import Request, Tag
 from fedtui.request.review import review
 from fedtui.request.template import Template, Variable
@@ -174,3 +176,14 @@ def test_a_template_checked_by_itself_is_not_blamed_for_values_it_does_not_have(
     document = policy(allow(Condition={"DateLessThan": {"aws:CurrentTime": "{{end}}"}}))
     result = review(Template(Request("{{n}}", "{{long}}", document)), {}, all_needed=False)
     assert codes(result.findings) == ["variable-unset"]
+
+
+def test_the_template_and_the_filled_policy_are_each_parsed_once(monkeypatch):
+    parsed, real_parser = [], parse._Parser
+    monkeypatch.setattr(parse, "_Parser", lambda text: parsed.append(text) or real_parser(text))
+    document = policy(allow(resource="arn:aws:s3:::parsed-once/{{dir}}/*"))
+    request = filled(document, dir="audit").request
+    request.parameters()
+    access.grants(request, {})
+    access.can(request, {}, "s3:GetObject", "*", {})
+    assert parsed == [document, request.policy]
