@@ -71,10 +71,11 @@ def suggest_arn(text: str, listed: Sequence[str]) -> str | None:
 
 
 def check_listed(
-    arns: Sequence[str], managed: ManagedPolicies, listed: Sequence[str], account: str
+    arns: Sequence[str], managed: ManagedPolicies, listed: Sequence[str], listed_account: str
 ) -> Iterator[Finding]:
-    """Warn of each ARN that does not seem to exist. `listed` is the list of `account`.
+    """Warn of each ARN that does not seem to exist.
 
+    `listed` has AWS's policies and those of `listed_account`, which is "" if it has only AWS's.
     This is not an error, because the list is cached and a policy may be newer.
     """
     for row, arn in enumerate(arns):
@@ -82,10 +83,11 @@ def check_listed(
         exists = arn in listed or isinstance(managed.get(arn), str)
         if exists or not prefix.startswith("arn:"):
             continue
+        should_be_listed = ":aws:policy" in prefix or (listed_account and f":{listed_account}:" in prefix)
         if prefix.endswith(":aws:policy") and name in _JOB_FUNCTIONS:
             message = f"The AWS managed policy {name} has a path. Write {prefix}/job-function/{name}"
             yield warning("arn-unknown", Field.POLICY_ARNS, message, row)
-        elif listed and (":aws:policy" in prefix or f":{account}:" in prefix):
+        elif listed and should_be_listed:
             next_step = suggest_arn(arn, listed) or "Check its name and path."
             message = f"The account's list has no such policy. {next_step}"
             yield warning("arn-unknown", Field.POLICY_ARNS, message, row)

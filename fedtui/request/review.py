@@ -24,7 +24,7 @@ class ReviewContext:
     calibrations: Mapping[str, Calibration] = field(default_factory=dict)  # By the method's name.
     limits: Limits = NO_LIMITS
     managed: ManagedPolicies = field(default_factory=dict)  # The managed policies that have been read.
-    listed: Sequence[str] = ()  # The ARNs of all managed policies in the issuer's account.
+    listed: Sequence[str] = ()  # The ARNs of the managed policies that IAM listed.
 
 
 OFFLINE = ReviewContext()
@@ -110,10 +110,7 @@ def _sample_values(template: Template, values: Mapping[str, str]) -> dict[str, s
 
 
 def _usable_policy_arns(request: Request, context: ReviewContext) -> list[str]:
-    """Return the listed policies that the request could use.
-
-    The list is from the issuer's account. A role in another account can use only AWS's own policies from it.
-    """
+    """Return the listed policies that the request could use: AWS's own, and those of the token's account."""
     account = account_of(request, context.issuer)
     return [arn for arn in context.listed if ":aws:policy/" in arn or f":{account}:" in arn]
 
@@ -123,17 +120,28 @@ def _check_fields(
 ) -> Iterator[Finding]:
     """Check everything except what the policies say."""
     issuer = context.issuer
-    issuer_account = issuer.account if issuer else ""
     yield from rules.check_name(request.name, request.method)
     yield from rules.check_duration(request, issuer)
     yield from check_role(request, issuer)
     yield from rules.check_arns(request.policy_arns, issuer, account_of(request, issuer), usable_arns)
-    yield from check_listed(request.policy_arns, context.managed, usable_arns, issuer_account)
+    yield from check_listed(request.policy_arns, context.managed, usable_arns, _listed_account(request, context))
     yield from rules.check_tags(request.tags)
     yield from rules.check_minimum_size(request)
     yield from rules.check_size(request, size)
     if issuer:
         yield from rules.check_issuer(issuer)
+
+
+def _listed_account(request: Request, context: ReviewContext) -> str:
+    """Return the token's account if its own policies were listed, or else "".
+
+    The issuer's account is always listed, but it may not be possible to read a role's account.
+    """
+    account = account_of(request, context.issuer)
+    is_issuer_account = context.issuer is not None and account == context.issuer.account
+    if is_issuer_account or any(f":{account}:" in arn for arn in context.listed):
+        return account
+    return ""
 
 
 def _lint_policies(request: Request, context: ReviewContext) -> list[Finding]:

@@ -117,3 +117,10 @@ def test_any_form_can_be_reviewed_and_one_without_errors_can_be_sent(request):
     result = review(Template(request), {}, ReviewContext(ISSUER))
     assert all(finding.field in Field and finding.message for finding in result.findings)
     assert result.errors or Request.from_parameters(request.parameters()).name == request.name
+
+
+def test_a_role_s_policy_is_called_unknown_only_if_the_role_s_account_was_listed():
+    own = "arn:aws:iam::999999999999:policy/"
+    template = Template(Request("audit", "1h", policy_arns=(f"{own}Missing",), role="arn:aws:iam::999999999999:role/r"))
+    assert codes(review(template, {}, ReviewContext(ISSUER, listed=[ARN])).findings) == []
+    assert codes(review(template, {}, ReviewContext(ISSUER, listed=[ARN, f"{own}Other"])).findings) == ["arn-unknown"]
