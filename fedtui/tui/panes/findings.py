@@ -9,70 +9,97 @@ from textual.message import Message
 from textual.widgets import OptionList
 
 from fedtui.findings import Finding
+from fedtui.tui.hanging_indent import wrap
 from fedtui.tui.styling import GOOD, MARKS, MUTED, Keys, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
-_MOST = 100
-_STRIP = 2  # Its lines in the narrow layout, where it has no border, until it gets the focus.
+_MOST_SHOWN = 100
+_STRIP_HEIGHT = 2  # In the narrow layout the list is a strip without a border, until it gets the focus.
+_MARGIN = 3  # For a finding's symbol, the space after it, and the scroll bar.
+_NARROWEST_TEXT = 20
 
 
 @dataclass
 class Chosen(Message):
+    """The user chose a finding, to go to its field."""
+
     finding: Finding
 
 
 class FindingList(SturdyOptionList):
+    """The pane that lists the request's errors, warnings and notes."""
+
     HELP = (
-        "✗ is an error: AWS refuses it, and it alone stops a request. ! is a warning: legal, but probably not meant. "
-        "i is worth knowing.\n\nEnter goes to the finding's field."
+        "✗ is an error: AWS would refuse the request, or it is not safe to send. Only errors stop a request. "
+        "! is a warning: it is allowed, but probably not what you meant. i is information.\n\n"
+        "Enter goes to the finding's field."
     )
 
     def __init__(self, keys: Keys) -> None:
         super().__init__(id="findings", classes="pane")
         self.keys = keys
         self.findings: Sequence[Finding] = ()
-        self._shown: tuple[Sequence[Finding], bool] | None = None
-        self._drawn_at = Size()
-        self.show((), untouched=True)
+        self._untouched = True
+        self._drawn_at_size = Size()
+        self._draw()
 
     def show(self, findings: Sequence[Finding], *, untouched: bool) -> None:
-        if self._shown == (findings, untouched):
-            return
-        self._shown, self.findings = (findings, untouched), findings[:_MOST]
-        self._draw(findings, untouched)
+        """List the findings. `untouched` means that the form is still new, and some are held back."""
+        if findings != self.findings or untouched != self._untouched:  # Drawing resets the cursor.
+            self.findings = findings
+            self._untouched = untouched
+            self._draw()
 
     def on_resize(self) -> None:
-        if self._shown and self.findings and self._drawn_at != self.size:
-            self._draw(*self._shown)
+        if self.findings and self._drawn_at_size != self.size:
+            self._draw()
 
-    def _draw(self, findings: Sequence[Finding], untouched: bool) -> None:
-        self._drawn_at = self.size
-        if untouched:
-            quiet = plain(f"A request needs a name and a policy. {self.keys.shown('templates')} has templates.", MUTED)
+    def _draw(self) -> None:
+        self._drawn_at_size = self.size
+        if self.findings:
+            self.set_options(self._rows())
+            self.highlighted = 0
+            self.border_title = f"Findings {len(self.findings)}"
         else:
-            quiet = plain("✓ Nothing to fix.", GOOD)
-        rows: list[Content] = []
-        room = self.size.height if self.size.height == _STRIP and self.gutter.top == 0 else 0
-        for finding in self.findings:
-            rows.append(self._row(finding, room))
-            room -= rows[-1].plain.count("\n") + 1
-        if len(findings) > _MOST:
-            rows.append(plain(f"and {len(findings) - _MOST:,} more", MUTED))
-        self.set_options(rows or [quiet])
-        self.highlighted = 0 if findings else None
-        self.can_focus = bool(findings) or self.has_focus
-        self.border_title = f"Findings {len(findings)}" if findings else "Findings"
+            self.set_options([self._empty_message()])
+            self.highlighted = None
+            self.border_title = "Findings"
+        self.can_focus = bool(self.findings) or self.has_focus
 
-    def _row(self, finding: Finding, room: int) -> Content:
-        mark, style = MARKS[finding.severity]
-        place = [plain(finding.place.removeprefix("policy "), MUTED)] if finding.place else []
-        fix = [plain(f"({self.keys.shown('fix')} fixes it)", MUTED)] if finding.fix else []
-        lines = join([*place, plain(finding.message), *fix], " ").wrap(max(20, self.size.width - 3))
-        if 0 < room < len(lines):
-            lines = [*lines[: room - 1], lines[room - 1].rstrip() + Content("…")]
-        return Content.assemble((f"{mark} ", f"bold {style}"), join((line.rstrip() for line in lines), "\n  "))
+    def _empty_message(self) -> Content:
+        if self._untouched:
+            key = self.keys.shown("templates")
+            return plain(f"A request needs a name and a policy. {key} has templates.", MUTED)
+        return plain("✓ Nothing to fix.", GOOD)
+
+    def _rows(self) -> list[Content]:
+        """Return a row for each finding. In the strip, the row that runs past the bottom ends with "…"."""
+        is_strip = self.size.height == _STRIP_HEIGHT and self.gutter.top == 0
+        lines_left = _STRIP_HEIGHT
+        rows = []
+        for finding in self.findings[:_MOST_SHOWN]:
+            lines = self._wrapped_text(finding)
+            if is_strip and 0 < lines_left < len(lines):
+                lines = lines[:lines_left]
+                lines[-1] += Content("…")
+            lines_left -= len(lines)
+            symbol, style = MARKS[finding.severity]
+            rows.append(plain(f"{symbol} ", f"bold {style}") + join(lines, "\n  "))
+        if len(self.findings) > _MOST_SHOWN:
+            rows.append(plain(f"and {len(self.findings) - _MOST_SHOWN:,} more", MUTED))
+        return rows
+
+    def _wrapped_text(self, finding: Finding) -> list[Content]:
+        """Return the lines of a finding: its place, its message, and the key that fixes it."""
+        parts = []
+        if finding.place:
+            parts.append(plain(finding.place.removeprefix("policy "), MUTED))
+        parts.append(plain(finding.message))
+        if finding.fix:
+            parts.append(plain(f"({self.keys.shown('fix')} fixes it)", MUTED))
+        return wrap(join(parts, " "), max(_NARROWEST_TEXT, self.size.width - _MARGIN))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
-        if event.option_index < len(self.findings):
+        if event.option_index < min(len(self.findings), _MOST_SHOWN):
             self.post_message(Chosen(self.findings[event.option_index]))

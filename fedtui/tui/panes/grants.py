@@ -1,9 +1,9 @@
-"""What the request grants at most. Choosing a row lists its actions."""
+"""The Grants pane, which summarises the most that a request allows."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 from textual.content import Content
 from textual.widgets import OptionList
@@ -18,106 +18,174 @@ if TYPE_CHECKING:  # The rules load after the first frame.
     from fedtui.policy.summary import Grant
     from fedtui.request.access import Section
 
-_RISKS = {
-    "allows-everything": "all of the issuer's rights",
-    "outlives-token": "can outlive the token",
+# The label of a row, by the code of the most serious finding about it.
+_RISK_LABELS = {
+    "allows-everything": "all of the issuer's permissions",
+    "outlives-token": "access can last longer than the token",
     "too-broad": "very broad",
     "reads-secrets": "reads secrets",
 }
-_FIRST_ROWS = 20  # ReadOnlyAccess has hundreds, and the list is drawn again as the user types.
-_MOST_CHARACTERS = 300
+# ReadOnlyAccess has hundreds of rows. A policy first shows its first rows and its risky rows.
+_FIRST_ROWS = 20
+_MOST_ROWS = 40
+_MOST_NAMED_ACTIONS = 2  # A row with more shows only their number.
+_MOST_CHARACTERS = 300  # Of the resources, or of a condition, in a closed row.
+_NO_LABEL = Content()
 
-Handle: TypeAlias = (
-    "Grant | str"  # What choosing a row opens: a grant's actions, or by its title a policy's other rows.
-)
+
+class GrantRow(NamedTuple):
+    """One row of the summary."""
+
+    paragraphs: list[Paragraph]
+    # What choosing the row opens: a grant's list of actions or, by its title, the rest of a policy.
+    opens: Grant | str | None = None
 
 
-def grant_rows(
-    sections: Sequence[Section], method: Method, opened: Collection[Handle] = ()
-) -> Iterator[tuple[list[Paragraph], Handle | None]]:
-    flush = Content()
+def grant_rows(sections: Sequence[Section], method: Method, opened: Collection[Grant | str] = ()) -> Iterator[GrantRow]:
+    """Yield the rows that summarise a request's policies. `opened` is what the user has opened."""
     if not sections:
-        everything = f"With no policy it would be {method.without_policy}, so it cannot be issued."
-        yield [(flush, plain(everything if method.without_policy else "Nothing: there is no policy.", MUTED))], None
+        yield _no_policy_row(method)
     for section in sections:
         if section.warning or len(sections) > 1 or not section.is_inline:
-            doubt = [(plain("! ", WARNING), plain(section.warning, WARNING))] if section.warning else []
-            yield [(flush, plain(section.title, "bold")), *doubt], None
-        first = [grant for at, grant in enumerate(section.grants) if at < _FIRST_ROWS or grant.risk][: 2 * _FIRST_ROWS]
-        shown = section.grants if section.title in opened else first
+            yield _title_row(section)
+        shown = section.grants if section.title in opened else _first_grants(section.grants)
         for grant in shown:
-            yield _row(grant, bool(opened) and grant in opened), grant
-        if more := len(section.grants) - len(shown):
-            yield [(flush, plain(f"▸ And {more:,} more", f"bold {WARNING}"))], section.title
+            yield _grant_row(grant, is_open=grant in opened)
+        hidden = len(section.grants) - len(shown)
+        if hidden:
+            more = plain(f"▸ And {hidden:,} more", f"bold {WARNING}")
+            yield GrantRow([(_NO_LABEL, more)], opens=section.title)
 
 
-def _row(grant: Grant, opened: bool) -> list[Paragraph]:
-    names = [*(action.name for action in grant.actions), *grant.unknown]
-    which = "" if not names else ", ".join(names) if len(names) <= 2 else counted(len(names), "action")
-    head = [
-        *([] if grant.allows else [plain("DENY", f"bold {ERROR}")]),
-        plain("every service" if grant.service == "*" else grant.service, "bold"),
-        plain(grant.access, WARNING if grant.risk else ""),
-        plain(f"· {which}" if which else "", MUTED),
-    ]
-    limit = None if opened else _MOST_CHARACTERS
-    details = [("on", grant.where), *(("if", condition) for condition in grant.conditions)]
-    lines = [(plain("▾ " if opened else "▸ " if names or grant.excepted else "  ", MUTED), join(head, " "))]
-    lines += [(plain(f"  {word} ", MUTED), plain(_cut(one_line(text), limit))) for word, text in details]
+def _no_policy_row(method: Method) -> GrantRow:
+    if method.without_policy:
+        text = f"With no policy it would be {method.without_policy}, so it cannot be issued."
+    else:
+        text = "Nothing: there is no policy."
+    return GrantRow([(_NO_LABEL, plain(text, MUTED))])
+
+
+def _title_row(section: Section) -> GrantRow:
+    paragraphs = [(_NO_LABEL, plain(section.title, "bold"))]
+    if section.warning:
+        paragraphs.append((plain("! ", WARNING), plain(section.warning, WARNING)))
+    return GrantRow(paragraphs)
+
+
+def _first_grants(grants: Sequence[Grant]) -> Sequence[Grant]:
+    later_risks = [grant for grant in grants[_FIRST_ROWS:] if grant.risk]
+    return [*grants[:_FIRST_ROWS], *later_risks][:_MOST_ROWS]
+
+
+def _grant_row(grant: Grant, *, is_open: bool) -> GrantRow:
+    """Return a grant's heading, its resources, its conditions, its risk and, if it is open, its actions."""
+
+    def detail(label: str, text: str) -> Paragraph:
+        text = one_line(text)
+        if not is_open and len(text) > _MOST_CHARACTERS:
+            text = f"{text[:_MOST_CHARACTERS]}… (Enter for all)"
+        return plain(f"  {label} ", MUTED), plain(text)
+
+    paragraphs = [(_arrow(grant, is_open=is_open), _heading(grant)), detail("on", grant.where)]
+    paragraphs += [detail("if", condition) for condition in grant.conditions]
     if grant.risk:
-        lines.append((plain("  ! ", WARNING), plain(_RISKS[grant.risk], WARNING)))
-    if opened:
-        listed = [Content.assemble(plain(f"{action.name} "), (action.level, MUTED)) for action in grant.actions]
-        listed += [plain(f"{pattern} (not in the catalogue)", MUTED) for pattern in grant.unknown]
-        listed += [plain(f"not {pattern}") for pattern in grant.excepted]
-        lines += [(Content("    "), each) for each in listed]
-    return lines
+        paragraphs.append((plain("  ! ", WARNING), plain(_RISK_LABELS[grant.risk], WARNING)))
+    if is_open:
+        paragraphs += [(Content("    "), line) for line in _action_lines(grant)]
+    return GrantRow(paragraphs, opens=grant)
 
 
-def _cut(text: str, limit: int | None) -> str:
-    return text if limit is None or len(text) <= limit else f"{text[:limit]}… (Enter for all)"
+def _arrow(grant: Grant, *, is_open: bool) -> Content:
+    """Return the arrow that shows whether a row is open, or blank space if it has no actions to list."""
+    if is_open:
+        return plain("▾ ", MUTED)
+    if grant.actions or grant.unknown or grant.excepted:
+        return plain("▸ ", MUTED)
+    return Content("  ")
+
+
+def _heading(grant: Grant) -> Content:
+    """Return a heading such as "s3 Read, List · 5 actions"."""
+    parts = []
+    if not grant.allows:
+        parts.append(plain("DENY", f"bold {ERROR}"))
+    parts.append(plain("every service" if grant.service == "*" else grant.service, "bold"))
+    parts.append(plain(grant.access, WARNING if grant.risk else ""))
+    names = [action.name for action in grant.actions] + list(grant.unknown)
+    if len(names) > _MOST_NAMED_ACTIONS:
+        parts.append(plain(f"· {counted(len(names), 'action')}", MUTED))
+    elif names:
+        parts.append(plain(f"· {', '.join(names)}", MUTED))
+    return join(parts, " ")
+
+
+def _action_lines(grant: Grant) -> Iterator[Content]:
+    for action in grant.actions:
+        yield plain(f"{action.name} ") + plain(action.level, MUTED)
+    for pattern in grant.unknown:
+        yield plain(f"{pattern} (not in AWS's list of actions)", MUTED)
+    for pattern in grant.excepted:
+        yield plain(f"not {pattern}")
 
 
 class GrantList(SturdyOptionList):
+    """The Grants pane. Choosing a row opens or closes it."""
+
     HELP = (
         "What the session policies allow, by service, access level and resource. "
-        "A DENY wins over any allow.\n\nReal rights are these, cut down to the issuer's or the role's own. "
-        "A resource policy that names a federated user or a role's session adds to them.\n\n"
+        "A DENY overrides any allow.\n\n"
+        "The credentials get only those of these permissions that the issuer or the role also has. "
+        "A resource policy that names the federated user or the role's session can add more.\n\n"
         "Enter lists a row's actions."
     )
 
     def __init__(self) -> None:
         super().__init__(id="grants", classes="pane")
         self.border_title = "Grants at most"
-        self._sections: Sequence[Section] | None = None
+        self._sections: Sequence[Section] = []
         self._method = FEDERATION
-        self._handles: list[Handle | None] = []
-        self._opened: list[Handle] = []
-        self.show([], FEDERATION)
+        self._opened: list[Grant | str] = []
+        self._option_opens: list[Grant | str | None] = []  # What each option opens, by its index.
+        self._draw()
 
     def show(self, sections: Sequence[Section], method: Method) -> None:
-        if (sections, method) != (self._sections, self._method):
-            self._sections, self._method, self._opened = sections, method, []
-            self.border_subtitle = plain(f"and only what the {method.limited_by} may do", MUTED)
+        """Show a new summary with every row closed. If it has not changed, open rows stay open."""
+        if sections != self._sections or method != self._method:
+            self._sections = sections
+            self._method = method
+            self._opened = []
             self._draw()
 
     def _draw(self) -> None:
-        # One option a line where it is open: OptionList cannot scroll by key through one that is taller than itself.
-        options = [
-            (HangingIndent(part), handle)
-            for row, handle in grant_rows(self._sections or (), self._method, self._opened)
-            for part in ([[each] for each in row] if handle in self._opened else [row])
-        ]
-        self._handles = [handle for _, handle in options]
-        self.set_options(option for option, _ in options)
+        self.border_subtitle = plain(f"and only what the {self._method.limited_by} may do", MUTED)
+        options = []
+        self._option_opens = []
+        for row in grant_rows(self._sections, self._method, self._opened):
+            if row.opens in self._opened:
+                # The keys cannot scroll through an option that is taller than the list, so split it.
+                row_options = [HangingIndent([paragraph]) for paragraph in row.paragraphs]
+            else:
+                row_options = [HangingIndent(row.paragraphs)]
+            for option in row_options:
+                options.append(option)
+                self._option_opens.append(row.opens)
+        self.set_options(options)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
-        if event.option_index < len(self._handles) and (handle := self._handles[event.option_index]):
-            first = self._handles.index(handle)
-            (self._opened.remove if handle in self._opened else self._opened.append)(handle)
-            self._draw()
-            self.highlighted = first
+        if event.option_index >= len(self._option_opens):  # The list was redrawn after the key was pressed.
+            return
+        target = self._option_opens[event.option_index]
+        if target is None:
+            return
+        row_start = self._option_opens.index(target)
+        if target in self._opened:
+            self._opened.remove(target)
+        else:
+            self._opened.append(target)
+        self._draw()
+        self.highlighted = row_start
 
     def on_focus(self) -> None:
-        self.highlighted = self.highlighted or 0
+        if self.highlighted is None:
+            self.highlighted = 0
