@@ -18,7 +18,7 @@ MOST_TOKEN_BYTES = 4_096  # AWS's limit for the session token.
 NEARLY_FULL = 90  # Per cent of MOST_TOKEN_BYTES.
 
 # The names of the two parts of a token that are not fields of the request.
-OVERHEAD = "overhead"  # What AWS puts in every token, and the name.
+EMPTY_TOKEN = "empty token"  # What AWS puts in every token, and the name.
 PADDING = "padding"  # What AWS adds to reach the minimum token size.
 
 # Base64 writes every 3 bytes as a block of 4 characters.
@@ -90,7 +90,7 @@ def _estimate_parts(request: Request, empty_token_bytes: int) -> dict[str, float
     arns = "".join(request.policy_arns)
     tags = "".join(tag.key + tag.value for tag in request.tags)
     return {
-        OVERHEAD: empty_token_bytes + _BASE64_GROWTH * len(_utf8(request.name)),
+        EMPTY_TOKEN: empty_token_bytes + _BASE64_GROWTH * len(_utf8(request.name)),
         "policy": _BASE64_GROWTH * _compressed_length(request.sent_policy),
         "ARNs": _BASE64_GROWTH * len(_utf8(arns)),
         "tags": _BASE64_GROWTH * len(_utf8(tags)),

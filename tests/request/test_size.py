@@ -32,7 +32,7 @@ def test_it_agrees_with_the_published_federation_padded_and_rejected_rows(data):
 
 def test_it_says_what_takes_the_space():
     size = measure(Request("audit", policy=POLICY, tags=tuple(Tag(f"k{n}", "v" * 200) for n in range(5))))
-    assert [name for name, _ in size.parts] == ["tags", "overhead", "policy"]
+    assert [name for name, _ in size.parts] == ["tags", "empty token", "policy"]
 
 
 def test_calibration_follows_the_median_miss_and_ignores_padded_tokens():
