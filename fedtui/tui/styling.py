@@ -1,4 +1,4 @@
-"""The small pieces that every pane draws with. Text goes through `plain`, so it is never markup or an escape."""
+"""The colours and the small pieces of text that every pane draws with."""
 
 from collections.abc import Iterable, Mapping
 
@@ -12,10 +12,21 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Finding, Severity
 from fedtui.text import printable
 
-FLICKER_SECONDS = 0.1  # Seconds. What would show for no longer than this is not drawn: it would only flicker.
+FLICKER_SECONDS = 0.1  # Anything that would show for less time than this is not drawn.
+
 MUTED = "$foreground 62%"
-ERROR, WARNING, GOOD, ACCENT = "$text-error", "$text-warning", "$text-success", "$text-primary"
-MARKS = {Severity.ERROR: ("✗", ERROR), Severity.WARNING: ("!", WARNING), Severity.INFO: ("i", MUTED)}
+ERROR = "$text-error"
+WARNING = "$text-warning"
+GOOD = "$text-success"
+ACCENT = "$text-primary"
+_EMPTY_BAR = "$foreground 30%"
+
+# The symbol and the style of each severity.
+MARKS = {
+    Severity.ERROR: ("✗", ERROR),
+    Severity.WARNING: ("!", WARNING),
+    Severity.INFO: ("i", MUTED),
+}
 
 THEMES = (
     Theme(
@@ -49,6 +60,7 @@ THEMES = (
 
 
 def plain(text: str, style: str = "") -> Content:
+    """Return text to draw as it is: never as markup, and never as a command to the terminal."""
     content = Content(printable(text))
     return content.stylize(style) if style else content
 
@@ -58,57 +70,68 @@ def join(parts: Iterable[Content], between: str = "\n") -> Content:
 
 
 def clickable(content: Content, action: str) -> Content:
-    """The screen or dialog that it stands in gets the click."""
+    """Make content run an action when it is clicked. Its screen or dialog handles the click."""
     return content.stylize(Style.from_meta({"do": action}))
 
 
 def hint(key: str, label: str, action: str) -> Content:
-    return clickable(Content.assemble((f"{key} " if key else "", f"bold {ACCENT}"), plain(label)), action)
+    """Return a clickable hint such as "^S Save". The key may be empty."""
+    key_text = f"{key} " if key else ""
+    return clickable(Content.assemble((key_text, f"bold {ACCENT}"), plain(label)), action)
 
 
 def bar(fraction: float, width: int, style: str) -> Content:
+    """Return a horizontal bar that is filled to `fraction`. Anything above zero fills at least one cell."""
     width = max(0, width)
-    filled = min(width, max(fraction > 0, round(fraction * width)))
-    return Content.assemble(("━" * filled, style), ("┄" * (width - filled), "$foreground 30%"))
+    filled = max(1, round(fraction * width)) if fraction > 0 else 0
+    filled = min(filled, width)
+    return Content.assemble(("━" * filled, style), ("┄" * (width - filled), _EMPTY_BAR))
 
 
 def finding_content(finding: Finding) -> Content:
+    """Return a finding's symbol and message, in the colour of its severity."""
     mark, style = MARKS[finding.severity]
     return plain(f"{mark} {finding.message}", style)
 
 
 def fit_to_width(content: Content, width: int) -> Content:
+    """Shorten or pad content to exactly `width` cells."""
     return content.truncate(max(0, width), ellipsis=width > 1, pad=True)
 
 
 class Keys:
-    """Each action's keys, after the user's settings."""
+    """The keys of each action: the user's choice, or else the default."""
 
     def __init__(self, chosen: Mapping[str, str]) -> None:
-        self.bound = {action: chosen.get(action, each.key) for action, each in ACTIONS.items()}
+        # By the action's name. Several keys are separated by commas.
+        self.bound = {name: chosen.get(name, action.key) for name, action in ACTIONS.items()}
 
     def shown(self, action: str) -> str:
+        """Return an action's first key as the screen shows it, such as ^S, F2 or Esc."""
         key = self.bound[action].partition(",")[0]
-        return key if len(key) <= 1 else key.title().replace("Ctrl+", "^").replace("Escape", "Esc")
+        if len(key) <= 1:
+            return key
+        return key.title().replace("Ctrl+", "^").replace("Escape", "Esc")
 
     def hint(self, action: str, label: str = "") -> Content:
+        """Return a clickable hint with an action's key and its title, or `label` if one is given."""
         return hint(self.shown(action), label or ACTIONS[action].title, action)
 
 
 def no_key(action: str) -> str:
-    """A binding must have a key, so that of an action without one waits on a key that no terminal has."""
+    """Return a key name that no terminal sends, for an action without a key. Textual requires one."""
     return f"no_{action}"
 
 
 def bindings(actions: Iterable[str]) -> list[BindingType]:
-    """App.set_keymap finds each by its id."""
-    return [Binding(ACTIONS[each].key or no_key(each), f"app.do('{each}')", id=each) for each in actions]
+    """Return Textual bindings for the actions' default keys. App.set_keymap rebinds them by their ids."""
+    return [Binding(ACTIONS[action].key or no_key(action), f"app.do('{action}')", id=action) for action in actions]
 
 
 def error_content(problem: FedtuiError) -> Content:
-    lines = [
-        plain(f"✗ {problem.what}", f"bold {ERROR}"),
-        plain(problem.next_step),
-        *(plain(each, MUTED) for each in problem.evidence),
-    ]
-    return join(line for line in lines if line)
+    """Return an error as lines: what happened, what to do next, and what AWS said."""
+    lines = [plain(f"✗ {problem.what}", f"bold {ERROR}")]
+    if problem.next_step:
+        lines.append(plain(problem.next_step))
+    lines += [plain(line, MUTED) for line in problem.evidence]
+    return join(lines)

@@ -11,90 +11,123 @@ from fedtui.request.issuer import Issuer
 from fedtui.request.method import Method
 from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fit_to_width, join, plain
 
+_MOST_COUNTED = 99
+_CURRENT_VIEW = "bold underline"
+_GAP = "  "
 
-def _spread(left: Content, right: Content, width: int) -> Content:
+
+def _left_and_right(left: Content, right: Content, width: int) -> Content:
+    """Return one line with a part at each end. The left part is shortened if both do not fit."""
     return fit_to_width(left, width - right.cell_length) + right
 
 
 class TopBar(Widget):
+    """The top line: the two views on the left, and the method and the issuer on the right."""
+
     issuer: reactive[Issuer | None] = reactive(None)
     method: reactive[Method | None] = reactive(None)
-    trouble = reactive("")
+    trouble = reactive("")  # Shown in place of the issuer when there is none.
     sandbox = reactive(False)
-    live = reactive(0)
+    live = reactive(0)  # The number of active tokens.
 
     def __init__(self, *, on_issued: bool = False) -> None:
+        """Set `on_issued` for the bar of the Issued view."""
         super().__init__()
         self.on_issued = on_issued
 
     def show(self, issuer: Issuer | None, problem: FedtuiError | None, keys: Keys, *, sandbox: bool) -> None:
-        self.issuer, self.sandbox = issuer, sandbox
-        self.trouble = f"cannot issue: {keys.shown('switch_issuer')} for a profile or the sandbox" if problem else ""
+        self.issuer = issuer
+        self.sandbox = sandbox
+        if problem:
+            self.trouble = f"cannot issue: {keys.shown('switch_issuer')} for a profile or the sandbox"
+        else:
+            self.trouble = ""
 
     def render(self) -> Content:
-        count = f" ({'99+' if self.live > 99 else self.live})" if self.live else ""
-        here = "bold underline"
-        request = plain("Request", MUTED if self.on_issued else here)
-        issued = plain(f"Issued{count}", here if self.on_issued else MUTED)
-        tabs = [clickable(request, "back"), issued] if self.on_issued else [request, clickable(issued, "issued")]
-        label = [plain(" SANDBOX ", f"bold reverse {WARNING}")] * self.sandbox
-        left = join([plain(" fedtui", f"bold {ACCENT}"), *tabs, *label], "  ")
-        room = max(0, self.size.width - left.cell_length - 2)
-        who = self._who(room).truncate(room, ellipsis=room > 1)
-        return _spread(
-            left, (who if self.on_issued else clickable(who, "switch_issuer")) + Content(" "), self.size.width
-        )
+        parts = [plain(" fedtui", f"bold {ACCENT}"), *self._view_tabs()]
+        if self.sandbox:
+            parts.append(plain(" SANDBOX ", f"bold reverse {WARNING}"))
+        left = join(parts, _GAP)
 
-    def _who(self, room: int) -> Content:
+        room = max(0, self.size.width - left.cell_length - len(_GAP))
+        right = self._issuer_status(room).truncate(room, ellipsis=room > 1)
+        if not self.on_issued:
+            right = clickable(right, "switch_issuer")
+        return _left_and_right(left, right + Content(" "), self.size.width)
+
+    def _view_tabs(self) -> list[Content]:
+        """Return the names of the two views. The one that is not showing can be clicked."""
+        issued = "Issued"
+        if self.live > _MOST_COUNTED:
+            issued += f" ({_MOST_COUNTED}+)"
+        elif self.live:
+            issued += f" ({self.live})"
+        if self.on_issued:
+            return [clickable(plain("Request", MUTED), "back"), plain(issued, _CURRENT_VIEW)]
+        return [plain("Request", _CURRENT_VIEW), clickable(plain(issued, MUTED), "issued")]
+
+    def _issuer_status(self, room: int) -> Content:
+        """Return the fullest description of the issuer that fits, or say why there is none."""
         if self.trouble:
             return plain(f"✗ {self.trouble}", ERROR)
         if self.issuer is None:
             return plain("starting the sandbox…" if self.sandbox else "finding the issuer…", MUTED)
-        each = self.issuer
-        profile = f"profile {each.profile}" if each.profile else ""
-        keys = profile or ("" if self.sandbox else "default keys")
-        long, short = (self.method.operation, self.method.name) if self.method else ("", "")
-        choices = [
-            (long, " · ", [each.principal, each.account, each.region, keys]),
-            (long, " · ", [each.user_name, each.account, each.region, profile]),
-            (short, " ", [each.user_name, each.account, each.region, profile]),
-            (short, " ", [each.user_name, each.account, each.region]),
-            (short, " ", [each.user_name, each.account]),
+        descriptions = self._issuer_descriptions(self.issuer)
+        for description in descriptions:
+            if description.cell_length <= room:
+                return description
+        return descriptions[-1]
+
+    def _issuer_descriptions(self, issuer: Issuer) -> list[Content]:
+        """Return several descriptions of the method and the issuer, longest first."""
+        operation = self.method.operation if self.method else ""
+        method_name = self.method.name if self.method else ""
+        profile = f"profile {issuer.profile}" if issuer.profile else ""
+        key_source = profile if profile or self.sandbox else "default keys"
+        style = f"bold {WARNING}" if issuer.is_root else ""
+
+        def describe(method: str, separator: str, *details: str) -> Content:
+            identity = plain(separator.join(detail for detail in details if detail), style)
+            return join([plain(method, ACCENT), identity], separator) if method else identity
+
+        return [
+            describe(operation, " · ", issuer.principal, issuer.account, issuer.region, key_source),
+            describe(operation, " · ", issuer.user_name, issuer.account, issuer.region, profile),
+            describe(method_name, " ", issuer.user_name, issuer.account, issuer.region, profile),
+            describe(method_name, " ", issuer.user_name, issuer.account, issuer.region),
+            describe(method_name, " ", issuer.user_name, issuer.account),
         ]
-        for method, between, parts in choices:
-            who = plain(between.join(filter(None, parts)), f"bold {WARNING}" if each.is_root else "")
-            if (text := join(filter(None, [plain(method, ACCENT), who]), between)).cell_length <= room:
-                break
-        return text
 
 
 class TabBar(Widget):
-    labels: reactive[Mapping[str, str]] = reactive(dict)
+    """The tabs of the narrow layout, which shows one pane at a time."""
+
+    labels: reactive[Mapping[str, str]] = reactive(dict)  # By the id of the pane.
     current = reactive("policy")
 
     def render(self) -> Content:
-        return join(
-            (
-                clickable(plain(f" {label} ", f"bold reverse {ACCENT}" if pane == self.current else ""), f"show:{pane}")
-                for pane, label in self.labels.items()
-            ),
-            " ",
-        )
+        tabs = []
+        for pane_id, label in self.labels.items():
+            style = f"bold reverse {ACCENT}" if pane_id == self.current else ""
+            tabs.append(clickable(plain(f" {label} ", style), f"show:{pane_id}"))
+        return join(tabs, " ")
 
 
 class KeyBar(Widget):
-    """As many of `optional` as fit, between a first and a last part that always show."""
+    """The bottom line of key hints. `first` and `last` always show, with as many of `optional` as fit."""
 
     first: reactive[Content] = reactive(Content, always_update=True)
 
     def __init__(self, optional: Sequence[Content], last: Sequence[Content]) -> None:
         super().__init__()
         self.optional = optional
-        self.last = join(last, "  ") + Content(" ")
+        self.last = join(last, _GAP) + Content(" ")
 
     def render(self) -> Content:
+        room = self.size.width - self.last.cell_length - len(_GAP)
         shown = self.first
-        for each in self.optional:
-            if shown.cell_length + each.cell_length + self.last.cell_length + 4 <= self.size.width:
-                shown = join([shown, each], "  ")
-        return _spread(shown, self.last, self.size.width)
+        for key_hint in self.optional:
+            longer = join([shown, key_hint], _GAP)
+            if longer.cell_length <= room:
+                shown = longer
+        return _left_and_right(shown, self.last, self.size.width)

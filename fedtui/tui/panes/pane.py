@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textual.message import Message
 from textual.widget import Widget
 
-from fedtui.findings import Finding, Severity
+from fedtui.findings import Finding, errors
 
 
 class Edited(Message):
@@ -13,7 +13,8 @@ class Edited(Message):
 
 
 def mark_errors(pane: Widget, findings: Sequence[Finding]) -> None:
-    pane.set_class(any(each.severity is Severity.ERROR for each in findings), "-error")
+    """Give a pane the CSS class -error while one of its findings is an error."""
+    pane.set_class(bool(errors(findings)), "-error")
 
 
 def show_child(pane: Widget, child: Widget, shown: bool = True, *, before: Widget | int | None = None) -> None:
