@@ -1,1 +1,1 @@
-"""All that the console knows. It imports no widget, and only its own methods change it."""
+"""The console's state. It imports no widget, and only its own methods change it."""

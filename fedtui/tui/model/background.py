@@ -1,4 +1,4 @@
-"""Blocking work, off the console's thread."""
+"""Running blocking work without freezing the console."""
 
 import asyncio
 import threading
@@ -13,7 +13,11 @@ _Result = TypeVar("_Result")
 async def in_thread(
     work: Callable[_Arguments, _Result], *args: _Arguments.args, **kwargs: _Arguments.kwargs
 ) -> _Result:
-    """On a daemon thread. asyncio waits for its own pool at exit, so a call that hangs would hold up Quit."""
+    """Run a function on a daemon thread, and return its result.
+
+    This is not asyncio.to_thread, because Python waits for that pool at exit: a call that hangs
+    would stop the console from quitting.
+    """
     future: Future[_Result] = Future()
 
     def run() -> None:

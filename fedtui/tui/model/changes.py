@@ -1,28 +1,33 @@
-"""How the model tells the screens that it has changed, and has its background work run."""
+"""The model's link to the app: it announces changes, and starts background jobs."""
 
 from collections.abc import Callable, Coroutine
 from enum import Enum, auto
 from typing import Any
 
 Job = Callable[[], Coroutine[Any, Any, None]]
-# Runs a job under a name, in place of any earlier one of that name.
+# Starts a job under a name, and cancels any earlier job of that name.
 Spawn = Callable[[str, Job], None]
 
 
 class Change(Enum):
-    DRAFT = auto()  # Other than by typing.
+    """The part of the model that changed."""
+
+    DRAFT = auto()  # Not announced for typing, which the screen knows of already.
     ASSESSMENT = auto()
     ISSUER = auto()
     MANAGED_POLICIES = auto()  # The text of one has been read.
     POLICY_LIST = auto()
     TOKENS = auto()
-    LIVE_COUNT = auto()
+    LIVE_COUNT = auto()  # The number of active tokens.
 
 
 class Changes:
+    """Passes each change on to every listener. Every part of the model shares one of these."""
+
     def __init__(self) -> None:
         self._listeners: list[Callable[[Change], None]] = []
-        self.spawn: Spawn = lambda _name, _job: None  # Nothing runs before the first frame.
+        # Jobs are ignored until Model.start replaces this, after the first frame.
+        self.spawn: Spawn = lambda _name, _job: None
 
     def subscribe(self, listener: Callable[[Change], None]) -> None:
         self._listeners.append(listener)

@@ -1,39 +1,41 @@
-"""The model as a whole: it keeps the assessment up with the draft and the issuer, and issues."""
-
-from __future__ import annotations
+"""The model as a whole. It checks the draft again whenever something changes, and it issues."""
 
 import asyncio
 import time
 from collections.abc import Coroutine, Mapping
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from fedtui.aws.sandbox.process import Sandbox
+from fedtui.broker import issuing
 from fedtui.broker.core import Broker
+from fedtui.broker.issuing import PreparedRequest
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT
 from fedtui.request.issuer import Source
 from fedtui.request.managed import is_bare_name, lacks_one
+from fedtui.request.review import Review
 from fedtui.session.revocation import is_ended
 from fedtui.store.draft import Draft
 from fedtui.store.unsaved import Unsaved
-from fedtui.tui.model.assessment import Assessment, Refusal, assess
+from fedtui.tui.model.assessment import Assessment, AwsAnswers, Refusal, assess
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.changes import Change, Changes, Spawn
 from fedtui.tui.model.draft import DraftModel
 from fedtui.tui.model.issuer import IssuerModel
 from fedtui.tui.model.tokens import HeldToken, TokensModel
 
-if TYPE_CHECKING:  # The rules load after the first frame.
-    from fedtui.broker.issuing import PreparedRequest
-
 _Result = TypeVar("_Result")
-_PAUSE = 0.2  # Drawing the results takes longer than a key does, so it waits for a gap in the typing.
-_PAUSE_BEFORE_AWS = 0.5  # A half-typed ARN is often a well-formed one.
+# Drawing the results takes longer than a key press, so checking waits for a gap in the typing.
+_TYPING_PAUSE_SECONDS = 0.2
+# A half-typed ARN is often well-formed, so reading it from AWS waits longer.
+_AWS_PAUSE_SECONDS = 0.5
 
 
 class Model:
+    """The console's state: the draft, the issuer, the tokens, and the latest assessment of the draft."""
+
     def __init__(self, broker: Broker, draft: Draft, format_name: str, *, printing: bool = False) -> None:
         self.changes = Changes()
         self.draft = DraftModel(draft, broker.config.duration, self.changes)
@@ -42,21 +44,21 @@ class Model:
         self.unsaved = Unsaved(broker.user_folders.state)
         self.format = format_name
         self.assessment: Assessment | None = None
-        self.last_question: Mapping[str, str] = {}  # Of "Can it?".
-        self.printing = printing  # The latest credentials are printed on quitting.
+        self.last_question: Mapping[str, str] = {}  # The fields of the last "Can it?" dialog.
+        self.printing = printing  # Whether the latest credentials are printed on quitting.
         self._refusal: Refusal | None = None
-        self._awaited: asyncio.Task[Any] | None = None
-        self._due: float | None = None
-        self._seen: Draft | None = None  # The last that was assessed, or is about to be.
+        self._issuing_step: asyncio.Task[Any] | None = None
+        self._assessment_due: float | None = None  # When the next assessment should start, by time.monotonic.
+        self._assessed_draft: Draft | None = None  # The draft that was assessed last, or is about to be.
         self.idle = asyncio.Event()  # Started, and no assessment is under way.
-        self.changes.subscribe(self._follow)
+        self.changes.subscribe(self._on_change)
 
     @property
     def broker(self) -> Broker:
         return self.issuer.broker
 
     def start(self, spawn: Spawn) -> None:
-        """Only now may botocore and the catalogue load."""
+        """Start the background work. Call this after the first frame, because loading botocore is slow."""
         self.changes.spawn = spawn
         self.idle.set()
         self.assess_soon()
@@ -67,10 +69,14 @@ class Model:
         self.recount()
 
     def recount(self) -> None:
+        """Start counting the active tokens again."""
         self.tokens.recount(self.broker)
 
     def reread_ledger(self) -> None:
-        """After we have written to it. An issuer that failed is not tried again: it might ask for a passphrase."""
+        """Update what comes from the ledger, after writing to it.
+
+        An issuer that failed is not tried again, because it might ask for a passphrase.
+        """
         if self.issuer.known:
             self.issuer.refresh()
         self.recount()
@@ -87,74 +93,97 @@ class Model:
     def remember_question(self, answers: Mapping[str, str]) -> None:
         self.last_question = answers
 
-    def _follow(self, change: Change) -> None:
+    def _on_change(self, change: Change) -> None:
         if change in (Change.DRAFT, Change.ISSUER, Change.MANAGED_POLICIES, Change.POLICY_LIST):
             self.assess_soon()
 
     def assess_soon(self, *, after_typing: bool = False) -> None:
-        if after_typing and self.draft.current == self._seen:  # The panes also report what was loaded into them.
+        """Schedule an assessment: at once, or after a pause if the user is typing."""
+        # The panes also report text that was loaded into them, which changes nothing.
+        if after_typing and self.draft.current == self._assessed_draft:
             return
-        self._seen = self.draft.current
-        self._due = time.monotonic() + _PAUSE * bool(after_typing and self.assessment)
+        self._assessed_draft = self.draft.current
+        self._assessment_due = time.monotonic()
+        if after_typing and self.assessment:
+            self._assessment_due += _TYPING_PAUSE_SECONDS
         if self.idle.is_set():
             self.idle.clear()
-            self.changes.spawn("assess", self._keep_up)
+            self.changes.spawn("assess", self._assess_when_due)
 
-    async def _keep_up(self) -> None:
-        while self._due is not None:
-            if (wait := self._due - time.monotonic()) > 0:
+    async def _assess_when_due(self) -> None:
+        """Run the scheduled assessment, and any that is scheduled in the meantime."""
+        while self._assessment_due is not None:
+            wait = self._assessment_due - time.monotonic()
+            if wait > 0:
                 await asyncio.sleep(wait)
             else:
-                self._due = None
+                self._assessment_due = None
                 await self.assess()
         self.idle.set()
 
     async def assess(self) -> Assessment:
-        """Of the draft as it stands when this returns."""
-        issuer = self.issuer
+        """Assess the current draft. If it or the issuer changes in the meantime, start again."""
         while True:
-            draft, known = self.draft.current, issuer.known
-            listed = issuer.policy_list if isinstance(issuer.policy_list, list) else []
-            facts = known or issuer.problem, issuer.managed, listed, self._refusal
-            found = await in_thread(assess, self.broker, draft, *facts)
-            if draft == self.draft.current and known is issuer.known:
+            draft, answers = self.draft.current, self._aws_answers()
+            assessment = await in_thread(assess, self.broker, draft, answers)
+            if draft == self.draft.current and answers.issuer is self.issuer.known:
                 break
-        self.assessment, self._seen = found, draft
+        self.assessment = assessment
+        self._assessed_draft = draft
         self.changes.announce(Change.ASSESSMENT)
-        bad = {each.row for each in found.review.errors if each.field is Field.POLICY_ARNS}
-        arns = tuple(arn for row, arn in enumerate(found.review.request.policy_arns) if row not in bad)
-        if any(map(is_bare_name, found.review.request.policy_arns)) or lacks_one(issuer.managed):
+        self._look_up_managed_policies(assessment.review)
+        return assessment
+
+    def _aws_answers(self) -> AwsAnswers:
+        return AwsAnswers(
+            issuer=self.issuer.known,
+            issuer_problem=self.issuer.problem,
+            managed=self.issuer.managed,
+            listed=self.issuer.listed_arns,
+            refusal=self._refusal,
+        )
+
+    def _look_up_managed_policies(self, review: Review) -> None:
+        """Start reading the request's managed policies, and the account's list if that could help."""
+        issuer, arns = self.issuer, review.request.policy_arns
+        issuer.follow_role(review.request)
+        if any(is_bare_name(arn) for arn in arns) or lacks_one(issuer.managed):
             issuer.list_policies()
-        if (known or issuer.problem) and not issuer.managed.keys() >= set(arns):
 
-            async def read() -> None:
-                await asyncio.sleep(_PAUSE_BEFORE_AWS)
-                await issuer.read_managed(arns)
+        bad_rows = {finding.row for finding in review.errors if finding.field is Field.POLICY_ARNS}
+        valid_arns = tuple(arn for row, arn in enumerate(arns) if row not in bad_rows)
 
-            self.changes.spawn("managed", read)
-        return found
+        async def read_after_pause() -> None:
+            await asyncio.sleep(_AWS_PAUSE_SECONDS)
+            await issuer.read_managed(valid_arns)
+
+        issuer_has_answered = issuer.known or issuer.problem
+        if issuer_has_answered and any(arn not in issuer.managed for arn in valid_arns):
+            self.changes.spawn("managed", read_after_pause)
 
     def wait_for(self, step: Coroutine[Any, Any, _Result]) -> asyncio.Task[_Result]:
-        """Run a step of issuing in a way that `stop_waiting` can end."""
-        self._awaited = task = asyncio.create_task(step)
+        """Run a step of issuing as a task that `stop_waiting` can cancel."""
+        task = asyncio.create_task(step)
+        self._issuing_step = task
         return task
 
     @property
     def is_waiting(self) -> bool:
-        return self._awaited is not None and not self._awaited.done()
+        """Check whether a step of issuing is running."""
+        return self._issuing_step is not None and not self._issuing_step.done()
 
     def stop_waiting(self) -> None:
-        if self._awaited:
-            self._awaited.cancel()
+        if self._issuing_step:
+            self._issuing_step.cancel()
 
     async def prepare(self, draft: Draft, *, force: bool) -> PreparedRequest:
-        from fedtui.broker import issuing
-
-        broker, self._refusal = self.broker, None
+        """Identify the issuer and check the draft one last time. Raise if it must not be sent."""
+        broker = self.broker
+        self._refusal = None
         try:
             prepared = await in_thread(issuing.prepare, broker, draft, force=force)
         except issuing.UnsendableError:
-            if self.issuer.problem and broker.is_connected:  # It has been mended since.
+            if self.issuer.problem and broker.is_connected:  # The issuer's problem has been fixed.
                 self.issuer.refresh()
             raise
         except FedtuiError as problem:
@@ -164,8 +193,7 @@ class Model:
         return prepared
 
     async def send(self, prepared: PreparedRequest) -> HeldToken:
-        from fedtui.broker import issuing
-
+        """Send a prepared request to AWS, and keep the token."""
         try:
             issued = await in_thread(issuing.send, prepared)
         except FedtuiError as problem:
@@ -174,6 +202,7 @@ class Model:
         finally:
             self.assess_soon()
         token = self.tokens.add(issued, prepared)
+        # The ledger can restore the request, but not a template's variables or any later edit.
         in_ledger = not token.unrecorded and not self.broker.sandbox
         if in_ledger and not prepared.draft.template.variables and self.draft.current == prepared.draft:
             self.draft.mark_saved()
@@ -182,43 +211,49 @@ class Model:
         return token
 
     def end_if_issued_now(self) -> datetime | None:
-        """By this computer's clock. None while the duration is no good."""
-        if self.assessment is None or any(each.field is Field.DURATION for each in self.assessment.review.errors):
+        """Return when a token issued now would expire, by this computer's clock. None if the duration is invalid."""
+        if self.assessment is None:
             return None
-        request, issuer, now = self.assessment.review.request, self.issuer.identity, self.broker.clock()
+        review, issuer = self.assessment.review, self.issuer.identity
+        if any(finding.field is Field.DURATION for finding in review.errors):
+            return None
         try:
-            end = now + timedelta(
-                seconds=min(request.seconds, LONGEST_FOR_ROOT if issuer and issuer.is_root else LONGEST)
-            )
-        except FedtuiError:  # It is a variable without a value.
+            seconds = review.request.seconds
+        except FedtuiError:  # The duration is a variable without a value.
             return None
-        if issuer and issuer.expires_at and request.method.acts_as_issuer and not issuer.role:
-            return min(end, issuer.expires_at - issuer.skew)
+        longest = LONGEST_FOR_ROOT if issuer and issuer.is_root else LONGEST
+        end = self.broker.clock() + timedelta(seconds=min(seconds, longest))
+        if review.request.method.acts_as_issuer and issuer and issuer.expires_at and not issuer.role:
+            return min(end, issuer.expires_at - issuer.skew)  # It ends with the issuer's own session.
         return end
 
     def is_outdated(self, token: HeldToken) -> bool:
-        """Would the form, as it stands, ask for something else than this token got?"""
-        from fedtui.broker.issuing import comparable_request
-
-        issuer, issued, draft = self.issuer.identity, token.prepared, self.draft.current
-        return comparable_request(draft) != comparable_request(issued.draft) or (
-            issuer is not None and not issuer.is_same_as(issued.issuer)
-        )
+        """Check whether the request or the issuer has changed since a token was issued."""
+        issuer = self.issuer.identity
+        if issuer is not None and not issuer.is_same_as(token.prepared.issuer):
+            return True
+        return issuing.comparable_request(self.draft.current) != issuing.comparable_request(token.prepared.draft)
 
     def is_revoked(self, token: HeldToken) -> bool:
         known = self.issuer.known
-        return known is not None and is_ended(token.record, known.revocations, self.broker.clock() + token.record.skew)
+        if known is None:
+            return False
+        aws_now = self.broker.clock() + token.record.skew
+        return is_ended(token.record, known.revocations, aws_now)
 
     def at_risk(self) -> list[HeldToken]:
-        """The live tokens whose secrets quitting would lose."""
+        """Return the active tokens whose secrets would be lost by quitting."""
         printed = self.tokens.latest if self.printing else None
-        return [each for each in self.tokens.undelivered(self.broker.clock()) if each is not printed]
+        return [token for token in self.tokens.undelivered(self.broker.clock()) if token is not printed]
 
     def keep_unsaved(self) -> bool:
-        """After a crash or a signal. A request into which a secret was pasted is not written anywhere."""
+        """Store an unsaved draft after a crash or a signal, and return whether it was stored.
+
+        A draft into which a secret was pasted is never written anywhere.
+        """
         draft = self.draft.current
-        secrets = [each.credentials.secret_access_key for each in self.tokens.held.values()]
-        if not self.draft.would_be_lost or any(each in repr(draft) for each in secrets):
+        secrets = [token.credentials.secret_access_key for token in self.tokens.held.values()]
+        if not self.draft.would_be_lost or any(secret in repr(draft) for secret in secrets):
             return False
         self.unsaved.keep(draft)
         return True

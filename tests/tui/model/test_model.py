@@ -13,9 +13,9 @@ from fedtui.request.issuer import Source
 from fedtui.tui.model.changes import Change
 from fedtui.tui.model.console import Model
 from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN
-from tests.support.fake_aws import HANG, SECRET, TOKEN_CALL, refusal
+from tests.support.fake_aws import HANG, SECRET, TOKEN_CALL, refusal, result
 from tests.support.programs import run
-from tests.support.samples import REQUEST, codes
+from tests.support.samples import REQUEST, codes, write
 
 
 def new_model(*words):
@@ -99,3 +99,27 @@ async def test_an_answer_for_an_issuer_that_was_left_is_dropped(aws, profiles):
     aws.release.set()
     await finding
     assert model.issuer.identity is None
+
+
+async def test_the_list_of_policies_follows_the_account_of_the_role(aws, profiles):
+    def listing(arn):
+        return result("ListPolicies", f"<Policies><member><Arn>{arn}</Arn></member></Policies>")
+
+    in_prod, in_source = "arn:aws:iam::999999999999:policy/Prod", "arn:aws:iam::123456789012:policy/Source"
+    write(profiles / "config", "[profile prod]\nrole_arn = arn:aws:iam::999999999999:role/r\nsource_profile = broker\n")
+    aws.script["ListPolicies"] = [listing(in_prod), listing(in_source)]
+    model, jobs = new_model("--profile", "prod"), []
+
+    async def listed():
+        while jobs:
+            await jobs.pop()
+        return model.issuer.policy_list
+
+    model.start(lambda _name, job: jobs.append(asyncio.create_task(job())))
+    assert await listed() is None
+    model.issuer.list_policies()
+    assert await listed() == [in_prod]
+    model.draft.set_fields(role="arn:aws:iam::1234")
+    assert await listed() == [in_prod]
+    model.draft.set_fields(role="arn:aws:iam::123456789012:role/other")
+    assert await listed() == [in_source]
