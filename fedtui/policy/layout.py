@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 
 from fedtui.policy.parse import JsonError, Node, parse
 
@@ -13,7 +12,6 @@ _NOT_PRINTABLE_LATIN_1 = re.compile("[^ -~\xa0-\xff]")
 _LINE_WIDTH = 64  # A list that fits in this width stays on one line.
 
 
-@lru_cache(maxsize=8)
 def minify(text: str) -> str:
     """Remove the white space between tokens. Text that is not JSON is only trimmed."""
     try:
