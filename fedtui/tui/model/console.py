@@ -50,7 +50,8 @@ class Model:
         self._issuing_step: asyncio.Task[Any] | None = None
         self._assessment_due: float | None = None  # When the next assessment should start, by time.monotonic.
         self._assessed_draft: Draft | None = None  # The draft that was assessed last, or is about to be.
-        self.idle = asyncio.Event()  # Started, and no assessment is under way.
+        self._is_started = False
+        self._is_assessing = False
         self.changes.subscribe(self._on_change)
 
     @property
@@ -60,7 +61,7 @@ class Model:
     def start(self, spawn: Spawn) -> None:
         """Start the background work. Call this after the first frame, because loading botocore is slow."""
         self.changes.spawn = spawn
-        self.idle.set()
+        self._is_started = True
         self.assess_soon()
         if self.issuer.problem:
             self.changes.announce(Change.ISSUER)
@@ -106,8 +107,8 @@ class Model:
         self._assessment_due = time.monotonic()
         if after_typing and self.assessment:
             self._assessment_due += _TYPING_PAUSE_SECONDS
-        if self.idle.is_set():
-            self.idle.clear()
+        if self._is_started and not self._is_assessing:
+            self._is_assessing = True
             self.changes.spawn("assess", self._assess_when_due)
 
     async def _assess_when_due(self) -> None:
@@ -119,7 +120,7 @@ class Model:
             else:
                 self._assessment_due = None
                 await self.assess()
-        self.idle.set()
+        self._is_assessing = False
 
     async def assess(self) -> Assessment:
         """Assess the current draft. If it or the issuer changes in the meantime, start again."""

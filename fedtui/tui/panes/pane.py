@@ -15,10 +15,3 @@ class Edited(Message):
 def mark_errors(pane: Widget, findings: Sequence[Finding]) -> None:
     """Give a pane the CSS class -error while one of its findings is an error."""
     pane.set_class(bool(errors(findings)), "-error")
-
-
-def show_child(pane: Widget, child: Widget, shown: bool = True, *, before: Widget | int | None = None) -> None:
-    """It is mounted when it is first shown, since even a hidden widget holds up the first frame."""
-    if shown and child.parent is None:
-        pane.mount(child, before=before)
-    child.display = shown
