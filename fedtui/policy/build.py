@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from fedtui.errors import FedtuiError
 from fedtui.policy import arn, catalogue, risky_actions
+from fedtui.policy.append import append_statements
 from fedtui.policy.catalogue import Action
-from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import CURRENT_VERSION, json_item_or_list, json_list, json_object, json_string, pretty
+from fedtui.policy.layout import json_item_or_list, json_object, json_string
 from fedtui.policy.s3 import resource_arns
 from fedtui.text import quoted, suggest
 
@@ -44,7 +44,7 @@ def add_access(
     _check_resources(arns)
     keys_by_bucket = _keys_by_bucket(arns)
     if _LIST_BUCKET not in actions or not keys_by_bucket:
-        return _append_statements(text, [_allow_statement(actions, arns)]), actions
+        return append_statements(text, [_allow_statement(actions, arns)]), actions
 
     statements = []
     other_actions = [action for action in actions if action != _LIST_BUCKET]
@@ -52,7 +52,7 @@ def add_access(
         statements.append(_allow_statement(other_actions, _resources_used_by(other_actions, arns) or arns))
     for bucket, keys in keys_by_bucket.items():
         statements.append(_list_bucket_statement(bucket, keys))
-    return _append_statements(text, statements), [*other_actions, _LIST_BUCKET]
+    return append_statements(text, statements), [*other_actions, _LIST_BUCKET]
 
 
 def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
@@ -62,7 +62,7 @@ def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
     """
     _check_resources(resources)
     statement = _allow_statement(actions, resources).replace("{{", "{\\u007b")
-    return _append_statements(text, [statement])
+    return append_statements(text, [statement])
 
 
 def choose_actions(service: str, wanted: str, resources: list[str]) -> list[str]:
@@ -193,18 +193,3 @@ def _allow_statement(actions: list[str], resources: list[str], condition: str | 
 
 def _json_strings(texts: list[str]) -> str:
     return json_item_or_list([json_string(text) for text in texts])
-
-
-def _append_statements(text: str, added: list[str]) -> str:
-    """Return the policy, indented, with more statements. Empty text becomes a new policy."""
-    if not text.strip():
-        return pretty(json_object({"Version": json_string(CURRENT_VERSION), "Statement": json_list(added)}))
-    advice = "Fix its errors, or delete its text."
-    root = read_policy(text).root
-    if root is None:
-        raise FedtuiError("The policy cannot be read, so nothing can be added.", advice)
-    element = root.get("Statement")
-    if element is None:
-        raise FedtuiError("The policy has no Statement to add to.", advice)
-    existing = [text[statement.start : statement.end] for statement in element.items]
-    return pretty(text[: element.start] + json_list(existing + added) + text[element.end :])
