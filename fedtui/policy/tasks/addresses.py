@@ -1,0 +1,162 @@
+"""Reading a resource from whatever people have at hand: an ARN, a URL, an image's URI, or a kind and a name."""
+
+import re
+from dataclasses import dataclass
+from urllib.parse import parse_qs, unquote_plus
+
+from fedtui.errors import FedtuiError
+from fedtui.policy import s3
+from fedtui.policy.tasks import resources
+from fedtui.policy.tasks.resources import REGION, Resource, ResourceKind, resource_from_arn
+from fedtui.text import quoted
+
+_PARTITION_BY_REGION_PREFIX = {
+    "us-gov-": "aws-us-gov",
+    "cn-": "aws-cn",
+    "eusc-": "aws-eusc",
+    "us-iso-": "aws-iso",
+    "us-isob-": "aws-iso-b",
+    "eu-isoe-": "aws-iso-e",
+    "us-isof-": "aws-iso-f",
+}
+
+# Pieces of the patterns below. A region or an account can also be a {{variable}}.
+_VARIABLE = resources.TEMPLATE_VARIABLE.pattern
+_REGION = rf"(?P<region>{REGION.pattern}|{_VARIABLE})"
+_ACCOUNT = rf"(?P<account>[0-9]{{12}}|{_VARIABLE})"
+_DOMAIN = r"(?:amazonaws\.(?:com|com\.cn|eu)|api\.aws|on\.aws)"
+_S3_HOST = rf"s3(?:-fips|-accelerate)?(?:\.dualstack)?(?:[.-]{_REGION})?\.{_DOMAIN}"
+_S3_KEY = r"(?:/(?P<key>[^?#]*))?(?:[?#].*)?"  # Without the query, which is a secret in a presigned URL.
+_QUEUE_PATH = rf"/{_ACCOUNT}/(?P<name>[^/]+)/?"
+
+_S3_URLS = (
+    re.compile(rf"https?://(?P<bucket>[^/]+)\.{_S3_HOST}{_S3_KEY}"),
+    re.compile(rf"https?://{_S3_HOST}/(?P<bucket>[^/?#]+){_S3_KEY}"),
+)
+_S3_CONSOLE_URL = re.compile(
+    r"https://(?:[\w.-]+\.)?console\.(?:aws\.amazon\.com|amazonaws-us-gov\.com|amazonaws\.cn)"
+    r"/s3/(?:buckets|object)/(?P<bucket>[^/?#]+)/?(?:\?(?P<query>[^#]*))?(?:#.*)?"
+)
+_QUEUE_URLS = (
+    re.compile(rf"https?://(?:[\w-]+\.)?sqs(?:-fips)?\.{_REGION}\.(?:vpce\.)?{_DOMAIN}{_QUEUE_PATH}"),
+    re.compile(rf"https?://{_REGION}\.queue\.{_DOMAIN}{_QUEUE_PATH}"),
+)
+_OLD_US_EAST_1_QUEUE_URL = re.compile(rf"https?://queue\.amazonaws\.com{_QUEUE_PATH}")
+_EMULATOR_QUEUE_URL = re.compile(rf"https?://(?:localhost|127\.0\.0\.1)(?::[0-9]+)?{_QUEUE_PATH}")
+_IMAGE_URI = re.compile(
+    rf"(?:https://)?{_ACCOUNT}\.dkr[.-]ecr(?:-fips)?\.{_REGION}\.{_DOMAIN}"
+    r"/(?P<name>[^:@]+)(?::[^:@/\s]+)?(?:@[^@/\s]+)?"  # A tag, a digest or both can follow the repository.
+)
+_SECOND_RESOURCE = re.compile(r"[\r\n]|[\s,](?:arn:|s3://|https?://)")
+
+_ACCEPTED_FORMS = (
+    "Use the resource's ARN, an s3:// address, an S3 or SQS URL, or an ECR image's URI. "
+    "The ARN is on the resource's page in the AWS console."
+)
+
+
+@dataclass(frozen=True)
+class Location:
+    """The issuer's partition, region and account, for an address or a name that does not state them."""
+
+    partition: str = "aws"
+    region: str = ""
+    account: str = ""
+
+
+def partition_of(region: str, default: str = "aws") -> str:
+    """Return the partition that a region is in, or `default` if the text is not a region."""
+    if not REGION.fullmatch(region):
+        return default
+    for prefix, partition in _PARTITION_BY_REGION_PREFIX.items():
+        if region.startswith(prefix):
+            return partition
+    return "aws"
+
+
+def read_resource(text: str, location: Location) -> Resource:
+    """Return the resource that an ARN or an address names. Raise if there is no task for it."""
+    text = text.strip()
+    if _SECOND_RESOURCE.search(text):
+        raise FedtuiError("This looks like several resources.", "Write one resource for each task, on one line.")
+    if text.startswith("arn:"):
+        return resource_from_arn(text)
+    arn = _s3_arn(text, location) or _queue_arn(text, location) or _repository_arn(text, location)
+    if arn:
+        return resource_from_arn(arn)
+    if resources.TEMPLATE_VARIABLE.fullmatch(text):
+        raise FedtuiError(
+            f"The kind of resource cannot be told from the variable {quoted(text)}.",
+            "Make only a part of it a variable, as in s3://{{bucket}}/{{folder}}/.",
+        )
+    without_query = text.partition("?")[0]
+    raise FedtuiError(f"fedtui cannot tell which resource {quoted(without_query)} is.", _ACCEPTED_FORMS)
+
+
+def resource_from_name(kind: ResourceKind, name: str, location: Location) -> Resource:
+    """Return the resource of this kind and name, in the given region and account."""
+    name = name.strip()
+    if not name:
+        raise FedtuiError(f"Enter the name of the {kind.label}, such as {kind.example_name}.")
+    region = location.region if kind.has_region else ""
+    account = location.account if kind.has_account else ""
+    partition = partition_of(region, location.partition)
+    name_in_arn = _name_in_arn(kind, name)
+    if not re.fullmatch(kind.name_pattern, name_in_arn):
+        raise FedtuiError(f"{quoted(name)} cannot be this {kind.label}'s name.", f"Enter one like {kind.example_name}.")
+    return resource_from_arn(Resource(kind, partition, region, account, name_in_arn).arn)
+
+
+def _name_in_arn(kind: ResourceKind, name: str) -> str:
+    """Return a name as that kind's ARN spells it."""
+    if kind is resources.SECRET:
+        return name + resources.ANY_SECRET_SUFFIX
+    if kind is resources.SSM_PARAMETER:
+        return name.removeprefix("/")
+    if kind is resources.S3_FOLDER:
+        return f"{name.removesuffix('/')}/"
+    return name
+
+
+def _s3_arn(text: str, location: Location) -> str | None:
+    """Return the ARN for an s3:// address, or for the URL of a bucket, a folder or an object."""
+    if text.lower().startswith("s3://"):
+        return s3.resource_arns(text, location.partition)[0]
+    for pattern in _S3_URLS:
+        url = pattern.fullmatch(text)
+        if url:
+            partition = partition_of(url["region"] or "", location.partition)
+            return s3.resource_arns(f"s3://{url['bucket']}/{unquote_plus(url['key'] or '')}", partition)[0]
+    console_url = _S3_CONSOLE_URL.fullmatch(text)
+    if console_url:
+        # The console's prefix is exact: a folder's ends with a slash, and an object's is its key.
+        prefix = parse_qs(console_url["query"] or "").get("prefix", [""])[0]
+        return f"arn:{location.partition}:s3:::{console_url['bucket']}/{prefix}"
+    return None
+
+
+def _queue_arn(text: str, location: Location) -> str | None:
+    """Return the ARN for a queue's URL."""
+    for pattern in _QUEUE_URLS:
+        url = pattern.fullmatch(text)
+        if url:
+            return _arn("sqs", url["region"], url["account"], url["name"], location)
+    url = _OLD_US_EAST_1_QUEUE_URL.fullmatch(text)
+    if url:
+        return _arn("sqs", "us-east-1", url["account"], url["name"], location)
+    url = _EMULATOR_QUEUE_URL.fullmatch(text)
+    if url and location.region:
+        return _arn("sqs", location.region, url["account"], url["name"], location)
+    return None
+
+
+def _repository_arn(text: str, location: Location) -> str | None:
+    """Return the ARN of the repository that an image's URI is in."""
+    uri = _IMAGE_URI.fullmatch(text)
+    if uri is None:
+        return None
+    return _arn("ecr", uri["region"], uri["account"], f"repository/{uri['name']}", location)
+
+
+def _arn(service: str, region: str, account: str, path: str, location: Location) -> str:
+    return f"arn:{partition_of(region, location.partition)}:{service}:{region}:{account}:{path}"
