@@ -1,0 +1,144 @@
+"""Reading a resource from an ARN, an address or a name."""
+
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fedtui.errors import FedtuiError
+from fedtui.policy.tasks import resources
+from fedtui.policy.tasks.addresses import read_resource, resource_from_name
+from fedtui.policy.tasks.allowed import choose_tasks
+from tests.policy.tasks.examples import IRELAND, LOCATIONS, every_task
+
+FOLDER, OBJECT = "arn:aws:s3:::reports/audit/", "arn:aws:s3:::reports/audit/a b.csv"
+QUEUE = "arn:aws:sqs:eu-west-1:123456789012:jobs.fifo"
+REPOSITORY = "arn:aws:ecr:eu-west-1:123456789012:repository/team/app"
+GROUP = "arn:aws:logs:eu-west-1:123456789012:log-group:/aws/lambda/app"
+SECRET = "arn:aws:secretsmanager:eu-west-1:123456789012:secret:"
+
+
+@pytest.mark.parametrize(
+    ("text", "arn"),
+    [
+        ("s3://reports", "arn:aws:s3:::reports"),
+        ("s3://reports/", "arn:aws:s3:::reports"),
+        ("arn:aws:s3:::reports/*", "arn:aws:s3:::reports"),
+        ("https://reports.s3.amazonaws.com/", "arn:aws:s3:::reports"),
+        (" s3://reports/audit\n", FOLDER),
+        ("S3://reports/audit/*", FOLDER),
+        ("arn:aws:s3:::reports/audit/*", FOLDER),
+        ("arn:aws:s3:::reports/audit", "arn:aws:s3:::reports/audit"),
+        ("https://s3.eu-west-1.amazonaws.com/reports/audit/", FOLDER),
+        ("https://eu-west-1.console.aws.amazon.com/s3/buckets/reports?region=eu-west-1&prefix=audit/&tab=a", FOLDER),
+        ("s3://reports/audit/a b.csv", OBJECT),
+        ("https://reports.s3.eu-west-1.amazonaws.com/audit/a+b.csv?X-Amz-Signature=1", OBJECT),
+        ("https://reports.s3-eu-west-1.amazonaws.com/audit/a%20b.csv", OBJECT),
+        ("https://my.s3.site.s3.dualstack.us-gov-west-1.amazonaws.com/a/", "arn:aws-us-gov:s3:::my.s3.site/a/"),
+        ("https://reports.s3.cn-north-1.amazonaws.com.cn/audit/", "arn:aws-cn:s3:::reports/audit/"),
+        ("s3://{{bucket}}/{{ folder }}", "arn:aws:s3:::{{bucket}}/{{ folder }}/"),
+        ("https://sqs.eu-west-1.amazonaws.com/123456789012/jobs.fifo", QUEUE),
+        ("https://eu-west-1.queue.amazonaws.com/123456789012/jobs.fifo", QUEUE),
+        ("https://vpce-0a1b-2c.sqs.eu-west-1.vpce.amazonaws.com/123456789012/jobs.fifo", QUEUE),
+        ("http://localhost:4566/123456789012/jobs.fifo", QUEUE),
+        ("https://queue.amazonaws.com/123456789012/a", "arn:aws:sqs:us-east-1:123456789012:a"),
+        ("https://sqs.eusc-de-east-1.amazonaws.eu/123456789012/a", "arn:aws-eusc:sqs:eusc-de-east-1:123456789012:a"),
+        ("https://sqs.{{region}}.amazonaws.com/{{account}}/{{queue}}", "arn:aws:sqs:{{region}}:{{account}}:{{queue}}"),
+        ("123456789012.dkr.ecr.eu-west-1.amazonaws.com/team/app", REPOSITORY),
+        ("123456789012.dkr.ecr.eu-west-1.amazonaws.com/team/app:1.2@sha256:0a1b", REPOSITORY),
+        ("123456789012.dkr-ecr.eu-west-1.on.aws/team/app@sha256:0a1b", REPOSITORY),
+        (GROUP, GROUP),
+        (f"{GROUP}:*", GROUP),
+    ],
+)
+def test_an_address_is_read_as_its_arn(text, arn):
+    assert read_resource(text, IRELAND).arn == arn
+
+
+def test_an_s3_address_is_in_the_issuer_s_partition():
+    assert read_resource("s3://reports/audit/", LOCATIONS[1]).arn == "arn:aws-us-gov:s3:::reports/audit/"
+
+
+@pytest.mark.parametrize("location", LOCATIONS)
+def test_a_name_and_its_arn_are_the_same_resource(location):
+    for allowed in every_task(location):
+        assert read_resource(allowed.resource.arn, IRELAND) == allowed.resource
+    assert {allowed.resource.kind for allowed in every_task(location)} == set(resources.KINDS)
+
+
+@pytest.mark.parametrize(
+    ("name", "in_policy"),
+    [
+        ("prod/db-Ab3dEf", ["prod/db-Ab3dEf"]),
+        ("prod/db", ["prod/db-??????"]),
+        ("prod/db-??????", ["prod/db-??????"]),
+        ("app-config", ["app-config", "app-config-??????"]),
+        ("{{secret}}", ["{{secret}}-??????"]),
+    ],
+)
+def test_a_secret_is_found_with_or_without_its_random_suffix(name, in_policy):
+    assert read_resource(SECRET + name, IRELAND).policy_arns == tuple(SECRET + each for each in in_policy)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("orders", "Use the resource's ARN"),
+        ("*", "Use the resource's ARN"),
+        ("{{queue}}", "only a part of it a variable"),
+        ("s3://", "bucket"),
+        ("s3://*", "for one resource"),
+        ("s3://reports/audit*", "for one resource"),
+        ("s3://reports/*/2030/", "for one resource"),
+        ("s3://reports/${aws:userid}/", "for one resource"),
+        ("s3://<bucket>/audit/", "without quotes or placeholders"),
+        ("s3://reports/a/\ns3://reports/b/", "on one line"),
+        ("https://reports.s3.amazonaws.com/a%2A", "for one resource"),
+        ("https://sqs.eu-west-1.amazonaws.com.example.org/123456789012/jobs", "cannot tell"),
+        ("public.ecr.aws/team/app", "cannot tell"),
+        ("arn:aws:sqs", "not a whole ARN"),
+        ("arn:aws:sqs::123456789012:jobs", "needs a region"),
+        ("arn:aws:sqs:eu-west-1:1234:jobs", "12 digits"),
+        ("arn:amazon:sqs:eu-west-1:123456789012:jobs", "not a partition"),
+        ("arn:aws:s3:eu-west-1:123456789012:accesspoint/a", "must not have a region"),
+        ("arn:aws:dynamodb:eu-west-1:123456789012:table/*", "for one resource"),
+        ("arn:aws:dynamodb:eu-west-1:123456789012:table/a/index/b", "table's own ARN"),
+        ("arn:aws:kms:eu-west-1:123456789012:alias/app", "aws kms describe-key"),
+        (f"{GROUP}:log-stream:a", "log group's own ARN"),
+        ("arn:aws:rds:eu-west-1:123456789012:db:main", "--policy"),
+    ],
+)
+def test_what_is_not_one_known_resource_is_refused_with_a_next_step(text, said):
+    with pytest.raises(FedtuiError) as refusal:
+        read_resource(text, IRELAND)
+    assert said in str(refusal.value)
+
+
+def test_a_refusal_leaves_out_a_url_s_query():
+    with pytest.raises(FedtuiError) as refusal:
+        read_resource("https://example.org/a?Signature=secret", IRELAND)
+    assert "secret" not in str(refusal.value)
+
+
+def test_a_name_cannot_turn_into_another_kind():
+    with pytest.raises(FedtuiError, match="Enter one like orders"):
+        resource_from_name(resources.DYNAMODB_TABLE, "orders/index/a", IRELAND)
+
+
+def test_a_wrong_word_lists_the_right_ones():
+    with pytest.raises(FedtuiError) as refusal:
+        choose_tasks("send,write", read_resource(QUEUE, IRELAND))
+    assert str(refusal.value) == (
+        '"write" is not a task for the SQS queue jobs.fifo. '
+        "Choose from: send (send messages), receive (receive messages and delete them)."
+    )
+
+
+@given(
+    st.sampled_from(["s3://", "https://b.s3.amazonaws.com/", GROUP, SECRET]), st.text("ab/*?:$%2A{}<> \n.", max_size=9)
+)
+def test_no_text_brings_a_wildcard_into_a_name(start, rest):
+    with suppress(FedtuiError):
+        name = read_resource(start + rest, IRELAND).name
+        assert not {"*", "?"} & set(name.removesuffix("-??????"))
