@@ -2,7 +2,6 @@
 
 from fedtui.broker.revocation_plan import MOST_LISTED, RevocationPlan
 from fedtui.broker.revocation_request import History, RevocationRequest
-from fedtui.broker.revocation_scoped import how_to_end_scoped
 from fedtui.request.duration import local_time
 from fedtui.request.issuer import Issuer
 from fedtui.session.identities import role_session_target
@@ -34,13 +33,12 @@ def notes_on_other_owners(
     return notes
 
 
-def notes_on_scoped_tokens(plan: RevocationPlan, history: History) -> list[str]:
-    """Return a note about the scoped tokens that keep working, with the Deny that ends them."""
-    scoped = [token for token in plan.not_ended if token.is_scoped]
-    if not scoped:
+def notes_on_scoped_tokens(plan: RevocationPlan) -> list[str]:
+    """Return a note about the scoped tokens that keep working."""
+    count = sum(token.is_scoped for token in plan.not_ended)
+    if count == 0:
         return []
-    note = f"It does not end {counted(len(scoped), 'scoped token')}, which cannot be revoked alone."
-    return [note, *how_to_end_scoped(scoped, history, plan.now)]
+    return [f"It does not end {counted(count, 'scoped token')}, which cannot be revoked alone."]
 
 
 def notes_on_own_session(revocation: Revocation, caller: Issuer | None) -> list[str]:

@@ -32,6 +32,8 @@ class RevocationPlan:
     notes: tuple[str, ...] = ()
     # Tokens that the operator may mean, but that it does not end. It is said again afterwards.
     not_ended: tuple[TokenRecord, ...] = ()
+    # How to end the scoped ones among those. It shows other policies, so it is not in `details`.
+    scoped_advice: tuple[str, ...] = ()
 
     @property
     def summary(self) -> str:

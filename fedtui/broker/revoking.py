@@ -10,7 +10,7 @@ from fedtui.broker.core import Broker
 from fedtui.broker.revocation_connection import Writer, WrongProfileError, open_writer
 from fedtui.broker.revocation_plan import RevocationPlan
 from fedtui.broker.revocation_request import History, RevocationRequest, read_history
-from fedtui.broker.revocation_scoped import refuse_if_only_scoped
+from fedtui.broker.revocation_scoped import how_to_end_scoped, refuse_if_only_scoped
 from fedtui.broker.revocation_target import choose_policy_owner
 from fedtui.broker.revocation_writes import inline_policy_quota, no_room_error, recently_written
 from fedtui.errors import FedtuiError
@@ -145,9 +145,10 @@ def _plan_revoking(
         *revocation_notes.notes_on_name(planned, history),
         *revocation_notes.notes_on_own_session(revocation, writer.caller if writer else None),
         *revocation_notes.notes_on_other_owners(request, planned, not_covered),
-        *revocation_notes.notes_on_scoped_tokens(planned, history),
+        *revocation_notes.notes_on_scoped_tokens(planned),
     )
-    return replace(planned, notes=notes)
+    scoped = [token for token in planned.not_ended if token.is_scoped]
+    return replace(planned, notes=notes, scoped_advice=tuple(how_to_end_scoped(scoped, history, now)))
 
 
 def _plan_unblocking(current: RevocationPlan, history: History) -> RevocationPlan:

@@ -3,6 +3,7 @@
 import sys
 
 from fedtui.broker import revoking
+from fedtui.broker.revocation_plan import RevocationPlan
 from fedtui.broker.revocation_request import RevocationRequest
 from fedtui.broker.revocation_writes import NotPermittedError, carry_out
 from fedtui.cli.arguments import Arguments
@@ -24,6 +25,7 @@ def run(arguments: Arguments) -> int:
     for_an_administrator = [where_to_run(plan.policy_owner), *plan.commands]
     if request.dry_run:
         write_lines([*description, "Nothing was changed.", *for_an_administrator])
+        _show_scoped_advice(plan)
         return 0
 
     write_stderr("\n".join(description))
@@ -35,7 +37,14 @@ def run(arguments: Arguments) -> int:
         lines = [f"fedtui: {problem.in_full}", "", *for_an_administrator, "", "Or add --admin-profile."]
         write_stderr("\n".join(lines))
         return 1
+    _show_scoped_advice(plan)
     return 0
+
+
+def _show_scoped_advice(plan: RevocationPlan) -> None:
+    if plan.scoped_advice:
+        heading = "A scoped token needs a different policy, which this command does not add."
+        write_stderr("\n".join(["", heading, *plan.scoped_advice]))
 
 
 def _read_request(arguments: Arguments) -> RevocationRequest:

@@ -73,7 +73,7 @@ _UNBLOCK = _Dialogs(
     verb="Unblock",
     form=UnblockForm,
     intro=(
-        "Unblocking gives access back: revoked tokens that have not expired will work again.\n\n"
+        "Unblocking gives access back. Revoked tokens will work until they expire.\n\n"
         "You will see which tokens before anything is changed."
     ),
     buttons={"lift": "Show the tokens (Enter)"},
@@ -161,7 +161,7 @@ def _form_fields(broker: Broker, target: RevocationTarget | None) -> list[InputF
     fields = [InputField("name", "Name", name, about_name, required=True, keep_value=True)]
     if not broker.sandbox:
         profiles = one_of(list(read_profiles(os.environ)))
-        about_admin = "Optional: a profile that may change the issuer's or role's policies"
+        about_admin = "Optional: a profile that may change the issuer's policies"
         fields.append(InputField("admin", "Admin profile", help=about_admin, find=profiles))
     if target is None:
         about_issuer = "Optional: the user's or role's ARN, if fedtui cannot find it"
@@ -178,6 +178,8 @@ async def _carry_out(app: FedtuiApp, plan: RevocationPlan) -> None:
         slow_notice.stop()
         app.clear_notifications()
         app.model.reread_ledger()
+    if plan.scoped_advice:
+        result.append("To see how to end a scoped token, press x on it in the Issued view.")
     app.notify("\n".join(result), timeout=_RESULT_SECONDS)
 
 

@@ -91,8 +91,9 @@ def test_the_same_name_of_an_unrelated_role_can_still_be_revoked_by_a_dry_run(cl
     cli("issue", *REQUEST, "--profile", "sso")
     words = ("revoke", "audit", "--issuer", ROLE, "--profile", "sso")
     assert cli(*words, "--yes").failed_with("add --dry-run")
-    shown = cli(*words, "--dry-run").out
-    assert ("does not end 1 scoped token" in shown, "*:audit" in shown.splitlines()[-1]) == (True, True)
+    shown = cli(*words, "--dry-run")
+    assert ("does not end 1 scoped token" in shown.out, "*:audit" in shown.out.splitlines()[-1]) == (True, True)
+    assert ("*:dev@example.com" in shown.out, "*:dev@example.com" in shown.err) == (False, True)
 
 
 class TestInTheEmulator:
