@@ -3,8 +3,6 @@
 from fedtui.broker.revocation_plan import MOST_LISTED, RevocationPlan
 from fedtui.broker.revocation_request import History, RevocationRequest
 from fedtui.request.duration import local_time
-from fedtui.request.issuer import Issuer
-from fedtui.session.identities import role_session_target
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE, Revocation
 from fedtui.text import counted
@@ -41,12 +39,11 @@ def notes_on_scoped_tokens(plan: RevocationPlan) -> list[str]:
     return [f"It does not end {counted(count, 'scoped token')}, which cannot be revoked alone."]
 
 
-def notes_on_own_session(revocation: Revocation, caller: Issuer | None) -> list[str]:
+def notes_on_own_session(plan: RevocationPlan) -> list[str]:
     """Return a warning if the policy ends the role session that is about to write it."""
-    session = role_session_target(caller.arn) if caller else None
-    if session is None or not revocation.covers(session.policy_owner, session.name):
+    if not plan.ends_own_session:
         return []
-    if revocation.allow_new:
+    if plan.add and plan.add.allow_new:
         return ["It also ends the session that you are using for this. A new session will work."]
     return ["It also blocks the session that you are using for this, so you will need another profile to unblock."]
 

@@ -27,6 +27,7 @@ class RevocationPlan:
     # The size of the inline policies that will stay. None if IAM could not be read.
     characters_used: int | None = None
     add: Revocation | None = None
+    ends_own_session: bool = False  # `add` also ends the role session of `connection`.
     remove: tuple[Revocation, ...] = ()
     tokens: tuple[TokenRecord, ...] = ()  # The unexpired tokens that it ends, or makes work again.
     notes: tuple[str, ...] = ()

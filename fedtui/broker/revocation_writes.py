@@ -55,6 +55,8 @@ def carry_out(broker: Broker, plan: RevocationPlan) -> list[str]:
     if plan.add and plan.add.allow_new:
         warnings += _warn_of_newer_tokens(broker, plan.add)
         time.sleep(1)  # The policy covers all of this second. A token issued after we return must work.
+        if plan.ends_own_session:
+            broker.disconnect()  # So that the console's next call gets a new session.
     return [*_report(plan), *warnings]
 
 

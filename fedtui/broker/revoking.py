@@ -17,7 +17,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.method import ROLE
 from fedtui.request.rules import check_name
-from fedtui.session.identities import is_root, user_or_role
+from fedtui.session.identities import is_root, role_session_target, user_or_role
 from fedtui.session.revocation import (
     EVERYONE,
     describe_name,
@@ -131,9 +131,11 @@ def _plan_revoking(
     owner, now = current.policy_owner, current.now
     revocation = new_revocation(owner, request.name, now, request.allow_new, unique_suffix())
     not_covered = revocation_notes.tokens_not_covered(revocation, history)
+    own_session = role_session_target(writer.caller.arn) if writer else None
     planned = replace(
         current,
         add=revocation,
+        ends_own_session=own_session is not None and revocation.covers(own_session.policy_owner, own_session.name),
         tokens=tuple(token for token in history.tokens if revocation.ends(token, now)),
         not_ended=tuple(token for token in not_covered if not is_ended(token, history.revocations, now)),
     )
@@ -143,7 +145,7 @@ def _plan_revoking(
     notes = (
         *current.notes,
         *revocation_notes.notes_on_name(planned, history),
-        *revocation_notes.notes_on_own_session(revocation, writer.caller if writer else None),
+        *revocation_notes.notes_on_own_session(planned),
         *revocation_notes.notes_on_other_owners(request, planned, not_covered),
         *revocation_notes.notes_on_scoped_tokens(planned),
     )

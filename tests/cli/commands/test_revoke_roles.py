@@ -5,6 +5,11 @@ import shlex
 
 import pytest
 
+from fedtui.broker import revoking
+from fedtui.broker.revocation_request import RevocationRequest
+from fedtui.broker.revocation_writes import carry_out
+from fedtui.cli.arguments import parse_arguments
+from fedtui.cli.setup import make_broker
 from tests.support.fake_aws import ACCOUNT, DROP, ROLE, USER, result
 from tests.support.samples import POLICY, REQUEST, allow, policy, write
 
@@ -40,6 +45,13 @@ def test_a_role_in_another_account_is_revoked_and_unblocked_as_that_role(cli, aw
     assert {call["Action"] for call in iam_calls} == {"ListRolePolicies", "PutRolePolicy", "DeleteRolePolicy"}
     assert all(f":{PROD}:assumed-role/deploy/" in aws.sessions[call["_key"]].arn for call in iam_calls)
     assert "another profile to unblock" in cli("revoke", "--all", "--profile", "prod", "--dry-run").out
+
+
+def test_a_session_that_revoked_itself_is_not_used_again(aws, prod):
+    broker = make_broker(parse_arguments(["--profile", "prod"]))
+    first = revoking.plan(broker, RevocationRequest("*", allow_new=True))
+    carry_out(broker, first)
+    assert revoking.plan(broker, RevocationRequest("*", lift=True)).connection.keys != first.connection.keys
 
 
 def test_a_role_in_the_source_s_account_is_revoked_with_the_source_s_keys(cli, aws, prod):
