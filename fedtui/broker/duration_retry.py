@@ -1,64 +1,100 @@
-"""Getting a token when AWS allows a shorter one than was asked for. Nothing but the duration ever changes."""
+"""Gets a token, and retries with a shorter duration if AWS refuses it. Nothing else changes."""
 
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from fedtui.aws import iam, sts
 from fedtui.aws.calls import AwsConnection
 from fedtui.broker.core import Broker
+from fedtui.broker.iam_accounts import connection_for_reading
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import format_duration
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import CHAINED_SECONDS
-from fedtui.request.route import WHY_CHAINED, WHY_ROLE_MAXIMUM, WHY_SESSION_ENDS, RoleLimit
+from fedtui.request.route import WHY_CHAINED, WHY_ROLE_MAXIMUM, WHY_SESSION_ENDS, RoleLimit, profile_duration
 from fedtui.session.credentials import Credentials
+from fedtui.session.identities import account_in, name_in
 
 _USUAL_MAXIMUMS = (8 * 3_600, 4 * 3_600, 2 * 3_600)
+
+
+@dataclass(frozen=True)
+class _Retry:
+    """The duration to try next, and why it is shorter."""
+
+    duration: str
+    reason: str
 
 
 def get_token_with_allowed_duration(
     broker: Broker, connection: AwsConnection, issuer: Issuer, request: Request
 ) -> tuple[Credentials, str]:
-    """The token, and why it is shorter than the request says, if it is."""
-    why = ""
+    """Return a token, and the reason why it is shorter than requested, or an empty string."""
+    reason = ""
     while True:
-        again = why and f"That was too long, and the code may be used up. fedtui now asks for {request.duration}."
-        code = broker.prompts.ask_mfa_code(request.serial_number, again) if request.serial_number else None
+        code = _ask_mfa_code(broker, request, is_retry=bool(reason))
         try:
-            return sts.get_token(connection, issuer, request, broker.clock, code), why
+            return sts.get_token(connection, issuer, request, broker.clock, code), reason
         except FedtuiError as problem:
-            if (shorter := _shorter(broker, connection, issuer, request, problem)) is None:
-                if again and code and "MFA" in problem.what:
-                    raise problem.reworded(f"{problem.what} {again}", "Try again with the next code.") from None
+            retry = _plan_retry(broker, connection, issuer, request, problem)
+            if retry is None:
                 raise
-            request, why = replace(request, duration=shorter[0]), shorter[1]
+        request = replace(request, duration=retry.duration)
+        reason = retry.reason
 
 
-def _shorter(
+def _ask_mfa_code(broker: Broker, request: Request, *, is_retry: bool) -> str | None:
+    """Return a new MFA code if the request needs one. No code is sent twice."""
+    if not request.serial_number:
+        return None
+    retry_notice = ""
+    if is_retry:
+        retry_notice = (
+            "The role does not allow that duration, and the MFA code may be used up. "
+            f"fedtui now asks for {request.duration}."
+        )
+    return broker.prompts.ask_mfa_code(request.serial_number, retry_notice)
+
+
+def _plan_retry(
     broker: Broker, connection: AwsConnection, issuer: Issuer, request: Request, problem: FedtuiError
-) -> tuple[str, str] | None:
-    """The duration to try next, and the reason."""
+) -> _Retry | None:
+    """Return what to try after AWS's refusal, or None if a shorter duration would not help."""
     if problem.aws_code == "InsufficientSessionLifetime" and request.duration:
-        return "", WHY_SESSION_ENDS  # With none, the token ends with the session.
+        return _Retry("", WHY_SESSION_ENDS)  # With no duration, the token ends with the session.
     if problem.aws_code != "ValidationError" or not request.role or request.seconds <= CHAINED_SECONDS:
         return None
     if "role chaining" in problem.aws_message:
-        return format_duration(CHAINED_SECONDS), WHY_CHAINED
+        return _Retry(format_duration(CHAINED_SECONDS), WHY_CHAINED)
     if "MaxSessionDuration" not in problem.aws_message:
         return None
-    limit = _role_limit(connection, issuer, request)
+    # AWS's refusal does not state the maximum.
+    limit = _limit_from_iam(broker, connection, issuer, request) or _guess_limit(issuer, request)
     broker.role_limits.remember(request.role, limit)
-    return format_duration(limit.allowed), WHY_ROLE_MAXIMUM
+    return _Retry(format_duration(limit.allowed), WHY_ROLE_MAXIMUM)
 
 
-def _role_limit(connection: AwsConnection, issuer: Issuer, request: Request) -> RoleLimit:
-    """AWS's refusal does not give the maximum. IAM does, if we may ask; else it is found by stepping down."""
-    with suppress(FedtuiError):
-        arn, longest = iam.role(connection, request.role.rpartition("/")[2])
-        if arn == request.role and longest < request.seconds:
-            return RoleLimit(longest + 1, longest)
-    in_profile = issuer.role.seconds if issuer.role and issuer.role.arn == request.role else None
-    # Each try may cost an MFA code, so then there is no stepping.
-    steps = (in_profile or 0, *(() if request.serial_number else _USUAL_MAXIMUMS), CHAINED_SECONDS)
-    return RoleLimit(request.seconds, max(each for each in steps if each < request.seconds))
+def _limit_from_iam(broker: Broker, connection: AwsConnection, issuer: Issuer, request: Request) -> RoleLimit | None:
+    """Read the role's maximum duration from IAM in the role's account, or return None if we cannot."""
+    role_account = account_in(request.role)
+    try:
+        if role_account != issuer.account:
+            connection = connection_for_reading(broker, role_account)
+        arn, maximum = iam.role(connection, name_in(request.role))
+    except FedtuiError:
+        return None
+    if arn != request.role or maximum >= request.seconds:
+        return None
+    return RoleLimit(refused=maximum + 1, allowed=maximum)
+
+
+def _guess_limit(issuer: Issuer, request: Request) -> RoleLimit:
+    """Choose the longest likely maximum that is shorter than the refused duration."""
+    candidates = [CHAINED_SECONDS]  # Every role allows this.
+    from_profile = profile_duration(request, issuer)
+    if from_profile:
+        candidates.append(from_profile)
+    if not request.serial_number:  # With MFA, each wrong guess would waste a code.
+        candidates += _USUAL_MAXIMUMS
+    allowed = max(seconds for seconds in candidates if seconds < request.seconds)
+    return RoleLimit(refused=request.seconds, allowed=allowed)

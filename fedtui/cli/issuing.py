@@ -1,4 +1,4 @@
-"""Issuing, with the findings on standard error."""
+"""Issues a token for a command, and writes findings and warnings to standard error."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,12 +12,24 @@ from fedtui.store.draft import Draft
 
 
 def issue(broker: Broker, draft: Draft) -> Credentials:
+    """Check a draft, and issue its token."""
     return send(prepare(broker, draft))
 
 
 def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> PreparedRequest:
+    """Write any note about the choice of issuer, then check the draft and write its findings."""
+    write_source_notice(broker)
+    return prepare_and_report(broker, draft, force=force, strict=strict)
+
+
+def write_source_notice(broker: Broker) -> None:
+    """Tell the user if a profile is used instead of the keys in the environment."""
     if broker.source.notice:
         write_stderr(f"note: {broker.source.notice}")
+
+
+def prepare_and_report(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> PreparedRequest:
+    """Check a draft and write its findings. Raise UnsendableError if it cannot be sent."""
     with reporting():
         prepared = issuing.prepare(broker, draft, force=force, strict=strict)
     write_findings(prepared.review.findings)
@@ -25,12 +37,13 @@ def prepare(broker: Broker, draft: Draft, *, force: bool = False, strict: bool =
 
 
 def send(prepared: PreparedRequest) -> Credentials:
+    """Send a request to AWS, and write any notes about the token that it returns."""
     issued = issuing.send(prepared)
     if issued.shortened:
         write_stderr(f"info: {issued.shortened} [duration-shortened]")
-    if prepared.broker.prompts.has_spare_code():
+    if prepared.broker.prompts.has_unused_code():
         write_stderr(
-            "warning: --token-code was not used, since no MFA device is named. For a role, give --serial-number."
+            "warning: --token-code was not used, because no MFA device is named. For a role, add --serial-number."
         )
     if issued.unrecorded:
         write_stderr(f"warning: {issued.unrecorded}")
@@ -39,7 +52,7 @@ def send(prepared: PreparedRequest) -> Credentials:
 
 @contextmanager
 def reporting() -> Iterator[None]:
-    """Say why a request cannot be sent."""
+    """Write the findings of any UnsendableError that is raised inside, and raise it again."""
     try:
         yield
     except issuing.UnsendableError as problem:

@@ -1,41 +1,76 @@
-"""What the command line asks on its terminal while it finds keys and issues."""
+"""Asks for MFA codes on the terminal, for the command line."""
 
 import getpass
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from fedtui.aws.prompts import UNATTENDED, Prompts, mfa_code
 from fedtui.cli.streams import has_terminal
 from fedtui.errors import FedtuiError
-from fedtui.export import child
+from fedtui.export import key_helper
+from fedtui.store.writing import give_to_owner, make_folder
 from fedtui.text import one_line
 
 
-def terminal_prompts(token_code: str | None, *, through_pipes: bool) -> Prompts:
-    """`through_pipes`: an SDK has our streams, but the person who started it may still be at the terminal."""
-    unused = [] if token_code is None else [mfa_code(token_code)]
+def terminal_prompts(token_code: str | None, cache_folder: Path) -> Prompts:
+    """Return prompts that use `token_code` for the first MFA code, and the terminal for others."""
+    unused_codes = [] if token_code is None else [mfa_code(token_code)]
 
-    def ask_mfa_code(serial: str, reason: str) -> str:
-        if unused:
-            return unused.pop()
-        if not (has_terminal() or (through_pipes and _has_controlling_terminal())):
-            # A request that AWS refused for its length may have left the code unspent.
-            return mfa_code(token_code) if token_code and reason else UNATTENDED.ask_mfa_code(serial, reason)
-        try:
-            return mfa_code(getpass.getpass(f"{reason} MFA code for {one_line(serial)}: ".lstrip()))
-        except EOFError:
-            raise FedtuiError("No MFA code was given.", "Try again.") from None
+    def read_mfa_code(serial: str, reason: str) -> str:
+        if unused_codes:
+            return unused_codes.pop()
+        if _can_ask_on_terminal():
+            with _terminal_lock(cache_folder):
+                return _read_hidden_code(serial, reason)
+        if reason:
+            raise FedtuiError(reason, "Run the command again with that duration and the next code.")
+        return UNATTENDED.ask_mfa_code(serial, reason)
 
-    return Prompts(child.capture, ask_mfa_code, lambda: bool(unused))
+    return Prompts(key_helper.run_on_terminal, read_mfa_code, has_unused_code=lambda: bool(unused_codes))
 
 
-def _has_controlling_terminal() -> bool:
-    with suppress(OSError):
-        if sys.platform != "win32":
-            terminal = os.open("/dev/tty", os.O_RDWR)
-            try:
-                return os.tcgetpgrp(terminal) == os.getpgrp()  # In the background, reading it would stop us.
-            finally:
-                os.close(terminal)
-    return False
+def _read_hidden_code(serial: str, reason: str) -> str:
+    """Ask for an MFA code without showing what is typed. getpass opens the terminal itself."""
+    try:
+        typed = getpass.getpass(f"{reason} MFA code for {one_line(serial)}: ".lstrip())
+    except EOFError:
+        raise FedtuiError("No MFA code was entered.", "Try again.") from None
+    return mfa_code(typed)
+
+
+def _can_ask_on_terminal() -> bool:
+    """Check whether there is a terminal to ask on, even if the standard streams are pipes."""
+    if has_terminal():
+        return True
+    if sys.platform == "win32":
+        # A service can have a console that nobody sees, so one of our streams must lead to it.
+        return bool(sys.stderr and sys.stderr.isatty())
+    try:
+        with Path("/dev/tty").open("rb", buffering=0) as terminal:
+            # A background job that reads from the terminal would be suspended.
+            return os.tcgetpgrp(terminal.fileno()) == os.getpgrp()
+    except OSError:
+        return False
+
+
+@contextmanager
+def _terminal_lock(cache_folder: Path) -> Iterator[None]:
+    """Wait until no other fedtui process or thread is asking on this terminal.
+
+    A prompt turns echo off, and afterwards restores the setting that it found. If two prompts
+    overlapped, the second would restore "off".
+    """
+    from filelock import FileLock  # Imported late because it loads asyncio.
+
+    # On POSIX, the processes that share a terminal are those of one session.
+    terminal_id = "console" if sys.platform == "win32" else os.getsid(0)
+    path = cache_folder / "prompts" / f"{terminal_id}.lock"
+    with ExitStack() as stack:
+        with suppress(OSError):  # A read-only cache folder must not prevent asking.
+            make_folder(path.parent, 0o700)
+            stack.enter_context(FileLock(path, mode=0o600))
+            give_to_owner(path)
+        yield

@@ -1,4 +1,4 @@
-"""What most commands begin with: the broker, and the request that the arguments describe."""
+"""Builds what most commands need: the broker, and the draft that the arguments describe."""
 
 import os
 from collections.abc import Iterator
@@ -19,17 +19,18 @@ from fedtui.store.folders import expand, user_folders
 
 
 def make_broker(arguments: Arguments) -> Broker:
-    """For a command that has no use for the sandbox."""
-    places = user_folders()
-    config = load_config(places, expand(arguments.config) if arguments.config else None)
-    given = Source(arguments.profile, arguments.region, arguments.endpoint_url)
-    broker = Broker(choose_source(given, os.environ, config.source), config, places)
-    broker.prompts = terminal_prompts(arguments.token_code, through_pipes=arguments.command == "credential-process")
+    """Make a broker for the user's own AWS settings. Use `open_broker` to support --sandbox."""
+    folders = user_folders()
+    config = load_config(folders, expand(arguments.config) if arguments.config else None)
+    from_flags = Source(arguments.profile, arguments.region, arguments.endpoint_url)
+    broker = Broker(choose_source(from_flags, os.environ, config.source), config, folders)
+    broker.prompts = terminal_prompts(arguments.token_code, folders.cache)
     return broker
 
 
 @contextmanager
 def open_broker(arguments: Arguments) -> Iterator[Broker]:
+    """Provide a broker. With --sandbox, it uses a sandbox that stops when the block ends."""
     broker = make_broker(arguments)
     if not arguments.sandbox:
         yield broker
@@ -38,17 +39,23 @@ def open_broker(arguments: Arguments) -> Iterator[Broker]:
         yield broker.switched(Source(arguments.profile), sandbox)
 
 
-def refuse_sandbox(arguments: Arguments, what: str) -> None:
+def refuse_sandbox(arguments: Arguments, consequence: str) -> None:
+    """Raise an error if --sandbox was given. `consequence` says why the command cannot use it."""
     if arguments.sandbox:
         raise FedtuiError(
-            f"The sandbox lives only as long as one command, so {what}.",
+            f"The sandbox stops when the command ends, so {consequence}.",
             "Use it from the console (fedtui --sandbox), or with fedtui exec --sandbox.",
         )
 
 
 def read_draft(arguments: Arguments, broker: Broker) -> Draft:
-    file = broker.templates.find(arguments.template) if arguments.template is not None else None
-    template = flags.overlay(file.load() if file else Template(), flags.given_fields(arguments), arguments)
+    """Build a draft from the flags, then the named template, then the config's defaults."""
+    file = None
+    template = Template()
+    if arguments.template is not None:
+        file = broker.templates.find(arguments.template)
+        template = file.load()
+    template = flags.overlay(template, flags.given_fields(arguments), arguments)
     request = replace(template.request, duration=template.request.duration or broker.config.duration)
     request = flags.with_default_role(request, broker.default_role, arguments)
     return Draft(replace(template, request=request), flags.values(arguments), file)

@@ -1,4 +1,4 @@
-"""The three ways of issuing. All that differs between them is a value in this table."""
+"""Describes the three methods of issuing. Every difference between them is a value here."""
 
 from dataclasses import dataclass
 
@@ -8,24 +8,30 @@ from fedtui.request.duration import LONGEST, SHORTEST
 
 @dataclass(frozen=True)
 class Method:
+    """One STS operation that takes a session policy, with its parameters and limits."""
+
     name: str
     operation: str
-    meaning: str  # In one line.
+    meaning: str  # A description in one line, for the console.
     principal: Principal
     name_parameter: str
     longest_name: int
     shortest: int  # Seconds.
-    longest: int
-    default_seconds: int | None  # What AWS gives when no duration is sent. None: all that is left of the session.
-    identity: tuple[str, str]  # The response's member that says who the token is, and the id in it.
-    other_members: tuple[str, ...]  # Of the response.
-    needs_temporary_issuer: bool | None  # None: either kind of issuer will do.
+    longest: int  # Seconds.
+    # What AWS uses when no duration is sent. None means the rest of the issuer's session.
+    default_seconds: int | None
+    # The member of the response that says who the token is, and the name of the id inside it.
+    identity: tuple[str, str]
+    other_members: tuple[str, ...]  # The remaining members of the response.
+    needs_temporary_issuer: bool | None  # None means that any issuer can use the method.
     assumes_role: bool = False
     carries_tags_and_arns: bool = True
-    empty_token_bytes: int | None = None  # For the estimate of the packed size, where its formula holds.
-    without_policy: str = ""  # What a request with no policy would hand out, unless that is nothing.
-    acts_as_issuer: bool = False  # Then no policy can tell the token from its issuer, and so none can revoke it.
-    limited_by: str = "issuer"  # Whose own policies the session policies cut down.
+    # The size of a token with no policy. None means that its size cannot be estimated.
+    empty_token_bytes: int | None = None
+    without_policy: str = ""  # What a request with no policy would grant. Empty means nothing.
+    # No policy can tell such a token from its issuer, so it cannot be revoked by itself.
+    acts_as_issuer: bool = False
+    limited_by: str = "issuer"  # Whose permissions the session policies limit.
 
 
 _SIZES = ("SessionTokenUtilization", "SessionTokenSize")
@@ -48,7 +54,7 @@ FEDERATION = Method(
 ROLE = Method(
     name="role",
     operation="AssumeRole",
-    meaning="A session of the role, cut down by the policy",
+    meaning="A session of the role, limited by the policy",
     principal=ROLE_SESSION,
     name_parameter="RoleSessionName",
     longest_name=64,
@@ -61,12 +67,12 @@ ROLE = Method(
     assumes_role=True,
     limited_by="role",
     empty_token_bytes=730,
-    without_policy="all of the role's rights",
+    without_policy="all of the role's permissions",
 )
 SCOPED = Method(
     name="scoped",
     operation="GetScopedCredentials",
-    meaning="Your own session, cut down: it acts as you",
+    meaning="Your own session, limited: it acts as you",
     principal=SCOPED_SESSION,
     name_parameter="ScopedSessionDescription",
     longest_name=256,
@@ -77,10 +83,11 @@ SCOPED = Method(
     other_members=(*_SIZES, "ScopedPoliciesCount", "SourceIdentity"),
     needs_temporary_issuer=True,
     carries_tags_and_arns=False,
-    without_policy="all of your own rights",
+    without_policy="all of your own permissions",
     acts_as_issuer=True,
 )
-METHODS = {each.name: each for each in (FEDERATION, ROLE, SCOPED)}
+METHODS = {method.name: method for method in (FEDERATION, ROLE, SCOPED)}
 
-CHAINED_SECONDS = 3_600  # The most for a role that another role assumes, and the least that any role's maximum can be.
+# The longest session when one role assumes another. Every role allows at least this duration.
+CHAINED_SECONDS = 3_600
 ACTS_AS_YOU = "A scoped token acts as you, and cannot be revoked alone. For another person, use a role."

@@ -1,4 +1,4 @@
-"""From a request and its issuer to the one call that will be made: the method, the role, and how long it can last."""
+"""Works out the call that a request leads to: its method, its role and its duration."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -9,78 +9,133 @@ from fedtui.findings import Field, Finding, info
 from fedtui.request.duration import LONGEST, format_duration
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.method import CHAINED_SECONDS, FEDERATION, ROLE, SCOPED
+from fedtui.request.method import CHAINED_SECONDS, FEDERATION, ROLE, SCOPED, Method
 
-# Why a token is shorter than was asked for.
+# Why a token is shorter than the request asked for.
 WHY_SESSION_ENDS = "that is what is left of your session"
 WHY_CHAINED = "AWS allows no more when one role assumes another"
-WHY_ROLE_MAXIMUM = "the role does not allow that long"
+WHY_ROLE_MAXIMUM = "the role does not allow a longer session"
+_WHY_NO_ROLE_ALLOWS = "no role allows more"
+_WHY_MFA = "a role that refuses a longer session wastes an MFA code. To try, change the duration"
 
-_SLACK_SECONDS = 30  # The session keeps running down between the review and AWS's answer.
+_SLACK_SECONDS = 30  # The issuer's session keeps running down between the review and AWS's answer.
+_ROUND_ABOVE_SECONDS = 120  # A longer limit is rounded down to whole minutes.
 
 
 @dataclass(frozen=True)
 class RoleLimit:
-    """What AWS has shown of a role's maximum: it refused one duration, and allowed a shorter one."""
+    """What is known of a role's maximum session duration, in seconds."""
 
-    refused: int
-    allowed: int
+    refused: int  # This duration is too long.
+    allowed: int  # This one is asked for instead.
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The facts, other than the request and the issuer, that can shorten a token."""
+
     now: datetime | None = None  # By AWS's clock.
-    of_roles: Mapping[str, RoleLimit] = field(default_factory=dict)
+    of_roles: Mapping[str, RoleLimit] = field(default_factory=dict)  # By the role's ARN.
+    duration_is_default: bool = False  # The console filled in the duration, and nobody chose it.
 
 
 NO_LIMITS = Limits()
 
 
+@dataclass(frozen=True)
+class _Maximum:
+    """One upper limit on a token's duration."""
+
+    seconds: int
+    reason: str
+
+
 def with_method_and_role(request: Request, issuer: Issuer | None) -> Request:
-    """With its method named, and with what the issuer's profile says of its role."""
+    """Return the request with its method filled in, and with the role settings of the profile."""
     if issuer is None:
         return request
-    own = issuer.role
-    usual = ROLE if request.role or own else SCOPED if issuer.is_temporary else FEDERATION
-    request = replace(request, method_name=request.method_name or usual.name)
-    if not own or passes_through_profile_role(request, issuer):
+    request = replace(request, method_name=request.method_name or _default_method(request, issuer).name)
+    profile_role = issuer.role
+    if profile_role is None or passes_through_profile_role(request, issuer):
         return request
+    duration = request.duration.strip()
+    if not duration and profile_role.seconds:
+        duration = format_duration(profile_role.seconds)
     return replace(
         request,
-        role=own.arn,
-        external_id=request.external_id or own.external_id,
-        serial_number=request.serial_number or own.serial_number,
-        duration=request.duration.strip() or (format_duration(own.seconds) if own.seconds else ""),
+        role=profile_role.arn,
+        external_id=request.external_id or profile_role.external_id,
+        serial_number=request.serial_number or profile_role.serial_number,
+        duration=duration,
     )
 
 
+def _default_method(request: Request, issuer: Issuer) -> Method:
+    if request.role or issuer.role:
+        return ROLE
+    return SCOPED if issuer.is_temporary else FEDERATION
+
+
 def passes_through_profile_role(request: Request, issuer: Issuer) -> bool:
-    """A profile's role is assumed once, with the request's policies, unless the request goes on from there."""
-    return issuer.role is not None and not (request.method.assumes_role and request.role in ("", issuer.role.arn))
+    """Check whether the profile's role must be assumed first, in a call of its own.
+
+    That is so when the request is for another role or another method. Otherwise the profile's
+    role is assumed only once, with the request's policies.
+    """
+    if issuer.role is None:
+        return False
+    is_for_profile_role = request.method.assumes_role and request.role in ("", issuer.role.arn)
+    return not is_for_profile_role
 
 
 def shortened(request: Request, issuer: Issuer | None, limits: Limits) -> tuple[Request, list[Finding]]:
-    """A duration is the most that is wanted. Where AWS is known to allow less, ask for that."""
+    """Lower the request's duration to the shortest known limit, with a finding that says so.
+
+    An empty or invalid duration is left as it is.
+    """
     try:
         wanted = request.seconds
     except FedtuiError:
         return request, []
-    most, why = min(_ceilings(request, issuer, limits, wanted), default=(wanted, ""))
-    if not request.duration.strip() or not most < wanted <= LONGEST:
+    if not request.duration.strip() or wanted > LONGEST:
         return request, []
-    lasts = format_duration(most - most % 60 if most > 120 else most)
-    message = f"It will last {lasts}, not {format_duration(wanted)}: {why}."
-    return replace(request, duration=lasts), [info("duration-shortened", Field.DURATION, message)]
+    maximum = min(_maximums(request, issuer, limits), key=lambda limit: limit.seconds, default=None)
+    if maximum is None or wanted <= maximum.seconds:
+        return request, []
+    seconds = maximum.seconds
+    if seconds > _ROUND_ABOVE_SECONDS:
+        seconds -= seconds % 60
+    duration = format_duration(seconds)
+    message = f"It will last {duration}, not {format_duration(wanted)}: {maximum.reason}."
+    return replace(request, duration=duration), [info("duration-shortened", Field.DURATION, message)]
 
 
-def _ceilings(request: Request, issuer: Issuer | None, limits: Limits, wanted: int) -> Iterator[tuple[int, str]]:
-    method, through = request.method, issuer is not None and passes_through_profile_role(request, issuer)
+def _maximums(request: Request, issuer: Issuer | None, limits: Limits) -> Iterator[_Maximum]:
+    """Yield every known limit on the request's duration."""
+    method = request.method
     if method.assumes_role:
-        yield method.longest, "no role allows more"
-        if issuer and (issuer.is_role_session or through):
-            yield CHAINED_SECONDS, WHY_CHAINED
-        if (limit := limits.of_roles.get(request.role)) and wanted >= limit.refused:
-            yield limit.allowed, WHY_ROLE_MAXIMUM
-    if method.acts_as_issuer and issuer and issuer.expires_at and limits.now and not through:
-        left = int((issuer.expires_at - limits.now).total_seconds()) - _SLACK_SECONDS
-        yield max(method.shortest, left), WHY_SESSION_ENDS
+        yield from _role_maximums(request, issuer, limits)
+    if not method.acts_as_issuer or issuer is None or passes_through_profile_role(request, issuer):
+        return
+    if issuer.expires_at and limits.now:
+        seconds_left = int((issuer.expires_at - limits.now).total_seconds()) - _SLACK_SECONDS
+        yield _Maximum(max(method.shortest, seconds_left), WHY_SESSION_ENDS)
+
+
+def _role_maximums(request: Request, issuer: Issuer | None, limits: Limits) -> Iterator[_Maximum]:
+    """Yield the limits on the duration of a role session."""
+    yield _Maximum(request.method.longest, _WHY_NO_ROLE_ALLOWS)
+    if issuer and (issuer.is_role_session or passes_through_profile_role(request, issuer)):
+        yield _Maximum(CHAINED_SECONDS, WHY_CHAINED)
+    limit = limits.of_roles.get(request.role)
+    if limit and request.seconds >= limit.refused:
+        yield _Maximum(limit.allowed, WHY_ROLE_MAXIMUM)
+    if request.serial_number and limits.duration_is_default:
+        yield _Maximum(profile_duration(request, issuer) or CHAINED_SECONDS, _WHY_MFA)
+
+
+def profile_duration(request: Request, issuer: Issuer | None) -> int | None:
+    """Return the duration_seconds of the issuer's profile, if that is for the request's role."""
+    if issuer and issuer.role and issuer.role.arn == request.role:
+        return issuer.role.seconds
+    return None

@@ -147,11 +147,11 @@ def test_nor_is_anyone_s_federated_token(cli, aws, monkeypatch):
 @pytest.mark.parametrize(
     ("words", "said"),
     [
-        (["--name", "audit", "--profile", "sso"], "all of your own rights"),
-        (["--name", "audit", "--profile", "role"], "all of the role's rights"),
-        (["--name", "audit", "--profile", "broker", "--role", ROLE], "all of the role's rights"),
-        (["--name", "audit", "--profile", "sso", "--policy-arns", ARN], "Give a role"),
-        ([*REQUEST, "--profile", "sso", "--tag", "a=b"], "Give a role"),
+        (["--name", "audit", "--profile", "sso"], "all of your own permissions"),
+        (["--name", "audit", "--profile", "role"], "all of the role's permissions"),
+        (["--name", "audit", "--profile", "broker", "--role", ROLE], "all of the role's permissions"),
+        (["--name", "audit", "--profile", "sso", "--policy-arns", ARN], "Use a role"),
+        ([*REQUEST, "--profile", "sso", "--tag", "a=b"], "Use a role"),
         ([*REQUEST, "--profile", "broker", "--external-id", "abc"], "only for a role"),
         ([*REQUEST, "--profile", "broker", "--method", "scoped"], "needs temporary credentials"),
         ([*REQUEST, "--profile", "sso", "--method", "federation"], "long-term keys"),
@@ -200,9 +200,25 @@ def test_iam_is_asked_for_the_exact_maximum(cli, aws, issuers):
     assert ("It lasts 1h30m" in cli("issue", *STARTER, "--profile", "role").err, durations(aws)) == (True, [7200, 5400])
 
 
+def test_the_issuer_s_iam_is_not_asked_about_a_role_of_another_account(cli, aws, issuers):
+    aws.longest_role_session = 3600
+    issued = cli("issue", *STARTER, "--profile", "broker", "--role", OTHER_ROLE)
+    assert ("It lasts 1h" in issued.err, aws.sent("GetRole")) == (True, [])
+
+
+def test_the_maximum_of_a_profile_s_role_in_another_account_is_read_in_that_account(cli, aws, issuers):
+    write(issuers / "config", CONFIG.replace(ROLE, OTHER_ROLE))
+    aws.longest_role_session = 5400
+    aws.script["GetRole"] = [
+        result("GetRole", f"<Role><Arn>{OTHER_ROLE}</Arn><MaxSessionDuration>5400</MaxSessionDuration></Role>")
+    ]
+    assert "It lasts 1h30m" in cli("issue", *STARTER, "--profile", "role").err
+    assert [aws.sessions[call["_key"]].arn.split(":")[4] for call in aws.sent("GetRole")] == ["999999999999"]
+
+
 def test_an_mfa_code_comes_from_a_flag_and_is_never_stored(cli, aws, issuers, home):
     aws.mfa_codes, words = {"246810"}, ["issue", *REQUEST, "--profile", "mfa"]
-    assert (cli(*words).failed_with(MFA, "--token-code"), issuing(aws)) == (True, [])
+    assert (run(FEDTUI, *words).failed_with(MFA, "--token-code"), issuing(aws)) == (True, [])
     assert cli(*words, "--token-code", "12345").failed_with("six digits")
     assert cli(*words, "--token-code", "246810").status == 0
     assert [(call["SerialNumber"], call["TokenCode"]) for call in issuing(aws)] == [(MFA, "246810")]
@@ -223,9 +239,10 @@ def test_the_issuer_s_half_of_can_is_that_of_the_role(cli, aws, issuers):
         result("GetRole", f"<Role><Arn>{ROLE}</Arn><MaxSessionDuration>3600</MaxSessionDuration></Role>")
     ]
     question = ("can", "s3:GetObject", "arn:aws:s3:::reports/audit/a", *REQUEST, "--with-issuer", "--json")
-    for words in (("--profile", "role"), ("--profile", "role", "--role-arn", OTHER_ROLE), ("--profile", "sso")):
+    for words in (("--profile", "role"), ("--profile", "sso")):
         assert cli(*question, *words).json["issuer_decision"] == "explicit_deny"
-    assert [call["PolicySourceArn"] for call in aws.sent("SimulatePrincipalPolicy")] == [ROLE, OTHER_ROLE, ROLE]
+    assert cli(*question, "--profile", "role", "--role-arn", OTHER_ROLE).json["issuer_decision"] == "unknown"
+    assert [call["PolicySourceArn"] for call in aws.sent("SimulatePrincipalPolicy")] == [ROLE, ROLE]
 
 
 def test_a_code_spent_on_too_long_a_request_is_asked_for_again_or_explained(cli, aws, issuers, home):
@@ -236,9 +253,9 @@ def test_a_code_spent_on_too_long_a_request_is_asked_for_again_or_explained(cli,
             terminal.type(f"{code}\r")
         assert (terminal.finish(), b"111111" in terminal.output) == (0, False)
     run("rm", "-r", home / ".cache")
-    assert cli("issue", *STARTER, "--profile", "mfa", "--token-code", "333333").failed_with(
-        "may be used up", "next code"
-    )
+    without_terminal = run(FEDTUI, "issue", *STARTER, "--profile", "mfa", "--token-code", "333333")
+    assert without_terminal.failed_with("may be used up", "next code")
+    assert [call["TokenCode"] for call in issuing(aws)] == ["111111", "222222", "333333"]
     assert cli("issue", *STARTER, "--profile", "mfa", "--token-code", "444444").status == 0
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.console import NARROW, console
 from tests.support.fake_aws import ROLE, SCOPED_CALL
-from tests.support.issuers import MFA, sign_in
+from tests.support.issuers import CONFIG, MFA, sign_in
 from tests.support.programs import FEDTUI, run
 from tests.support.samples import REQUEST, configure, write
 from tests.support.terminal import Terminal
@@ -89,6 +89,43 @@ async def test_an_mfa_code_is_asked_for_only_when_issuing(aws, issuers):
         await user.fill(MFA, "10")
         await user.sees("AROAFAKE:audit")
         assert [call["TokenCode"] for call in aws.sent("AssumeRole")] == ["246810"]
+
+
+@pytest.mark.parametrize(
+    ("in_profile", "words", "seconds"),
+    [
+        ("", ["--profile", "mfa"], 3600),
+        ("duration_seconds = 7200", ["--profile", "mfa"], 7200),
+        ("", ["--profile", "broker", "--role", ROLE, "--serial-number", MFA], 3600),
+    ],
+)
+async def test_the_untouched_default_duration_costs_one_mfa_code(aws, issuers, in_profile, words, seconds):
+    write(issuers / "config", CONFIG.replace(MFA, f"{MFA}\n{in_profile}"))
+    aws.mfa_codes, aws.longest_role_session = {"246810"}, seconds
+    async with console(*REQUEST, *words) as user:
+        await user.press("ctrl+r")
+        await user.fill("MFA code", "246810")
+        await user.sees("AROAFAKE:audit")
+        assert [int(call["DurationSeconds"]) for call in aws.sent("AssumeRole")] == [seconds]
+        assert "duration-shortened" in user.codes
+
+
+@pytest.mark.parametrize("chosen_in", ["flag", "config", "form"])
+async def test_12_hours_that_someone_chose_are_asked_for_with_mfa(aws, issuers, home, chosen_in):
+    aws.mfa_codes = {"246810"}
+    words = ["--duration", "12h"] if chosen_in == "flag" else []
+    if chosen_in == "config":
+        configure(home, "duration = '12h'")
+    async with console(*REQUEST, "--profile", "mfa", *words) as user:
+        if chosen_in == "form":
+            await user.click("12h")
+            await user.press("end", "backspace")
+            await user.settle()
+            await user.press("h")
+        await user.press("ctrl+r")
+        await user.fill(MFA, "246810")
+        await user.sees("AROAFAKE:audit")
+        assert [call["DurationSeconds"] for call in aws.sent("AssumeRole")] == ["43200"]
 
 
 async def test_the_role_field_completes_from_the_aws_config_and_has_options(aws, issuers):

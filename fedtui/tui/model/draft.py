@@ -1,4 +1,4 @@
-"""The request being written, and whether leaving it would lose anything."""
+"""Holds the request that is in the form, and tracks whether it has unsaved changes."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,24 +14,32 @@ _DEFAULT_DURATION = "12h"
 
 
 class DraftModel:
-    def __init__(self, draft: Draft, default_duration: str, changes: Changes) -> None:
-        self.default_duration = default_duration or _DEFAULT_DURATION
+    """The draft that the user is editing."""
+
+    def __init__(self, draft: Draft, configured_duration: str, changes: Changes) -> None:
+        self.default_duration = configured_duration or _DEFAULT_DURATION
+        self._has_configured_duration = bool(configured_duration)
         self._changes = changes
         self.load(draft)
 
     def load(self, draft: Draft) -> None:
+        """Replace the draft. One that has no duration gets the default."""
         self._draft = draft
-        self.tried = False  # Issue has been pressed for this request.
-        self.edit(duration=draft.template.request.duration or self.default_duration)
+        self.tried = False  # Whether Issue has been pressed for this request.
+        if not self.request.duration:
+            self.edit(duration=self.default_duration)
+            self._draft = replace(self._draft, duration_is_default=not self._has_configured_duration)
         self.mark_saved()
 
     @property
     def current(self) -> Draft:
-        """The value of a variable that is gone from the text is kept, but not shown, in case it comes back."""
+        """Return the draft, with values only for the variables that it still uses.
+
+        The model keeps the other values, in case the user types those variables again.
+        """
         in_use = self._draft.template.variables
-        return replace(
-            self._draft, values={name: value for name, value in self._draft.values.items() if name in in_use}
-        )
+        values = {name: value for name, value in self._draft.values.items() if name in in_use}
+        return replace(self._draft, values=values)
 
     @property
     def request(self) -> Request:
@@ -39,46 +47,58 @@ class DraftModel:
 
     @property
     def is_edited(self) -> bool:
+        """Check whether the draft has changed since it was loaded or saved."""
         return self._draft.template != self._saved
 
     @property
     def would_be_lost(self) -> bool:
-        return self.is_edited and self.request != Request(duration=self.default_duration, role=self._saved.request.role)
+        """Check whether the draft has unsaved changes, other than an emptied form."""
+        empty_form = Request(duration=self.default_duration, role=self._saved.request.role)
+        return self.is_edited and self.request != empty_form
 
     def edit(self, **fields: Any) -> None:
-        """Fields of the request, as the user types them."""
-        self._set_template(request=replace(self.request, **fields))
+        """Change fields of the request as the user types, without announcing the change."""
+        request = replace(self.request, **fields)
+        if request.duration != self.request.duration:
+            self._draft = replace(self._draft, duration_is_default=False)
+        self._set_template(request=request)
 
     def set_fields(self, **fields: Any) -> None:
-        """Those that have no pane of their own."""
+        """Change fields of the request from a dialog, and announce the change."""
         self.edit(**fields)
         self._changes.announce(Change.DRAFT)
 
     def set_values(self, values: Mapping[str, str]) -> None:
+        """Replace the values of the variables."""
         self._draft = replace(self._draft, values=values)
         self._changes.announce(Change.DRAFT)
 
     def set_variables(self, declared: Mapping[str, Variable]) -> None:
+        """Replace the declarations of the variables."""
         self._set_template(declared=declared)
         self._changes.announce(Change.DRAFT)
 
     def set_file(self, file: TemplateFile | None) -> None:
+        """Record which template file the draft belongs to."""
         self._draft = replace(self._draft, file=file)
         self._changes.announce(Change.DRAFT)
 
     def saved_as(self, file: TemplateFile, description: str) -> None:
+        """Record that the draft has been saved to a template file."""
         self._set_template(description=description)
         self.mark_saved()
         self.set_file(file)
 
     def mark_saved(self) -> None:
-        """As it stands it can be had again, so leaving it loses nothing."""
+        """Record that the draft can be loaded again, so that leaving it loses nothing."""
         self._saved = self._draft.template
 
     def mark_unsaved(self) -> None:
+        """Record that the draft exists only in the form."""
         self._saved = Template()
 
     def mark_tried(self) -> None:
+        """Record that Issue has been pressed for this request."""
         self.tried = True
 
     def _set_template(self, **parts: Any) -> None:
