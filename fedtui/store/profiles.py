@@ -1,21 +1,15 @@
-"""The user's AWS profiles, as far as their files tell. Nothing is called or run."""
+"""Reads the user's AWS profiles from the AWS files, without calling AWS or running a program."""
 
 import base64
-import hashlib
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
-from fedtui.direct import digest
-from fedtui.store import inputs
-from fedtui.store.awsfiles import config_path, credentials_path, read_sections
-from fedtui.store.folders import expand
+from fedtui.store.awsfiles import Section, config_path, credentials_path, read_sections
 
 Settings = Mapping[str, str]
 
-# In the order in which botocore tries them.
+# The setting that marks each kind of profile, in the order in which botocore tries them.
 _KINDS = {
     "web_identity_token_file": "web identity",
     "role_arn": "role",
@@ -25,109 +19,122 @@ _KINDS = {
     "login_session": "aws login",
     "credential_process": "credential_process",
 }
+_SETTINGS_WITH_ACCOUNT = ("role_arn", "sso_account_id", "login_session", "aws_account_id")
+_ACCOUNT_ID = re.compile(r"(?:^|::)([0-9]{12})(?::|$)")  # By itself, or inside an ARN.
+
+# An access key id made since 2019 is a prefix of four letters and then base32. The first six
+# bytes of the base32 part are one bit that is set, 40 bits of account id, and 7 other bits.
+_KEY_WITH_ACCOUNT = re.compile("A[KS]IA([Q-Z2-7][A-Z2-7]{15})")
+_ACCOUNT_MASK = (1 << 40) - 1
+_BITS_AFTER_ACCOUNT = 7
 
 
 @dataclass(frozen=True)
 class Profile:
+    """One AWS profile, with its settings from both the config file and the credentials file."""
+
     name: str
     settings: Settings
 
     def __repr__(self) -> str:
-        return f"Profile({self.name!r})"  # Its settings may hold keys.
+        return f"Profile({self.name!r})"  # Its settings may contain keys.
 
     @property
     def kind(self) -> str:
-        kind = next((kind for setting, kind in _KINDS.items() if setting in self.settings), "no credentials")
-        return f"{kind} with MFA" if kind == "role" and "mfa_serial" in self.settings else kind
+        """Return a short label that says where the profile gets its credentials."""
+        for setting, kind in _KINDS.items():
+            if setting not in self.settings:
+                continue
+            if kind == "role" and "mfa_serial" in self.settings:
+                return "role with MFA"
+            return kind
+        return "no credentials"
 
     @property
     def account(self) -> str:
-        for setting in ("role_arn", "sso_account_id", "login_session", "aws_account_id"):
-            if match := re.search(r"(?:^|::)([0-9]{12})(?::|$)", self.settings.get(setting, "")):
+        """Return the account id that the settings show, or an empty string."""
+        for setting in _SETTINGS_WITH_ACCOUNT:
+            match = _ACCOUNT_ID.search(self.settings.get(setting, ""))
+            if match:
                 return match[1]
         return _account_in_key(self.settings.get("aws_access_key_id", ""))
 
     @property
     def role_name(self) -> str:
-        return self.settings.get("role_arn", "").rpartition("/")[2] or self.settings.get("sso_role_name", "")
+        """Return the name of the profile's role or SSO permission set, or an empty string."""
+        name_in_arn = self.settings.get("role_arn", "").rpartition("/")[2]
+        return name_in_arn or self.settings.get("sso_role_name", "")
 
 
-def _account_in_key(key: str) -> str:
-    """AWS does not document this, so it is only shown. Keys made since 2019 hold their account in base32."""
-    if not re.fullmatch("A[KS]IA[Q-Z2-7][A-Z2-7]{15}", key):
+def _account_in_key(access_key_id: str) -> str:
+    """Return the account id that is encoded in an access key id, or an empty string.
+
+    AWS does not document the encoding, so the result is only for display.
+    """
+    match = _KEY_WITH_ACCOUNT.fullmatch(access_key_id)
+    if not match:
         return ""
-    return f"{int.from_bytes(base64.b32decode(key[4:])[:6]) >> 7 & (1 << 40) - 1:012}"
+    first_six_bytes = int.from_bytes(base64.b32decode(match[1])[:6])
+    account = (first_six_bytes >> _BITS_AFTER_ACCOUNT) & _ACCOUNT_MASK
+    return f"{account:012}"
 
 
 def read_profiles(environ: Mapping[str, str]) -> dict[str, Profile]:
-    """By name, in order. The credentials file's settings beat the config file's, as in botocore."""
-    named = [(each.config_profile, each) for each in read_sections(config_path(environ))]
-    named += [(each.name, each) for each in read_sections(credentials_path(environ))]
-    found: dict[str, dict[str, str]] = {}
-    for name, section in named:
+    """Return every profile, sorted by name.
+
+    A setting in the credentials file overrides the same one in the config file, as in botocore.
+    """
+    settings: dict[str, dict[str, str]] = {}
+
+    def add(name: str | None, section: Section) -> None:
         if name and name != "DEFAULT":
-            settings = found.setdefault(name, {})
-            settings |= {_text(key): _text(value) for key, value in section.settings.items()}
-    return {name: Profile(name, found[name]) for name in sorted(found)}
+            settings.setdefault(name, {}).update(_decoded_settings(section))
+
+    for section in read_sections(config_path(environ)):
+        add(section.config_profile, section)
+    for section in read_sections(credentials_path(environ)):
+        add(section.name, section)
+    return {name: Profile(name, settings[name]) for name in sorted(settings)}
 
 
-def _text(data: bytes) -> str:
-    return data.decode(errors="replace")
+def _decoded_settings(section: Section) -> dict[str, str]:
+    return {name.decode(errors="replace"): value.decode(errors="replace") for name, value in section.settings.items()}
 
 
 def with_sources(profile: str, environ: Mapping[str, str]) -> Iterator[Profile]:
-    """The profile, its source_profile, and so on."""
-    unseen = read_profiles(environ)
-    while found := unseen.pop(profile, None):
-        yield found
-        profile = found.settings.get("source_profile", "") if "role_arn" in found.settings else ""
+    """Yield the profile, then its source_profile, and so on. A loop in the chain ends it."""
+    unvisited = read_profiles(environ)
+    while profile in unvisited:
+        current = unvisited.pop(profile)
+        yield current
+        if "role_arn" not in current.settings:
+            return
+        profile = current.settings.get("source_profile", "")
 
 
 def runs_a_program(profile: str | None, environ: Mapping[str, str]) -> bool:
-    """Could finding these keys run a credential_process?"""
+    """Check whether getting the profile's keys may run a credential_process."""
     if not profile and environ.get("AWS_ACCESS_KEY_ID"):
         return False
-    return any("credential_process" in each.settings for each in with_sources(profile or "default", environ))
+    chain = with_sources(profile or "default", environ)
+    return any("credential_process" in source.settings for source in chain)
 
 
 def may_ask(profile: str | None, environ: Mapping[str, str]) -> bool:
-    """Could finding the keys below this profile's own role ask for a passphrase or an MFA code?"""
+    """Check whether getting the profile's keys may ask for a passphrase or an MFA code.
+
+    The profile's own role does not count, because it is assumed only when a token is issued.
+    """
+    if runs_a_program(profile, environ):
+        return True
     sources = list(with_sources(profile or "default", environ))[1:]
-    return runs_a_program(profile, environ) or any("mfa_serial" in each.settings for each in sources)
+    return any("mfa_serial" in source.settings for source in sources)
 
 
 def role_arns(environ: Mapping[str, str]) -> dict[str, str]:
-    """Each role that a profile names, with that profile."""
+    """Return a map from each role ARN in the profiles to the name of a profile that uses it."""
     return {
-        each.settings["role_arn"]: name for name, each in read_profiles(environ).items() if "role_arn" in each.settings
+        profile.settings["role_arn"]: profile.name
+        for profile in read_profiles(environ).values()
+        if "role_arn" in profile.settings
     }
-
-
-def fingerprint(profile: str, environ: Mapping[str, str]) -> list[object]:
-    """All that could change who this profile is: its lines, those of its sources, and who is signed in for them."""
-    chain = list(with_sources(profile, environ))
-    names = {profile, *(each.name for each in chain)}
-    own = [each for each in read_sections(credentials_path(environ)) if each.name in (*names, "DEFAULT")]
-    own += [each for each in read_sections(config_path(environ)) if each.config_profile in (*names, None)]
-    lines = [line.strip() for section in own for line in section.lines if line.strip()]
-    return [*lines, *(_contents(path) for path in _sign_in_files(chain, environ))]
-
-
-def _sign_in_files(chain: list[Profile], environ: Mapping[str, str]) -> Iterator[Path]:
-    for variable in ("AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE"):
-        if environ.get(variable):
-            yield Path(environ[variable])
-    for settings in (each.settings for each in chain):
-        if "web_identity_token_file" in settings:
-            yield Path(settings["web_identity_token_file"])
-        if session := settings.get("sso_session") or settings.get("sso_start_url"):
-            yield expand(f"~/.aws/sso/cache/{hashlib.sha1(session.encode(), usedforsecurity=False).hexdigest()}.json")
-        if session := settings.get("login_session"):
-            folder = expand(environ.get("AWS_LOGIN_CACHE_DIRECTORY") or "~/.aws/login/cache")
-            yield folder / f"{digest(session.encode())}.json"
-
-
-def _contents(path: Path) -> str | None:
-    with suppress(OSError):
-        return digest(inputs.read_bytes(path))
-    return None
