@@ -1,4 +1,4 @@
-"""The AWS config and credentials files, read without botocore and without changing a byte."""
+"""Parses the AWS config and credentials files without botocore, keeping every byte of them."""
 
 import os.path
 import re
@@ -10,46 +10,62 @@ from fedtui.errors import FedtuiError
 from fedtui.store import inputs
 from fedtui.store.folders import expand
 
+# [name], which may follow a UTF-8 byte order mark.
 _HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(.+)\]")
+# "name = value" or "name: value". A line that begins with # or ; is a comment.
 _SETTING = re.compile(rb"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)
+# A profile's section name in the config file: the word profile, then a name that may be quoted.
+_PROFILE_SECTION = re.compile(r"""profile\s+(?P<quote>["']?)(?P<name>.+?)(?P=quote)\s*""")
 
 
 @dataclass(frozen=True)
 class Section:
-    name: str | None  # None for what stands above the first header.
-    lines: list[bytes]  # The header first, each with its line end.
+    """One [section] of an AWS file, with its lines exactly as they are in the file."""
+
+    name: str | None  # None for the lines above the first header.
+    lines: list[bytes]  # The header comes first. Each line includes its line ending.
 
     @property
     def settings(self) -> dict[bytes, bytes]:
-        return dict(found for line in self.lines[1:] if (found := setting(line)))
+        """Return the section's values by their lower-case names."""
+        parsed = [setting(line) for line in self.lines[1:]]
+        return dict(pair for pair in parsed if pair)
 
     @property
     def config_profile(self) -> str | None:
-        """The profile that this section defines, if it is in the config file."""
-        match = re.fullmatch(r"""profile\s+(["']?)(.+?)\1\s*""", self.name or "")
-        return match[2] if match else "default" if self.name == "default" else None
+        """Return the name of the profile that this section of the config file defines, if any."""
+        if self.name == "default":
+            return "default"
+        match = _PROFILE_SECTION.fullmatch(self.name or "")
+        return match["name"] if match else None
 
 
 def setting(line: bytes) -> tuple[bytes, bytes] | None:
+    """Return the lower-case name and the value on a line, or None if the line is not a setting."""
     match = _SETTING.fullmatch(line)
     return (match[1].lower(), match[2]) if match else None
 
 
 def credentials_path(environ: Mapping[str, str]) -> Path:
-    return _located(environ.get("AWS_SHARED_CREDENTIALS_FILE") or "~/.aws/credentials")
+    """Return the path of the shared AWS credentials file."""
+    return _expand_path(environ.get("AWS_SHARED_CREDENTIALS_FILE") or "~/.aws/credentials")
 
 
 def config_path(environ: Mapping[str, str]) -> Path:
-    return _located(environ.get("AWS_CONFIG_FILE") or "~/.aws/config")
+    """Return the path of the AWS config file."""
+    return _expand_path(environ.get("AWS_CONFIG_FILE") or "~/.aws/config")
 
 
-def _located(named: str) -> Path:
-    if (expanded := os.path.expandvars(named)) != named or "$" in named:
-        inputs.not_repeatable()  # It depends on some variable that no shortcut is keyed on.
+def _expand_path(path: str) -> Path:
+    """Expand ~ and environment variables in a path, as botocore does."""
+    expanded = os.path.expandvars(path)
+    if expanded != path or "$" in path:
+        inputs.not_repeatable()  # A shortcut would not notice a change to that variable.
     return expand(expanded)
 
 
 def read_sections(path: Path) -> list[Section]:
+    """Split an AWS file into its sections. A missing file is treated as an empty one."""
     try:
         data = inputs.read_bytes(path)
     except (FileNotFoundError, NotADirectoryError):
@@ -60,17 +76,20 @@ def read_sections(path: Path) -> list[Section]:
         raise FedtuiError(f"{path} looks like UTF-16, which AWS tools cannot read.", "Save it as UTF-8.")
     sections = [Section(None, [])]
     for line in data.splitlines(keepends=True):
-        if header := _HEADER.match(line):
+        header = _HEADER.match(line)
+        if header:
             sections.append(Section(header[1].decode(errors="replace"), []))
         sections[-1].lines.append(line)
     return sections
 
 
 def place_of(name: str, value: str, environ: Mapping[str, str]) -> str | None:
-    """The file and the line that give a setting this value."""
+    """Return "FILE, line N" for the first line that gives a setting this value, if there is one."""
+    first_line = value.partition("\n")[0]
+    wanted = (name.encode(), first_line.encode(errors="replace"))
     for path in (credentials_path(environ), config_path(environ)):
-        lines = (line for section in read_sections(path) for line in section.lines)
+        lines = [line for section in read_sections(path) for line in section.lines]
         for number, line in enumerate(lines, 1):
-            if setting(line) == (name.encode(), value.partition("\n")[0].encode(errors="replace")):
+            if setting(line) == wanted:
                 return f"{path}, line {number}"
     return None

@@ -1,4 +1,4 @@
-"""JSON files that can be lost: whatever is wrong with one is a miss."""
+"""Stores values in JSON files that are safe to lose. A damaged file counts as a cache miss."""
 
 import hashlib
 import json
@@ -13,27 +13,33 @@ _VERSION = 1
 
 
 class Cache:
+    """A folder with one JSON file for each key. Each file has a checksum."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def path(self, *key: object) -> Path:
+        """Return the path of the file for a key. Its name is a digest, so the key stays secret."""
         return self.folder / f"{_digest(key)}.json"
 
     def paths(self) -> list[Path]:
+        """Return the paths of all entries."""
         try:
             return list(self.folder.glob("*.json"))
         except OSError:
             return []
 
     def read(self, path: Path) -> dict[str, Any] | None:
+        """Return an entry's value, or None if it is missing, damaged or of another version."""
         with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
             stored = json.loads(path.read_bytes())
-            if stored["version"] == _VERSION and stored["digest"] == _digest([path.name, stored["value"]]):
+            is_intact = stored["digest"] == _digest([path.name, stored["value"]])
+            if stored["version"] == _VERSION and is_intact:
                 return dict(stored["value"])
         return None
 
     def write(self, path: Path, value: dict[str, Any]) -> FedtuiError | None:
-        """Returns what went wrong, which is never worth stopping for."""
+        """Store a value. A failure is returned and not raised, because callers can go on without it."""
         stored = {"version": _VERSION, "digest": _digest([path.name, value]), "value": value}
         try:
             write_atomically(path, json.dumps(stored).encode(), secret=True)
@@ -42,6 +48,7 @@ class Cache:
         return None
 
     def drop(self, path: Path) -> None:
+        """Delete an entry, if that is possible."""
         with suppress(OSError):
             path.unlink()
 

@@ -1,4 +1,7 @@
-"""Reading files in a way that can be watched: a shortcut holds only while all that was read stays the same."""
+"""Reads files, and records what was read for the shortcuts of fedtui.direct.
+
+A shortcut is valid only while every file that the command read stays the same.
+"""
 
 import os
 from collections.abc import Iterator
@@ -9,11 +12,15 @@ from pathlib import Path
 
 from fedtui.direct import ABSENT, digest
 
+_SPECIAL_FOLDERS = ("/dev", "/proc")  # /dev/stdin can be a regular file, but a different one each time.
+
 
 @dataclass
 class Inputs:
-    files: dict[str, str] = field(default_factory=dict)  # Each path, and the digest of what it held.
-    repeatable: bool = True
+    """The files that a command read or looked for."""
+
+    digests: dict[str, str] = field(default_factory=dict)  # Of each file's content, by its path.
+    repeatable: bool = True  # False if checking the files again cannot show that the input is the same.
 
 
 _watched: ContextVar[Inputs | None] = ContextVar("watched", default=None)
@@ -21,46 +28,60 @@ _watched: ContextVar[Inputs | None] = ContextVar("watched", default=None)
 
 @contextmanager
 def watching() -> Iterator[Inputs]:
-    token = _watched.set(inputs := Inputs())
+    """Record every file that is read through this module inside the block."""
+    inputs = Inputs()
+    previous = _watched.set(inputs)
     try:
         yield inputs
     finally:
-        _watched.reset(token)
+        _watched.reset(previous)
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
+    """Read a file, or its first `limit` bytes, and record it as an input."""
     try:
         with path.open("rb") as file:
             data = file.read(limit)
     except (FileNotFoundError, NotADirectoryError):
-        _note(path, ABSENT)
+        _record(path, ABSENT)
         raise
     except OSError:
         not_repeatable()
         raise
-    _note(path, digest(data))
-    if not os.path.isfile(path) or path.absolute().parts[1:2] in (("dev",), ("proc",)):  # noqa: PTH113 - never raises.
+    _record(path, digest(data))
+    if not _is_ordinary_file(path):
         not_repeatable()
     return data
 
 
 def exists(path: Path) -> bool:
-    """A file that is there counts as an input once it is read."""
+    """Check whether a file exists. A missing file is recorded now, and any other when it is read."""
     try:
         found = path.exists()
     except OSError:
         return True  # Reading it will say what is wrong.
     if not found:
-        _note(path, ABSENT)
+        _record(path, ABSENT)
     return found
 
 
 def not_repeatable() -> None:
-    """The input came from something that a second look cannot check, such as a pipe."""
-    if inputs := _watched.get():
+    """Record that some input cannot be checked again later, such as the content of a pipe."""
+    inputs = _watched.get()
+    if inputs:
         inputs.repeatable = False
 
 
-def _note(path: Path, content: str) -> None:
-    if (inputs := _watched.get()) and inputs.files.setdefault(str(path), content) != content:
-        inputs.repeatable = False  # It changed while we ran.
+def _is_ordinary_file(path: Path) -> bool:
+    if any(path.absolute().is_relative_to(folder) for folder in _SPECIAL_FOLDERS):
+        return False
+    return os.path.isfile(path)  # noqa: PTH113 - unlike Path.is_file, it never raises.
+
+
+def _record(path: Path, file_digest: str) -> None:
+    inputs = _watched.get()
+    if inputs is None:
+        return
+    first_digest = inputs.digests.setdefault(str(path), file_digest)
+    if first_digest != file_digest:  # The file changed while the command ran.
+        inputs.repeatable = False

@@ -1,4 +1,4 @@
-"""Leaving a shortcut for fedtui.direct to find."""
+"""Writes the shortcuts with which fedtui.direct answers a cached credential-process."""
 
 import json
 import time
@@ -15,15 +15,26 @@ from fedtui.store.writing import write_atomically
 def leave_shortcut(
     words: list[str], environ: dict[str, str], inputs: Inputs, token_file: Path, text: str, until: float
 ) -> None:
-    """To `text`, which stands in `token_file` as a JSON string. Without one, the next call is only slower."""
+    """Write a shortcut to the output `text`, which is stored in `token_file` as a JSON string.
+
+    It is valid for the same arguments and environment, until the time `until` or until one of the
+    `inputs` changes. Failures are ignored, because without a shortcut the next call is only slower.
+    """
+    if not inputs.repeatable:
+        return
     with suppress(OSError, ValueError, FedtuiError):
-        stored, inside = token_file.read_bytes(), json.dumps(text)[1:-1].encode()
-        if inputs.repeatable:
-            start, files = stored.index(inside), {**inputs.files, str(token_file): direct.digest(stored)}
-            path = Path(direct.shortcut_path(words, environ))
-            write_atomically(
-                path, direct.encode(until, start, start + len(inside), str(token_file), files), secret=True
-            )
-            for other in path.parent.iterdir():
-                if other.stat().st_mtime < time.time() - LONGEST:
-                    other.unlink()
+        stored = token_file.read_bytes()
+        escaped = json.dumps(text)[1:-1].encode()  # Without the quotation marks around it.
+        start = stored.index(escaped)
+        digests = {**inputs.digests, str(token_file): direct.digest(stored)}
+        content = direct.encode(until, start, start + len(escaped), str(token_file), digests)
+        path = Path(direct.shortcut_path(words, environ))
+        write_atomically(path, content, secret=True)
+        _delete_old_shortcuts(path.parent)
+
+
+def _delete_old_shortcuts(folder: Path) -> None:
+    """Delete the shortcuts that are older than any token can be."""
+    for path in folder.iterdir():
+        if path.stat().st_mtime < time.time() - LONGEST:
+            path.unlink()
