@@ -1,4 +1,4 @@
-"""fedtui with no command."""
+"""Runs the console, which is what fedtui does when no command is named."""
 
 import os
 import sys
@@ -14,13 +14,18 @@ from fedtui.cli.streams import has_terminal, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import default_format, render
 from fedtui.request.fields import ROLE_FIELDS, Request
+from fedtui.store.draft import Draft
 from fedtui.tui.launch import make_app
 from fedtui.tui.model.console import Model
 
+_STDOUT = 1
+_STDERR = 2
+
 
 def run(arguments: Arguments) -> int:
+    """Run the console. With --print, write the latest credentials to standard output afterwards."""
     if arguments.print:
-        refuse_sandbox(arguments, "credentials from --print would be dead before you could use them")
+        refuse_sandbox(arguments, "credentials from --print would stop working before you could use them")
     if not has_terminal() or not (arguments.print or sys.stdout.isatty()):
         write_stderr(
             "fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help."
@@ -32,37 +37,56 @@ def run(arguments: Arguments) -> int:
                 "The console asks for the MFA code when it needs one.", "Leave out --token-code.", status=2
             )
         model = make_model(arguments, broker)
-        model.issuer.run_program_first()
-        app = make_app(model)
-        ended_well = False
-        try:
-            app.run()
-            ended_well = not app.return_code
-        finally:
-            if not ended_well:
-                _keep_unsaved(model)
-            if model.broker.sandbox:  # It may have been started from inside.
-                model.broker.sandbox.close()
-    if app.return_code:
-        return app.return_code
-    if arguments.print:
-        latest = model.tokens.latest
-        if latest is None or latest.credentials.seconds_left(broker.clock()) <= 0:
-            raise FedtuiError("There are no live credentials to print, so your shell is unchanged.")
-        write_stdout(render(latest.credentials, model.format))
-    return 0
+        status = _run_app(model)
+    if status == 0 and arguments.print:
+        _print_latest_credentials(model)
+    return status
 
 
 def make_model(arguments: Arguments, broker: Broker) -> Model:
+    """Make the console's model, with the request that the arguments describe."""
     draft = read_draft(arguments, broker)
-    kept = {name: getattr(draft.template.request, name) for name in ("method_name", *ROLE_FIELDS)}
-    if broker.sandbox and draft.template.request == Request(duration=broker.config.duration, **kept):
-        draft = replace(draft, template=replace(draft.template, request=replace(EXAMPLE, **kept)))
-    named = arguments.print if isinstance(arguments.print, str) else broker.config.format
-    return Model(broker, draft, default_format(named, os.environ), printing=bool(arguments.print))
+    if broker.sandbox:
+        draft = _example_if_empty(draft, broker.config.duration)
+    format_name = arguments.print if isinstance(arguments.print, str) else broker.config.format
+    return Model(broker, draft, default_format(format_name, os.environ), printing=bool(arguments.print))
+
+
+def _example_if_empty(draft: Draft, configured_duration: str) -> Draft:
+    """Fill an empty draft with the sandbox's example. A method or role that was chosen is kept."""
+    request = draft.template.request
+    method_and_role = {name: getattr(request, name) for name in ("method_name", *ROLE_FIELDS)}
+    if request != Request(duration=configured_duration, **method_and_role):
+        return draft
+    example = replace(EXAMPLE, **method_and_role)
+    return replace(draft, template=replace(draft.template, request=example))
+
+
+def _run_app(model: Model) -> int:
+    """Run the console until it ends, and return its exit status."""
+    model.issuer.run_program_first()
+    app = make_app(model)
+    ended_normally = False
+    try:
+        app.run()
+        ended_normally = not app.return_code
+    finally:
+        if not ended_normally:
+            _keep_unsaved(model)
+        if model.broker.sandbox:  # The user may have started it from inside the console.
+            model.broker.sandbox.close()
+    return app.return_code or 0
+
+
+def _print_latest_credentials(model: Model) -> None:
+    latest = model.tokens.latest
+    if latest is None or latest.credentials.seconds_left(model.broker.clock()) <= 0:
+        raise FedtuiError("There are no active credentials to print, so your shell is unchanged.")
+    write_stdout(render(latest.credentials, model.format))
 
 
 def _keep_unsaved(model: Model) -> None:
+    """Store an unsaved request after a crash or a signal, and tell the user."""
     try:
         if model.keep_unsaved():
             write_stderr("Your unsaved request is kept. fedtui will offer it at the next start.")
@@ -72,14 +96,19 @@ def _keep_unsaved(model: Model) -> None:
 
 @contextmanager
 def _output_to_terminal() -> Iterator[None]:
-    """Under $(…), standard output is a pipe: Textual finds no size there, and a shell would write to it."""
-    saved, stream = os.dup(1), sys.__stdout__
-    os.dup2(2, 1)
+    """Send standard output to the terminal of standard error while the block runs.
+
+    Inside $(…), standard output is a pipe. Textual cannot get the screen's size from it, and a
+    shell that the console starts would write to it.
+    """
+    saved_descriptor = os.dup(_STDOUT)
+    saved_stream = sys.__stdout__
+    os.dup2(_STDERR, _STDOUT)
     # On Windows, Textual draws on this stream, which would keep the pipe's code page.
-    vars(sys)["__stdout__"] = sys.__stderr__
+    sys.__stdout__ = sys.__stderr__  # type: ignore[misc]  # It is declared Final.
     try:
         yield
     finally:
-        vars(sys)["__stdout__"] = stream
-        os.dup2(saved, 1)
-        os.close(saved)
+        sys.__stdout__ = saved_stream  # type: ignore[misc]
+        os.dup2(saved_descriptor, _STDOUT)
+        os.close(saved_descriptor)
