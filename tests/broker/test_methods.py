@@ -134,8 +134,8 @@ def test_an_export_of_ours_is_never_the_issuer(aws, issuers, profile):
     first = f'fedtui issue "$@" --profile {profile}'
     in_a_shell = run("bash", "-c", f'eval "$({first})"; rm -r .local; fedtui issue "$@"', "-", *REQUEST)
     as_a_profile = run("bash", "-c", f'{first} --save-profile saved; fedtui issue "$@" --profile saved', "-", *REQUEST)
-    assert in_a_shell.failed_with("never the issuer", "unset AWS_ACCESS_KEY_ID")
-    assert (as_a_profile.failed_with("never the issuer"), len(issuing(aws))) == (True, 2)
+    assert in_a_shell.failed_with("cannot be used to issue", "unset AWS_ACCESS_KEY_ID")
+    assert (as_a_profile.failed_with("cannot be used to issue"), len(issuing(aws))) == (True, 2)
 
 
 def test_nor_is_anyone_s_federated_token(cli, aws, monkeypatch):
@@ -222,7 +222,7 @@ def test_an_mfa_code_comes_from_a_flag_and_is_never_stored(cli, aws, issuers, ho
     assert cli(*words, "--token-code", "12345").failed_with("six digits")
     assert cli(*words, "--token-code", "246810").status == 0
     assert [(call["SerialNumber"], call["TokenCode"]) for call in issuing(aws)] == [(MFA, "246810")]
-    assert cli(*words, "--token-code", "246810").failed_with("good only once")
+    assert cli(*words, "--token-code", "246810").failed_with("only once")
     assert [path for path in home.rglob("*") if path.is_file() and b"246810" in path.read_bytes()] == []
 
 
