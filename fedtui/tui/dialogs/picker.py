@@ -1,46 +1,63 @@
-"""Choosing one of many by fuzzy search, with a preview."""
+"""A dialog for choosing one of many items by searching, with an optional preview."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from rich.cells import cell_len, chop_cells
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
-from textual.fuzzy import FuzzySearch
 from textual.widgets import Input, Static
 
 from fedtui.text import one_line
 from fedtui.tui.completion import Line
 from fedtui.tui.dialogs.dialog import Dialog
+from fedtui.tui.dialogs.search import Item, search
 from fedtui.tui.styling import ACCENT, ERROR, MUTED, fit_to_width, hint, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
-CHOOSE = "choose"
+__all__ = ["CHOOSE", "Item", "Picker", "Verb"]
 
-
-@dataclass(frozen=True)
-class Item:
-    name: str
-    label: str
-    note: str = ""
-    key: str = ""
-    is_broken: bool = False
+CHOOSE = "choose"  # The verb of Enter and of a click.
+_LEAVE = "leave"
+_MAX_LABEL_COLUMN = 32  # A longer label gets lines of its own, above its note.
+_MAX_ITEMS_IN_SHORT_BOX = 10
+_BOX_WIDTH = 100
+_FRAME_WIDTH = 5  # The box's borders and padding, and the scrollbar.
+_SHORTCUT_WIDTH = 4
+_WORD = re.compile(r"[^\W_]+")  # Letters and digits.
 
 
 @dataclass(frozen=True)
 class Verb:
+    """Something other than choosing that can be done with the highlighted item."""
+
     name: str
-    key: str
-    shown: str
+    key: str  # As Textual names it. Several keys are separated by commas.
+    shown: str  # The key as the hint shows it.
     label: str
 
 
+def _is_long(label: str) -> bool:
+    return cell_len(one_line(label)) > _MAX_LABEL_COLUMN
+
+
+def _words_in_most(labels: Sequence[str]) -> set[str]:
+    """Return the words that more than half of the labels contain."""
+    counts: Counter[str] = Counter()
+    for label in labels:
+        counts.update(set(_WORD.findall(label)))
+    return {word for word, count in counts.items() if count > len(labels) / 2}
+
+
 class Picker(Dialog[tuple[str, str]]):
-    """Its result is a verb's name and an item's."""
+    """Its result is the name of a verb and the name of an item. `choose` is the label of Enter."""
 
     DEFAULT_CSS = """
-    Picker > .box { width: 100; height: 90%; max-height: 34; }
+    Picker > .box { height: 90%; max-height: 34; }
     Picker > .box.-short { height: 15; }
     Picker > .box > Line { margin-bottom: 1; }
     Picker .choices {
@@ -49,8 +66,10 @@ class Picker(Dialog[tuple[str, str]]):
     Picker #preview { height: 50%; border-top: solid $foreground 30%; }
     """
     BINDINGS = [
-        (key, f"move('{way}')")
-        for key, way in {"up": "cursor_up", "down": "cursor_down", "pageup": "page_up", "pagedown": "page_down"}.items()
+        ("up", "move('cursor_up')"),
+        ("down", "move('cursor_down')"),
+        ("pageup", "move('page_up')"),
+        ("pagedown", "move('page_down')"),
     ]
 
     def __init__(
@@ -62,102 +81,145 @@ class Picker(Dialog[tuple[str, str]]):
         preview: Callable[[str], Content] | None = None,
     ) -> None:
         super().__init__(title)
-        self.items, self.preview = items, preview
+        self.items = items
+        self.preview = preview
         self.shown: list[Item] = []
         self.search = Line(placeholder="type to search")
         self.choices = SturdyOptionList(classes="choices", compact=True)
         self.choices.can_focus = False
-        self._previewed = Static()
-        self.box.set_class(len(items) <= 10 and not preview, "-short")
-        hints = [
-            hint("Enter", choose, CHOOSE),
-            *(hint(verb.shown, verb.label, verb.name) for verb in verbs),
-            hint("Esc", "Close", "leave"),
-        ]
+        self._preview_text = Static()
+        self._verbs = verbs
+        self._shown_query = ""
+
+        self.box.styles.width = _BOX_WIDTH
+        self.box.set_class(len(items) <= _MAX_ITEMS_IN_SHORT_BOX and not preview, "-short")
+        verb_hints = [hint(verb.shown, verb.label, verb.name) for verb in verbs]
+        hints = [hint("Enter", choose, CHOOSE), *verb_hints, hint("Esc", "Close", _LEAVE)]
         self.box.border_subtitle = join(hints, "  ")
-        self._verbs = {key: verb.name for verb in verbs for key in verb.key.split(",")}
 
     def compose(self) -> ComposeResult:
         with self.box:
             yield self.search
             yield self.choices
             if self.preview:
-                yield VerticalScroll(self._previewed, id="preview")
+                yield VerticalScroll(self._preview_text, id="preview")
 
     def on_mount(self) -> None:
-        self._narrow()
+        self._show_matches()
+
+    def on_resize(self) -> None:
+        self.replace_items(self.items)  # Long labels are wrapped to the width.
 
     def replace_items(self, items: Sequence[Item]) -> None:
+        """Show other items, and keep the highlight on the item of the same name."""
         self.items = items
-        if self.is_mounted:
-            kept = self._current()
-            self._narrow()
-            self.choices.highlighted = next(
-                (at for at, item in enumerate(self.shown) if kept and item.name == kept.name), 0
-            )
+        if not self.is_mounted:
+            return
+        self._catch_up_with_typing()
+        highlighted = self._highlighted_item()
+        self._show_matches()
+        names = [item.name for item in self.shown]
+        if highlighted and highlighted.name in names:
+            self.choices.highlighted = names.index(highlighted.name)
 
-    def _narrow(self) -> None:
-        query, fuzzy = self.search.value.strip().lower(), FuzzySearch()
+    def _catch_up_with_typing(self) -> None:
+        if self._shown_query != self.search.value:
+            self._show_matches()
 
-        def score(item: Item) -> float:
-            if query in item.label.lower():
-                return 1000 + item.label.lower().startswith(query) + (item.label.lower() == query)
-            return fuzzy.match(query[:12], item.label[:40])[0] * (len(query) <= 12) or 0.1 * (
-                query in item.note.lower()
-            )
-
-        self._query = self.search.value
-        self.shown = sorted(filter(score, self.items), key=score, reverse=True)
-        width = min(32, max((plain(item.label).cell_length for item in self.items), default=0)) + 1
-        self.choices.set_options([self._row(item, width) for item in self.shown] or [plain("Nothing matches.", MUTED)])
+    def _show_matches(self) -> None:
+        self._shown_query = self.search.value
+        self.shown = search(self.items, self._shown_query)
+        self.choices.set_options(self._rows() or [plain("Nothing matches.", MUTED)])
         self.choices.highlighted = 0 if self.shown else None
         self._show_preview()
 
-    def _row(self, item: Item, width: int) -> Content:
-        key = [plain(item.key.ljust(3), f"bold {ACCENT}")] if any(each.key for each in self.items[:5]) else []
-        note = plain(f"✗ {one_line(item.note)}", ERROR) if item.is_broken else plain(one_line(item.note), MUTED)
-        return join([*key, fit_to_width(plain(one_line(item.label)), width), note], " ")
+    def _rows(self) -> list[Content]:
+        """Return the row of each matching item. No label is ever cut, so similar ones can be told apart."""
+        labels = [item.label for item in self.items]
+        long_labels = [label for label in labels if _is_long(label)]
+        column = max((cell_len(one_line(label)) for label in labels if not _is_long(label)), default=0)
+        common_words = _words_in_most(long_labels)
+        has_shortcuts = any(item.key for item in self.items)
+        rows = []
+        for item in self.shown:
+            row = self._long_row(item, common_words) if _is_long(item.label) else self._short_row(item, column)
+            if has_shortcuts:
+                row = plain(f"{item.key} ".ljust(_SHORTCUT_WIDTH), f"bold {ACCENT}") + row
+            rows.append(row)
+        return rows
 
-    def _current(self) -> Item | None:
-        at = self.choices.highlighted
-        return self.shown[at] if at is not None and at < len(self.shown) else None
+    def _short_row(self, item: Item, column: int) -> Content:
+        label = fit_to_width(plain(one_line(item.label)), column)
+        return self._mark_matches(label) + "  " + self._note(item)
+
+    def _long_row(self, item: Item, common_words: set[str]) -> Content:
+        """Return the wrapped label, with the words that tell it apart in colour, and the note below."""
+        label = self._mark_matches(plain(one_line(item.label)))
+        for word in _WORD.finditer(label.plain):
+            if word[0] not in common_words:
+                label = label.stylize(f"bold {ACCENT}", *word.span())
+        width = max(_MAX_LABEL_COLUMN, min(_BOX_WIDTH, self.app.size.width) - _FRAME_WIDTH)
+        lines = []
+        for part in chop_cells(label.plain, width):
+            lines.append(label[: len(part)])
+            label = label[len(part) :]
+        if item.note:
+            lines.append(plain("  ") + self._note(item))
+        return join(lines)
+
+    def _note(self, item: Item) -> Content:
+        if item.is_broken:
+            return plain(f"✗ {one_line(item.note)}", ERROR)
+        return self._mark_matches(plain(one_line(item.note), MUTED))
+
+    def _mark_matches(self, text: Content) -> Content:
+        for word in self._shown_query.split():
+            text = text.highlight_regex(re.compile(re.escape(word), re.IGNORECASE), style="underline")
+        return text
+
+    def _highlighted_item(self) -> Item | None:
+        index = self.choices.highlighted
+        if index is None or index >= len(self.shown):
+            return None
+        return self.shown[index]
 
     def _show_preview(self) -> None:
-        item = self._current()
-        self._previewed.update(self.preview(item.name) if self.preview and item else "")
+        item = self._highlighted_item()
+        self._preview_text.update(self.preview(item.name) if self.preview and item else "")
 
-    def _act(self, verb: str) -> None:
-        if self._query != self.search.value:  # Typed ahead of the list.
-            self._narrow()
-        if item := self._current():
+    def _finish_with(self, verb: str) -> None:
+        self._catch_up_with_typing()
+        item = self._highlighted_item()
+        if item:
             self.finish((verb, item.name))
 
     def on_input_changed(self, event: Input.Changed) -> None:
         event.stop()
-        if self._query != self.search.value:
-            self._narrow()
+        self._catch_up_with_typing()
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         event.stop()
-        self._act(CHOOSE)
+        self._finish_with(CHOOSE)
 
     def on_key(self, event: events.Key) -> None:
-        if event.key in self._verbs:
-            event.stop()
-            self._act(self._verbs[event.key])
+        for verb in self._verbs:
+            if event.key in verb.key.split(","):
+                event.stop()
+                self._finish_with(verb.name)
 
     def on_option_list_option_highlighted(self) -> None:
         self._show_preview()
 
     def on_option_list_option_selected(self) -> None:
-        self._act(CHOOSE)
+        self._finish_with(CHOOSE)
 
     def on_click(self, event: events.Click) -> None:
         verb = event.style.meta.get("do")
-        if verb == "leave" or not self.box.region.contains(*event.screen_offset):
+        if verb == _LEAVE or not self.box.region.contains_point(event.screen_offset):
             self.finish(None)
         elif verb:
-            self._act(verb)
+            self._finish_with(verb)
 
-    def action_move(self, way: str) -> None:
-        getattr(self.choices, f"action_{way}")()
+    def action_move(self, movement: str) -> None:
+        """Move the highlight of the list, while the focus stays in the search input."""
+        getattr(self.choices, f"action_{movement}")()
