@@ -1,7 +1,6 @@
 """The console's application. It runs the flow of each action, and ends cleanly on a crash or signal."""
 
 import asyncio
-import gc
 import signal
 import threading
 from collections.abc import Callable, Coroutine
@@ -81,7 +80,6 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
 
     def on_ready(self) -> None:
         """Start the work that waits for the first frame, such as loading boto3."""
-        gc.enable()
         self.model.start(self._run_model_job)
         self.set_interval(_RECOUNT_SECONDS, self.model.recount)
         if self.model.unsaved.latest():

@@ -1,4 +1,8 @@
-"""Putting the console together. The flows and their dialogs load on first use, which is after the first frame."""
+"""Builds the console's app.
+
+The flows are imported on first use, after the first frame, because they bring in boto3, the
+policy rules and AWS's list of actions.
+"""
 
 import subprocess
 from collections.abc import Mapping
@@ -10,9 +14,10 @@ from fedtui.tui.model.console import Model
 
 
 def make_app(model: Model) -> FedtuiApp:
-    app = FedtuiApp(model, _flow)
+    """Create the app, and let the broker ask for the terminal or an MFA code through it."""
+    app = FedtuiApp(model, _find_flow)
 
-    # Keys are found on a worker's thread, which waits while the console's own thread asks.
+    # The broker calls these two on a worker's thread, which waits while the console's thread asks.
     def run_program(command: list[str], env: Mapping[str, str]) -> subprocess.CompletedProcess[bytes]:
         from fedtui.tui.flows.prompting import run_program
 
@@ -28,7 +33,7 @@ def make_app(model: Model) -> FedtuiApp:
     return app
 
 
-def _flow(action: str) -> Flow:
+def _find_flow(action: str) -> Flow:
     from fedtui.tui.flows.registry import FLOWS
 
     return FLOWS[action]

@@ -156,7 +156,7 @@ async def test_new_and_quit_ask_before_losing_anything(aws):
 
 async def test_it_asks_once_before_issuing_what_can_outlive_the_token_and_marks_the_row(aws):
     async with console("--name", "audit", "--policy", policy(allow(["iam:PassRole", "lambda:*"], "*"))) as user:
-        await user.sees("! can outlive the token")
+        await user.sees("! access can last longer than the token")
         await user.press("ctrl+r")
         await user.sees("Issue, although the access can last longer", "iam:PassRole")
         await user.press("enter")

@@ -151,6 +151,7 @@ def test_a_byte_that_is_not_utf_8_shows_as_such_and_it_carries_on(aws):
         terminal.expect("caf\ufffds")
 
 
+<<<<<<<
 def test_a_long_word_from_an_input_method_arrives_as_text(aws):
     with Terminal([FEDTUI]) as terminal:
         terminal.expect("user/broker")
@@ -158,10 +159,13 @@ def test_a_long_word_from_an_input_method_arrives_as_text(aws):
         terminal.expect("Name ありがとう")
 
 
+=======
+# From Python 3.13 a traceback shows the source of -c, so the source must not contain the secret.
+>>>>>>>
 CRASHES = {
-    "a thread": "threading.Thread(target=lambda: int('hush')).start()",
-    "a callback": "asyncio.get_running_loop().call_soon(int, 'hush')",
-    "the input thread": "app._driver.process_message = lambda _: {}['hush']",
+    "a thread": "threading.Thread(target=lambda: int('HUSH'.lower())).start()",
+    "a callback": "asyncio.get_running_loop().call_soon(int, 'HUSH'.lower())",
+    "the input thread": "app._driver.process_message = lambda _: {}['HUSH'.lower()]",
 }
 
 
@@ -239,7 +243,7 @@ def test_a_credential_process_gets_the_terminal_at_start_on_f9_and_for_an_admin(
         terminal.type("audit\tadmin\r")
         terminal.expect_bytes(b"Passphrase admin")
         terminal.type("sesame\r")
-        terminal.expect("It ends 1 live token")
+        terminal.expect("It ends 1 active token")
     assert [(call["Name"], call["_key"]) for call in aws.sent()] == [("audit", "AKIAVAULT")]
 
 
@@ -256,7 +260,7 @@ def test_a_profile_with_plain_keys_never_leaves_the_screen(aws, profiles):
         (["ctrl+t", "rds:"], "Action        rds:"),
         (["f", "\x1b[200~sh\x1b[201~", "r"], "│ shr "),
         (["f2", "/cor/x"], " cor/x "),
-        (["ctrl+o", "s3-folder", "enter", "reporx", "backspace", "ts", "enter", "rk"], "folder        rk "),
+        (["ctrl+o", "s3-folder", "enter", "enter", "reporx", "backspace", "ts", "enter", "rk"], "folder        rk "),
     ],
     ids=["templates", "can it", "a paste", "the filter", "two dialogs"],
 )

@@ -1,1 +1,1 @@
-"""Modal screens. They know nothing of what they are asking about."""
+"""The dialogs. Flows give them their texts and checks."""

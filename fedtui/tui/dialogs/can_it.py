@@ -1,55 +1,63 @@
-"""The "Can it?" dialog: a question typed in, or an error pasted in."""
+"""The "Can it?" dialog, which takes a typed question or a pasted AccessDenied error."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 
 from textual import events
-from textual.content import Content
 
-from fedtui.session.denial import Denial, read_denials
-from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
+from fedtui.session.denial import read_denials
+from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, Preview
 
-ADD = "add"
+ADD = "add"  # The result when the user asks for the statement that would fix a pasted error.
+WITH_ISSUER = "issuer"  # The button that also asks IAM about the issuer's policies.
 _INTRO = (
     "Type a question, or paste an AccessDenied error. "
-    "It cannot see resource policies, boundaries or organization policies."
+    "fedtui cannot see resource policies, permissions boundaries or organization policies."
 )
 
 
 class CanItDialog(InputDialog):
-    """It ends with ADD when the user asks for the statement that is on offer."""
+    """Answers as the user types. Its first two fields must be "action" and "resource"."""
 
-    def __init__(self, fields: Sequence[InputField], add_keys: str, preview: Callable[[str, Answers], Content]) -> None:
-        super().__init__("Can it?", fields, {"issuer": "Include the issuer's policies"}, intro=_INTRO, preview=preview)
-        self._add_keys = add_keys.split(",")
-        self._pasted: tuple[str, Denial] | None = None
+    def __init__(self, fields: Sequence[InputField], add_keys: Collection[str], preview: Preview) -> None:
+        actions = {WITH_ISSUER: "Include the issuer's policies"}
+        super().__init__("Can it?", fields, actions, intro=_INTRO, preview=preview)
+        self._add_keys = add_keys
+        self._pasted_error: str | None = None
+        self._pasted_question = ("", "")  # The action and the resource that the error names.
         for line in self.lines:
-            line.take_paste = self._take_error
+            line.take_paste = self._take_pasted_error
 
-    def error_for(self, answers: Answers) -> str | None:
-        """The pasted error, for as long as the inputs still say what it does."""
-        if self._pasted and (answers["action"], answers["resource"]) == self._as_question(self._pasted[1]):
-            return self._pasted[0]
+    def pasted_error(self, answers: Answers) -> str | None:
+        """Return the pasted error, unless the action or the resource has been changed since."""
+        if (answers["action"], answers["resource"]) == self._pasted_question:
+            return self._pasted_error
         return None
 
-    def _as_question(self, denial: Denial) -> tuple[str, str]:
-        return denial.action or "", denial.resource or "*" * bool(denial.action)
-
-    def _take_error(self, text: str) -> bool:
-        if denials := read_denials(text):
-            self._pasted = text, denials[0]
-            self.lines[0].value, self.lines[1].value = self._as_question(denials[0])
-            self.refresh_preview("")
-        return bool(denials)
+    def _take_pasted_error(self, text: str) -> bool:
+        """If the text is an AccessDenied error, fill in its action and resource and return True."""
+        denials = read_denials(text)
+        if not denials:
+            return False
+        action = denials[0].action or ""
+        resource = denials[0].resource or ""
+        if action and not resource:
+            resource = "*"
+        self._pasted_error = text
+        self._pasted_question = (action, resource)
+        self.lines[0].value = action
+        self.lines[1].value = resource
+        self.refresh_preview()
+        return True
 
     def on_key(self, event: events.Key) -> None:
         if event.key in self._add_keys:
             event.stop()
-            self._add()
+            self._ask_to_add()
 
     def on_click(self, event: events.Click) -> None:
         if event.style.meta.get("do") == "add_statement":
-            self._add()
+            self._ask_to_add()
 
-    def _add(self) -> None:
-        if self.error_for(self.answers):
+    def _ask_to_add(self) -> None:
+        if self.pasted_error(self.answers):
             self.finish((ADD, self.answers))

@@ -1,4 +1,4 @@
-"""What every dialog has: a titled box, a row of buttons, and Esc to leave."""
+"""The base of all dialogs, and the dialog that shows a text and a choice of buttons."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -17,14 +17,15 @@ CANCEL = "cancel"
 
 
 class Dialog(ModalScreen[_Result | None]):
-    # Here rather than in app.tcss, which is parsed before the first frame.
+    """A titled box over the screen. Esc closes it with the result None."""
+
     DEFAULT_CSS = """
     Dialog { align: center middle; background: $background 65%; }
     Dialog > .box {
         width: 84; max-width: 100%; height: auto; max-height: 100%; padding: 0 1;
         background: $background; border: round $primary; border-title-style: bold; border-title-color: $text-primary;
     }
-    /* No border to get into what the user selects. */
+    /* Without a border, which would be copied with the text that the user selects. */
     Dialog.-bare > .box { width: 100%; height: 100%; border: none; padding: 0; }
     Dialog .body { height: auto; max-height: 100%; }
     Dialog .foot { dock: bottom; height: auto; }
@@ -40,7 +41,7 @@ class Dialog(ModalScreen[_Result | None]):
         self.box.border_title = plain(one_line(title))
 
     def finish(self, result: _Result | None) -> None:
-        """A double click or a held key must not close the screen below as well."""
+        """Close the dialog, once only: a double click must not also close the screen below it."""
         if self.is_active:
             self.dismiss(result)
 
@@ -49,48 +50,55 @@ class Dialog(ModalScreen[_Result | None]):
 
 
 def buttons(labels: Mapping[str, str]) -> HorizontalGroup:
-    return HorizontalGroup(
-        *(Button(plain(label), name=name, compact=True) for name, label in labels.items()), classes="buttons"
-    )
+    """Return a row of buttons, given the label for the name of each."""
+    row = [Button(plain(label), name=name, compact=True) for name, label in labels.items()]
+    return HorizontalGroup(*row, classes="buttons")
 
 
 class ChoiceDialog(Dialog[str]):
-    """Its result is the name of the answer, or None. `y` gives the first answer; Enter, the safe one."""
+    """Shows a text and a button for each answer. Its result is the name of the answer, or None.
+
+    The key `y` gives the first answer. Enter cancels, unless the first answer is marked as `safe`.
+    """
 
     BINDINGS = [
         ("y", "yes"),
         ("n,q,f1", "leave"),
         ("left", "app.focus_previous"),
         ("right", "app.focus_next"),
-        *(
-            (key, f"scroll('{way}')")
-            for key, way in {"up": "up", "down": "down", "pageup": "page_up", "pagedown": "page_down"}.items()
-        ),
+        ("up", "scroll('up')"),
+        ("down", "scroll('down')"),
+        ("pageup", "scroll('page_up')"),
+        ("pagedown", "scroll('page_down')"),
     ]
 
     def __init__(self, title: str, text: Content | str, answers: Mapping[str, str], *, safe: bool = False) -> None:
         super().__init__(title)
-        self.answers, self.safe = answers, safe
-        self.body = VerticalScroll(
-            Static(plain(text) if isinstance(text, str) else text), classes="body", can_focus=False
-        )
+        self.answers = answers
+        self.safe = safe
+        self._first_answer = next(iter(answers), None)
+        content = plain(text) if isinstance(text, str) else text
+        self.body = VerticalScroll(Static(content), classes="body", can_focus=False)
 
     def compose(self) -> ComposeResult:
-        labels = {
-            name: f"{label} (y)" if index == 0 else label for index, (name, label) in enumerate(self.answers.items())
-        }
+        labels = dict(self.answers)
+        if self._first_answer:
+            labels[self._first_answer] += " (y)"
+        labels[CANCEL] = "Cancel (Esc)" if self.answers else "Close (Esc)"
         with self.box:
             yield self.body
-            yield buttons({**labels, CANCEL: "Cancel (Esc)" if labels else "Close (Esc)"}).add_class("foot")
+            yield buttons(labels).add_class("foot")
 
     def on_mount(self) -> None:
-        self.set_focus(self.query(Button)[0 if self.safe else -1])
+        row = self.query(Button)
+        self.set_focus(row.first() if self.safe else row.last())
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.finish(None if event.button.name == CANCEL else event.button.name)
 
     def action_yes(self) -> None:
-        self.finish(next(iter(self.answers), None))
+        self.finish(self._first_answer)
 
-    def action_scroll(self, way: str) -> None:
-        getattr(self.body, f"scroll_{way}")(animate=False)
+    def action_scroll(self, direction: str) -> None:
+        """Scroll the text, while the focus stays on the buttons."""
+        getattr(self.body, f"scroll_{direction}")(animate=False)

@@ -1,6 +1,7 @@
-"""Can it?, and why it could not."""
+"""The "Can it?" flow: test whether the request allows a call, or explain why a call was denied."""
 
 import shlex
+from collections.abc import Mapping
 
 from textual.content import Content
 
@@ -13,95 +14,123 @@ from fedtui.policy.complete import complete_action, resource_forms
 from fedtui.policy.evaluate import Decision
 from fedtui.policy.grammar import read_policy
 from fedtui.request.access import parse_context
-from fedtui.session.diagnosis import Diagnosis
+from fedtui.request.fields import Request
 from fedtui.text import counted
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.completion import Offer
-from fedtui.tui.dialogs.can_it import ADD, CanItDialog
+from fedtui.tui.dialogs.can_it import ADD, WITH_ISSUER, CanItDialog
 from fedtui.tui.dialogs.inputs import Answers, InputField
-from fedtui.tui.flows.fields import assess_with_values
+from fedtui.tui.flows.variables import assess_with_values
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, finding_content, join, plain
 
-_LOOKS = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
+_MARK_AND_STYLE = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
+_DENIED_MARK_AND_STYLE = ("✗", ERROR)
+_MAX_REASONS = 8
 
 
 async def can(app: FedtuiApp) -> None:
-    if (assessment := await assess_with_values(app)) is None:
+    """Open the dialog, and add the statement that fixes a pasted error if the user asks for it."""
+    assessment = await assess_with_values(app)
+    if assessment is None:
         return
-    model, result = app.model, assessment.review
-    if result.unfilled:
-        raise FedtuiError("The request's variables cannot be filled in yet.", result.unfilled[0].message)
-    request, broker = result.request, model.broker
-    managed = dict(model.issuer.managed)
+    review = assessment.review
+    if review.unfilled:
+        raise FedtuiError("The request's variables cannot be filled in yet.", review.unfilled[0].message)
 
-    def find_resource(typed: str) -> Offer:
-        own = dict.fromkeys(node.text for each in read_policy(request.policy).statements for node in each.resources)
-        return typed, matching_completions(
-            [*(Completion(each, "in the policy") for each in own), *resource_forms([dialog.answers["action"]])], typed
-        )
+    dialog = _Questions(app, review.request).dialog
+    result = await app.push_screen_wait(dialog)
+    app.model.remember_question(dialog.answers)
+    if result is None:
+        return
+    button, answers = result
+    error = dialog.pasted_error(answers)
+    if button == ADD and error:
+        await _add_fixing_statement(app, error, review.request)
 
-    def answer(button: str, given: Answers) -> Content:
-        if (error := dialog.error_for(given)) and button != "issuer":
-            return _explanation(app, explain_denials(broker, error, request))
-        if not (given["action"].strip() and given["resource"].strip()):
-            return plain("Give an action and a resource.", MUTED)
-        try:
-            context = parse_context(shlex.split(given["context"]))
-        except ValueError:
-            raise FedtuiError("A quote in the context is not closed.", "Close it.") from None
-        managed.update(policies.read_managed(broker, tuple(arn for arn in request.policy_arns if arn not in managed)))
-        found = policies.can(
-            broker,
-            request,
-            managed,
-            given["action"].strip(),
-            given["resource"].strip(),
+
+async def _add_fixing_statement(app: FedtuiApp, error: str, request: Request) -> None:
+    diagnoses = await in_thread(explain_denials, app.model.broker, error, request)
+    statement = diagnoses[0].statement
+    if statement is None:
+        raise FedtuiError("Adding a statement would not fix this error.", diagnoses[0].lines[0])
+    action, resource = statement["Action"], statement["Resource"]
+    app.page.extend_policy(add_statement(app.model.draft.request.policy, [action], [resource]))
+    app.notify(f"Added {action}. Press {app.keys.shown('issue')} to issue, or ^Z to undo.")
+
+
+class _Questions:
+    """Builds the dialog for one request, and answers what is asked in it."""
+
+    def __init__(self, app: FedtuiApp, request: Request) -> None:
+        self._broker = app.model.broker
+        self._keys = app.keys
+        self._request = request
+        self._managed_policies = dict(app.model.issuer.managed)
+        fields = self._fields(app.model.last_question)
+        self.dialog = CanItDialog(fields, app.keys_of("add_statement"), self._answer)
+
+    def _fields(self, last: Mapping[str, str]) -> list[InputField]:
+        context_help = "Such as s3:prefix=audit/. Tags and the time are filled in"
+        return [
+            InputField("action", "Action", last.get("action", ""), required=True, find=self._find_action),
+            InputField("resource", "Resource", last.get("resource", ""), required=True, find=self._find_resource),
+            InputField("context", "Context", last.get("context", ""), context_help, list_separator=" "),
+        ]
+
+    def _find_action(self, typed: str) -> Offer:
+        return typed, complete_action(typed)
+
+    def _find_resource(self, typed: str) -> Offer:
+        """Offer the policy's own resources, and then the forms of ARN that the action takes."""
+        resources: list[str] = []
+        for statement in read_policy(self._request.policy).statements:
+            resources += [node.text for node in statement.resources]
+        completions = [Completion(resource, "in the policy") for resource in dict.fromkeys(resources)]
+        completions += resource_forms([self.dialog.answers["action"]])
+        return typed, matching_completions(completions, typed)
+
+    def _answer(self, button: str, answers: Answers) -> Content:
+        error = self.dialog.pasted_error(answers)
+        if error and button != WITH_ISSUER:
+            return self._explain(error)
+        action, resource = answers["action"].strip(), answers["resource"].strip()
+        if not action or not resource:
+            return plain("Enter an action and a resource.", MUTED)
+        context = parse_context(_split_context(answers["context"]))
+
+        unread = tuple(arn for arn in self._request.policy_arns if arn not in self._managed_policies)
+        self._managed_policies.update(policies.read_managed(self._broker, unread))
+        answer = policies.can(
+            self._broker,
+            self._request,
+            self._managed_policies,
+            action,
+            resource,
             context,
-            with_issuer=button == "issuer",
+            with_issuer=button == WITH_ISSUER,
         )
-        mark, style = _LOOKS.get(found.decision, ("✗", ERROR))
-        return join([plain(f"{mark} {found.verdict}", f"bold {style}"), *map(plain, found.reasons[:8])])
+        mark, style = _MARK_AND_STYLE.get(answer.decision, _DENIED_MARK_AND_STYLE)
+        reasons = [plain(reason) for reason in answer.reasons[:_MAX_REASONS]]
+        return join([plain(f"{mark} {answer.verdict}", f"bold {style}"), *reasons])
 
-    last = model.last_question
-    fields = [
-        InputField(
-            "action",
-            "Action",
-            last.get("action", ""),
-            required=True,
-            find=lambda typed: (typed, complete_action(typed)),
-        ),
-        InputField("resource", "Resource", last.get("resource", ""), required=True, find=find_resource),
-        InputField(
-            "context",
-            "Context",
-            last.get("context", ""),
-            "Such as s3:prefix=audit/. Tags and the time are filled in",
-        ),
-    ]
-    dialog = CanItDialog(fields, app.keys.bound["add_statement"], answer)
-    answered = await app.push_screen_wait(dialog)
-    model.remember_question(dialog.answers)
-    if answered and answered[0] == ADD and (error := dialog.error_for(answered[1])):
-        found, *_ = await in_thread(explain_denials, broker, error, request)
-        if found.statement is None:
-            raise FedtuiError("No statement would mend that.", found.lines[0])
-        action, resource = found.statement["Action"], found.statement["Resource"]
-        app.page.extend_policy(add_statement(model.draft.request.policy, [action], [resource]))
-        app.notify(f"Added {action}. {app.keys.shown('issue')} issues it, and ^Z takes it back.")
+    def _explain(self, error: str) -> Content:
+        """Explain the first denial in a pasted error, and offer the statement that fixes it."""
+        first, *others = explain_denials(self._broker, error, self._request)
+        lines = [plain(f"✗ {first.lines[0]}", f"bold {ERROR}")]
+        lines += map(plain, first.lines[1:])
+        lines += map(finding_content, first.findings)
+        if first.statement:
+            offer = f"Add: allow {first.statement['Action']} on {first.statement['Resource']}"
+            lines.append(self._keys.hint("add_statement", offer))
+        if others:
+            more = counted(len(others), "more denial")
+            lines.append(plain(f"The text contains {more}. Run fedtui why to explain them all.", MUTED))
+        return join(lines)
 
 
-def _explanation(app: FedtuiApp, diagnoses: list[Diagnosis]) -> Content:
-    found, *others = diagnoses
-    lines = [
-        plain(f"✗ {found.lines[0]}", f"bold {ERROR}"),
-        *map(plain, found.lines[1:]),
-        *map(finding_content, found.findings),
-    ]
-    if found.statement:
-        offer = f"Add: allow {found.statement['Action']} on {found.statement['Resource']}"
-        lines.append(app.keys.hint("add_statement", offer))
-    if others:
-        lines.append(plain(f"The text has {counted(len(others), 'more denial')}; fedtui why explains each.", MUTED))
-    return join(lines)
+def _split_context(text: str) -> list[str]:
+    try:
+        return shlex.split(text)
+    except ValueError:
+        raise FedtuiError("A quotation mark in the context is not closed.", "Close it.") from None

@@ -1,14 +1,15 @@
-"""The clipboard, the format, and revealing."""
+"""Flows that copy credentials, choose their format or reveal them."""
 
 import os
 import threading
 from datetime import timedelta
 
 from fedtui.export import clipboard
+from fedtui.export.clipboard import Copied
 from fedtui.export.formats import DESCRIPTIONS, for_pasting, format_label
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.picker import Item, Picker
-from fedtui.tui.flows.shared import outdated_notice, require_live_token
+from fedtui.tui.flows.shared import no_credentials_error, outdated_notice, require_live_token
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN, HeldToken
 
@@ -16,38 +17,54 @@ from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN, HeldToken
 async def to_clipboard(
     app: FedtuiApp, text: str, what: str, *, secret: bool = False, after: str = "", caution: str = ""
 ) -> bool:
-    """True if the text was seen to arrive."""
-    config, how = app.model.broker.config, None
-    on_desktop = clipboard.uses_desktop(config.clipboard, os.environ)
-    try:
-        how = (
-            await in_thread(clipboard.copy, text, config.clipboard, os.environ)
-            if on_desktop
-            else clipboard.Copied.TERMINAL
-        )
-    finally:  # A copy that could not be read back may have arrived all the same.
-        if secret and config.clipboard_clear and on_desktop:
-            clearing = _clear_later(app, text, config.clipboard_clear, how is clipboard.Copied.SYSTEM)
-            app.run_worker(clearing, group=f"clearing {hash(text)}", exclusive=True)
-    if how is clipboard.Copied.TERMINAL:
+    """Copy text and tell the user. Return True only if the text was read back from the clipboard.
+
+    `what` names the text in the message, and `after` ends the message. A `caution` makes the
+    message a warning. A `secret` is cleared from the desktop's clipboard after a while.
+    """
+    config = app.model.broker.config
+    destination = Copied.TERMINAL
+    if clipboard.uses_desktop(config.clipboard, os.environ):
+        destination = await _copy_on_desktop(app, text, clear_after=config.clipboard_clear if secret else 0)
+    if destination is Copied.TERMINAL:
         app.copy_to_clipboard(text)
-        if secret:
-            after = f"fedtui cannot clear it. {after or 'If it will not paste, export or reveal instead.'}"
+
+    sentences = [destination.value.format(what), caution]
+    if secret and destination is Copied.TERMINAL:
+        sentences.append("fedtui cannot clear it.")
+        after = after or "If pasting does not work, use Export or Reveal."
     elif secret and config.clipboard_clear:
-        after = f"It is cleared in {config.clipboard_clear} s if fedtui is still running. {after}"
-    message = " ".join(filter(None, (how.value.format(what), caution, after)))
+        sentences.append(f"It is cleared in {config.clipboard_clear} s if fedtui is still running.")
+    sentences.append(after)
+    message = " ".join(sentence for sentence in sentences if sentence)
     app.notify(message, severity="warning" if caution else "information", timeout=7)
-    return how is clipboard.Copied.SYSTEM
+    return destination is Copied.SYSTEM
+
+
+async def _copy_on_desktop(app: FedtuiApp, text: str, clear_after: int) -> Copied:
+    """Try the desktop's clipboard, and clear it after that many seconds, unless that is 0."""
+    confirmed = False
+    try:
+        destination = await in_thread(clipboard.copy, text, app.model.broker.config.clipboard, os.environ)
+        confirmed = destination is Copied.SYSTEM
+        return destination
+    finally:
+        if clear_after:  # Also after an error, because the text may have arrived anyway.
+            clearing = _clear_later(app, text, clear_after, confirmed)
+            # Copying the same text again restarts its timer.
+            app.run_worker(clearing, group=f"clearing {hash(text)}", exclusive=True)
 
 
 async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool) -> None:
-    """The waiting is on the thread too: the console's own loop stands still while a shell has the terminal."""
-    superseded, clock = threading.Event(), app.model.broker.clock
+    """Clear the clipboard after a wait. A thread waits, because the console stops while a shell is open."""
+    cancelled = threading.Event()
+    clock = app.model.broker.clock
     due = clock() + timedelta(seconds=seconds)
 
     def wait_and_clear() -> bool:
-        for _ in range(seconds):  # Timers stop while the computer sleeps, and the wall clock can be set back.
-            if superseded.wait(1):
+        # Count seconds and watch the clock: timers stop during sleep, and clocks can be set back.
+        for _ in range(seconds):
+            if cancelled.wait(1):
                 return False
             if clock() >= due:
                 break
@@ -57,13 +74,16 @@ async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool)
         if await in_thread(wait_and_clear):
             app.notify("Cleared the clipboard.")
     finally:
-        superseded.set()
+        cancelled.set()
 
 
 async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
-    token, format_name = require_live_token(app, token), app.model.format
-    text, what = for_pasting(token.credentials, format_name), f"the credentials for {format_label(format_name)}"
-    token.deliver(confirmed=await to_clipboard(app, text, what, secret=True, caution=outdated_notice(app, token)))
+    """Copy whole credentials in the chosen format. The default is the latest."""
+    token = require_live_token(app, token)
+    text = for_pasting(token.credentials, app.model.format)
+    what = f"the credentials for {format_label(app.model.format)}"
+    confirmed = await to_clipboard(app, text, what, secret=True, caution=outdated_notice(app, token))
+    token.deliver(confirmed=confirmed)
 
 
 async def copy_key_id(app: FedtuiApp) -> None:
@@ -71,29 +91,34 @@ async def copy_key_id(app: FedtuiApp) -> None:
 
 
 async def copy_secret(app: FedtuiApp) -> None:
-    await _copy_one(app, SECRET_KEY, require_live_token(app).credentials.secret_access_key)
+    token = require_live_token(app)
+    await _copy_one_secret(app, token, SECRET_KEY, token.credentials.secret_access_key)
 
 
 async def copy_token(app: FedtuiApp) -> None:
-    await _copy_one(app, SESSION_TOKEN, require_live_token(app).credentials.session_token)
-
-
-async def _copy_one(app: FedtuiApp, secret: str, text: str) -> None:
     token = require_live_token(app)
-    token.deliver(
-        secret,
-        confirmed=await to_clipboard(app, text, f"the {secret}", secret=True, caution=outdated_notice(app, token)),
-    )
+    await _copy_one_secret(app, token, SESSION_TOKEN, token.credentials.session_token)
+
+
+async def _copy_one_secret(app: FedtuiApp, token: HeldToken, name: str, text: str) -> None:
+    confirmed = await to_clipboard(app, text, f"the {name}", secret=True, caution=outdated_notice(app, token))
+    token.deliver(name, confirmed=confirmed)
 
 
 async def choose_format(app: FedtuiApp) -> None:
-    items = [Item(name, name, about + " (chosen)" * (name == app.model.format)) for name, about in DESCRIPTIONS.items()]
-    if picked := await app.push_screen_wait(Picker("Format", items, "Choose")):
-        app.model.choose_format(picked[1])
+    items = [
+        Item(name, name, f"{description} (chosen)" if name == app.model.format else description)
+        for name, description in DESCRIPTIONS.items()
+    ]
+    picked = await app.push_screen_wait(Picker("Format", items, "Choose"))
+    if picked:
+        _verb, name = picked
+        app.model.choose_format(name)
 
 
 async def reveal(app: FedtuiApp) -> None:
+    """Show or mask the secrets of the latest credentials, even if they have expired."""
     if app.model.tokens.latest is None:
-        require_live_token(app)
+        raise no_credentials_error(app)
     app.model.tokens.toggle_reveal()
     app.page.visit_credentials()

@@ -14,7 +14,7 @@ from fedtui.policy.lint import RISK_CODES
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
-from fedtui.tui.flows.fields import assess_with_values
+from fedtui.tui.flows.variables import assess_with_values
 from fedtui.tui.model.tokens import HeldToken
 from fedtui.tui.styling import FLICKER_SECONDS, MUTED, WARNING, error_content, finding_content, join, plain
 from fedtui.tui.typing_guard import FocusMove, TypingGuard

@@ -1,4 +1,4 @@
-"""Offering the request that an earlier console did not get to save."""
+"""The flow that offers, at the start, a request that was left unsaved by a crash or a signal."""
 
 from fedtui.text import one_line
 from fedtui.tui.app import FedtuiApp
@@ -9,18 +9,20 @@ _PREVIEW_CHARACTERS = 2000
 
 
 async def offer_unsaved(app: FedtuiApp) -> None:
-    if (found := app.model.unsaved.latest()) is None:
+    """Ask whether to restore the latest unsaved request, discard it or keep it for later."""
+    found = app.model.unsaved.latest()
+    if found is None:
         return
     path, draft = found
     request = draft.template.request
-    body = [
-        plain("fedtui ended before this request was saved. Esc keeps it for the next start."),
-        plain(f"Name: {one_line(request.name) or '(none)'}\n{request.policy[:_PREVIEW_CHARACTERS]}".strip(), MUTED),
+    preview = f"Name: {one_line(request.name) or '(none)'}\n{request.policy[:_PREVIEW_CHARACTERS]}"
+    paragraphs = [
+        plain("fedtui ended before this request was saved. Press Esc to keep it for the next start."),
+        plain(preview.strip(), MUTED),
     ]
     answers = {"yes": "Restore", "discard": "Discard"}
-    answer = await app.push_screen_wait(
-        ChoiceDialog("Restore the unsaved request?", join(body, "\n\n"), answers, safe=True)
-    )
+    dialog = ChoiceDialog("Restore the unsaved request?", join(paragraphs, "\n\n"), answers, safe=True)
+    answer = await app.push_screen_wait(dialog)
     if answer == "yes":
         app.page.load(draft)
         app.model.draft.mark_unsaved()

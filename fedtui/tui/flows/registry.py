@@ -2,6 +2,7 @@
 
 from fedtui.tui.app import RECOVER, Flow
 from fedtui.tui.flows import (
+    add_statement,
     can_it,
     copying,
     editing,
@@ -15,6 +16,7 @@ from fedtui.tui.flows import (
     stanza,
     switching,
     templates,
+    variables,
 )
 
 FLOWS: dict[str, Flow] = {
@@ -26,8 +28,8 @@ FLOWS: dict[str, Flow] = {
     "save": templates.save,
     "new": templates.new,
     "copy_stanza": stanza.copy_stanza,
-    "variables": fields.variables,
-    "define_variables": fields.define_variables,
+    "variables": variables.variables,
+    "define_variables": variables.define_variables,
     "minimum_size": fields.minimum_size,
     "role": fields.role,
     "role_options": fields.role_options,
@@ -36,7 +38,7 @@ FLOWS: dict[str, Flow] = {
     "format_policy": editing.format_policy,
     "load_policy": editing.load_policy,
     "edit_policy": editing.edit_policy,
-    "add_statement": editing.add_statement,
+    "add_statement": add_statement.add_statement,
     "shrink": editing.shrink,
     "can": can_it.can,
     "copy": copying.copy,
@@ -50,9 +52,10 @@ FLOWS: dict[str, Flow] = {
     "sign_in": exporting.sign_in,
     "issued": issued.issued,
     "revoke": revoking.revoke,
-    "help": general.help_,
+    "unblock": revoking.unblock,
+    "help": general.show_help,
     "palette": general.palette,
     "theme": general.theme,
-    "quit": general.quit_,
+    "quit": general.quit_console,
     RECOVER: recovering.offer_unsaved,
 }

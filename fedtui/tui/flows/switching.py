@@ -1,4 +1,4 @@
-"""Choosing another issuer: a profile, the region, or the sandbox."""
+"""The flow that switches to another issuer: a profile, another region, or the sandbox."""
 
 import os
 from dataclasses import replace
@@ -9,59 +9,74 @@ from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Source
 from fedtui.store.profiles import read_profiles
 from fedtui.tui.app import FedtuiApp
-from fedtui.tui.dialogs.inputs import InputDialog, InputField
+from fedtui.tui.dialogs.inputs import InputDialog, InputField, accept_any
 from fedtui.tui.dialogs.picker import CHOOSE, Item, Picker, Verb
 
-# No profile can have these names.
-_ENVIRONMENT, _SANDBOX = "[environment]", "[sandbox]"
+# The names of the two items that are not profiles. No profile can have a name with brackets.
+_ENVIRONMENT = "[environment]"
+_SANDBOX = "[sandbox]"
+# The beginnings of the names of the environment variables that provide credentials.
 _KEY_VARIABLES = ("AWS_ACCESS_KEY_ID", "AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS_")
 
 
 async def switch_issuer(app: FedtuiApp) -> None:
     broker = app.model.broker
-    verbs = [] if broker.sandbox else [Verb("region", "f2", "F2", "Use in a region…")]
-    items = _in_sandbox() if broker.sandbox else _of_the_user(broker.source)
-    if (picked := await app.push_screen_wait(Picker("Switch issuer", items, "Use", verbs))) is None:
+    if broker.sandbox:
+        picker = Picker("Switch issuer", _sandbox_issuers(), "Use")
+    else:
+        in_region = Verb("region", "f2", "F2", "Use in a region…")
+        picker = Picker("Switch issuer", _real_issuers(broker.source), "Use", [in_region])
+    picked = await app.push_screen_wait(picker)
+    if picked is None:
         return
     verb, name = picked
     if name == _SANDBOX:
-        if app.model.printing:
-            raise FedtuiError(
-                "Credentials from the sandbox would be dead before --print gave them.", "Start without it."
-            )
-        app.model.switch_issuer(Source(), Sandbox())
-        app.notify("This is the sandbox: nothing here reaches AWS. Start fedtui again to leave it.")
+        _open_sandbox(app)
         return
     source = replace(broker.source, profile=None if name == _ENVIRONMENT else name, notice="")
-    if verb != CHOOSE:
-        fields = [InputField("region", "Region", source.region or "", "Such as eu-west-1. Empty: the profile's own")]
-        dialog = InputDialog(
-            f"Region for {name}", fields, {"ok": "Switch (Enter)"}, check=lambda _action, _answers: None
-        )
-        if (answered := await app.push_screen_wait(dialog)) is None:
-            return
-        source = replace(source, region=answered[1]["region"].strip() or None)
-    app.model.switch_issuer(source)
+    if verb == CHOOSE:
+        app.model.switch_issuer(source)
+    else:
+        await _switch_with_region(app, name, source)
 
 
-def _of_the_user(source: Source) -> list[Item]:
-    """The one in use comes first, so that Enter tries it again."""
-    items = [
-        Item(name, name, _note(each.kind, each.account, each.role_name))
-        for name, each in read_profiles(os.environ).items()
-    ]
+def _open_sandbox(app: FedtuiApp) -> None:
+    if app.model.printing:
+        what = "Credentials from the sandbox would stop working before --print could print them."
+        raise FedtuiError(what, "Start fedtui without --print to use the sandbox.")
+    app.model.switch_issuer(Source(), Sandbox())
+    app.notify("This is the sandbox: nothing here reaches AWS. Start fedtui again to leave it.")
+
+
+async def _switch_with_region(app: FedtuiApp, name: str, source: Source) -> None:
+    help_text = "Such as eu-west-1. Leave it empty to use the profile's region"
+    field = InputField("region", "Region", source.region or "", help_text)
+    dialog = InputDialog(f"Region for {name}", [field], {"ok": "Switch (Enter)"}, check=accept_any)
+    result = await app.push_screen_wait(dialog)
+    if result:
+        _button, answers = result
+        app.model.switch_issuer(replace(source, region=answers["region"].strip() or None))
+
+
+def _real_issuers(current: Source) -> list[Item]:
+    """List the profiles, the environment and the sandbox. The current one is first, so Enter retries it."""
+    items = []
     if any(name.startswith(_KEY_VARIABLES) for name in os.environ):
-        items.insert(0, Item(_ENVIRONMENT, "environment", "the credentials in this shell's variables"))
-    items.sort(key=lambda item: item.name != source.profile)
-    return [*items, Item(_SANDBOX, "sandbox", "try fedtui on an emulated AWS, with no account")]
+        items.append(Item(_ENVIRONMENT, "environment", "the credentials in this shell's variables"))
+    for name, profile in read_profiles(os.environ).items():
+        items.append(Item(name, name, _describe(profile.kind, profile.account, profile.role_name)))
+    items.sort(key=lambda item: item.name != current.profile)
+    items.append(Item(_SANDBOX, "sandbox", "try fedtui on an emulated AWS, with no account"))
+    return items
 
 
-def _in_sandbox() -> list[Item]:
+def _sandbox_issuers() -> list[Item]:
     return [
-        Item("broker", "broker", _note("IAM user's keys", ACCOUNT, "")),
-        Item(DEVELOPER, DEVELOPER, _note("role, as from SSO", ACCOUNT, "")),
+        Item("broker", "broker", _describe("IAM user's keys", ACCOUNT)),
+        Item(DEVELOPER, DEVELOPER, _describe("role, as from SSO", ACCOUNT)),
     ]
 
 
-def _note(kind: str, account: str, role: str) -> str:
+def _describe(kind: str, account: str, role: str = "") -> str:
+    """Return the note beside an issuer's name, padded so that the notes form columns."""
     return f"{kind:<19} {account:<12}  {role}".rstrip()

@@ -168,7 +168,7 @@ class RowTable(VerticalScroll, can_focus=False, inherit_bindings=False):
         if event.style.meta.get("do") == "delete_row":
             event.stop()
             self.delete(self.row)
-        elif point in self.content_region and point not in self.cell.region:
+        elif self.content_region.contains_point(point) and not self.cell.region.contains_point(point):
             self._click_on_rows(point - self._text.region.offset)
         self.cell.focus()
 
