@@ -71,7 +71,7 @@ def test_print_with_nothing_issued_fails(aws):
     with Terminal([FEDTUI, "--print"]) as terminal:
         terminal.expect("user/broker")
         terminal.press("ctrl+q")
-        assert (terminal.finish(), b"no live credentials" in terminal.output) == (1, True)
+        assert (terminal.finish(), b"no active credentials" in terminal.output) == (1, True)
 
 
 def test_s_opens_a_shell_that_holds_them_and_returns_or_ends_with_the_app(aws):
@@ -151,7 +151,6 @@ def test_a_byte_that_is_not_utf_8_shows_as_such_and_it_carries_on(aws):
         terminal.expect("caf\ufffds")
 
 
-<<<<<<<
 def test_a_long_word_from_an_input_method_arrives_as_text(aws):
     with Terminal([FEDTUI]) as terminal:
         terminal.expect("user/broker")
@@ -159,9 +158,7 @@ def test_a_long_word_from_an_input_method_arrives_as_text(aws):
         terminal.expect("Name ありがとう")
 
 
-=======
 # From Python 3.13 a traceback shows the source of -c, so the source must not contain the secret.
->>>>>>>
 CRASHES = {
     "a thread": "threading.Thread(target=lambda: int('HUSH'.lower())).start()",
     "a callback": "asyncio.get_running_loop().call_soon(int, 'HUSH'.lower())",
