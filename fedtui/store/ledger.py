@@ -137,7 +137,10 @@ class Ledger:
                 database.commit()
         except _FAILURES as failure:
             verb = "written" if write else "read"
-            cause = getattr(failure, "strerror", None) or failure
+            if isinstance(failure, sqlite3.Error):
+                cause = str(failure)
+            else:  # The text of another exception could quote anything, so it is not shown.
+                cause = getattr(failure, "strerror", None) or "it contains a value that is not valid"
             raise FedtuiError(
                 f"fedtui's history, {self.path}, cannot be {verb}: {cause}.",
                 "The file was not changed. If it is damaged, move it away to start a new history.",
