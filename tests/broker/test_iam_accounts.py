@@ -63,3 +63,11 @@ def test_without_the_role_s_list_a_name_finds_aws_s_policies_but_not_the_source_
     aws.script["ListPolicies"] = [listing(AWS_POLICY, f"arn:aws:iam::{ACCOUNT}:policy/Reports")]
     cli(*CAN, "--policy-arns", "Reports", "ReadOnlyAccess", *issuer)
     assert [call["PolicyArn"] for call in aws.sent("GetPolicy")] == [AWS_POLICY]
+
+
+def test_the_maximum_duration_is_asked_for_in_the_role_s_account(cli, aws):
+    aws.longest_role_session = 5400
+    role = f"<Role><Arn>{PROD_ROLE}</Arn><MaxSessionDuration>5400</MaxSessionDuration></Role>"
+    aws.script["GetRole"] = [result("GetRole", role)]
+    assert "1h30m" in cli("issue", *REQUEST, "--duration", "2h", "--profile", "prod").err
+    assert accounts_asked(aws, "GetRole") == [PROD]

@@ -153,7 +153,8 @@ async def test_the_keys_that_revoked_never_give_the_access_back_and_a_stray_key_
         await user.press("enter")
         await user.sees("Give the access back?")
         await user.press("enter")
-        await user.until(lambda: "revoke" not in user.app.flows and "unblock" not in user.app.flows)
+        await user.until(lambda: "Give the access back?" not in user.text)
+        await user.sees("✗ revoked")
         assert not account.reads(token)
 
 

@@ -108,6 +108,16 @@ def test_the_same_name_of_an_unrelated_role_can_still_be_revoked_by_a_dry_run(cl
     assert ("*:dev@example.com" in shown.out, "*:dev@example.com" in shown.err) == (False, True)
 
 
+def test_a_cached_scoped_token_is_dropped_when_its_parent_is_revoked(cli, aws, prod):
+    def cached_key():
+        return cli("credential-process", *REQUEST, "--profile", "prod", "--method", "scoped").json["AccessKeyId"]
+
+    before = cached_key()
+    assert cached_key() == before
+    assert cli("revoke", "--all", "--allow-new", "--profile", "prod", "--yes").status == 0
+    assert cached_key() != before
+
+
 class TestInTheEmulator:
     @pytest.fixture
     def role(self, account):
