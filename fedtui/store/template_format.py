@@ -111,7 +111,7 @@ def to_toml(template: Template) -> str:
     require_storable(template.request)
     in_use = {name: variable for name, variable in template.variables.items() if name in template.declared}
     values = stored_values(replace(template, declared=in_use))
-    tables = {key: values.pop(key) for key in ("tags", "variables") if key in values}
+    tables: dict[str, Any] = {key: values.pop(key) for key in ("tags", "variables") if key in values}
     policy = values.pop("policy", "")
     text = tomli_w.dumps(values)
     if policy:
