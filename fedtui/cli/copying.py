@@ -1,4 +1,4 @@
-"""--copy."""
+"""Copying to the clipboard from the command line, for --copy."""
 
 import os
 import sys
@@ -8,12 +8,14 @@ from fedtui.errors import FedtuiError
 from fedtui.export import clipboard
 
 
-def copy(text: str, what: str, setting: str) -> None:
-    how = clipboard.copy(text, setting, os.environ)
-    if how is clipboard.Copied.TERMINAL:
+def copy(text: str, description: str, setting: str) -> None:
+    """Copy the text as the `clipboard` setting says, and tell the user where it went."""
+    outcome = clipboard.copy(text, setting, os.environ)
+    if outcome is clipboard.Copied.TERMINAL:
         if not sys.stderr.isatty():
             raise FedtuiError(
-                "There is no clipboard to copy to, and no terminal.", "Run it in a terminal, or without --copy."
+                "There is no clipboard to copy to, and no terminal.",
+                "Run the command in a terminal, or without --copy.",
             )
         print(clipboard.osc52(text), end="", file=sys.stderr, flush=True)
-    write_stderr(f"{how.value.format(what)} fedtui is ending, so it cannot clear the clipboard later.")
+    write_stderr(f"{outcome.value.format(description)} fedtui exits now, so it cannot clear the clipboard later.")

@@ -1,4 +1,4 @@
-"""From request flags, in our spelling or the AWS CLI's, to a template and its values."""
+"""Reading the values of the request flags, in fedtui's spelling or the AWS CLI's."""
 
 import re
 from dataclasses import replace
@@ -14,83 +14,107 @@ from fedtui.store.folders import expand
 from fedtui.store.reading import load_json, read_standard_input, read_text
 from fedtui.text import counted, quoted
 
-_FILE = re.compile("fileb?://")
-_SHORTHAND = re.compile(r"""\s*(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(?:,|\Z)""")
+_FILE_PREFIXES = ("file://", "fileb://")  # With these, the AWS CLI reads a value from a file.
+_TEXT_FIELDS = ("name", "duration", "minimum_size", "method_name", *ROLE_FIELDS)
+# A value that is JSON rather than a path: it starts with a bracket, a quote or an encoded {, or is empty.
+_INLINE_JSON = re.compile(r"""\s*([{\["']|%7B|\Z)""", re.IGNORECASE)
+# One name=value of the AWS CLI's shorthand, with its comma. The value may be in quotes.
+_SHORTHAND_PAIR = re.compile(
+    r"""\s*(?P<name>\w+)\s*=\s*(?:"(?P<double>[^"]*)"|'(?P<single>[^']*)'|(?P<bare>[^,]*?))\s*(?:,|\Z)"""
+)
+# Commas or spaces before the next ARN. A policy's name may itself contain a comma.
+_ARN_SEPARATOR = re.compile(r"[,\s]+(?=arn[=:])")
 
 
 def given_fields(arguments: Arguments) -> dict[str, Any]:
-    """The fields of a Request that the flags set. Call it once: it may read standard input."""
+    """Return the fields of a Request that the flags set. Call it only once: it may read standard input."""
     fields: dict[str, Any] = {}
     if arguments.cli_input_json is not None:
-        source = "--cli-input-json" if _is_inline(arguments.cli_input_json) else arguments.cli_input_json
-        given = load_json(text_or_file(arguments.cli_input_json), source)
-        if isinstance(given, dict) and "TokenCode" in given:
-            raise FedtuiError(f"{source} holds a TokenCode, which is good only once.", "Give it with --token-code.")
-        request = _from_json(given, source)
-        fields = {name: value for name, value in vars(request).items() if value}
-    for name in ("name", "duration", "minimum_size", "method_name", *ROLE_FIELDS):
-        if (value := getattr(arguments, name)) is not None:
-            fields[name] = _resolved(value).strip() if _FILE.match(value) else value
+        fields = _cli_input_fields(arguments.cli_input_json)
+    for name in _TEXT_FIELDS:
+        value = getattr(arguments, name)
+        if value is not None:
+            fields[name] = read_file(value).strip() if value.startswith(_FILE_PREFIXES) else value
     if arguments.policy is not None:
-        fields["policy"] = extract_policy(text_or_file(arguments.policy))
-        if not fields["policy"].strip():  # Most likely an unset shell variable, or a command that failed.
-            raise FedtuiError("--policy is empty.", "Give a policy, or leave the flag out.")
+        fields["policy"] = _read_policy(arguments.policy)
     if arguments.policy_arns is not None:
-        fields["policy_arns"] = tuple(arn for word in arguments.policy_arns for arn in _arns(_resolved(word)))
+        words = map(_read_if_file, arguments.policy_arns)
+        fields["policy_arns"] = tuple(arn for word in words for arn in _parse_arns(word))
     if arguments.tags is not None:
-        fields["tags"] = tuple(tag for word in arguments.tags for tag in _tags(_resolved(word)))
+        words = map(_read_if_file, arguments.tags)
+        fields["tags"] = tuple(tag for word in words for tag in _parse_tags(word))
     return fields
 
 
 def with_default_role(request: Request, role: str, arguments: Arguments) -> Request:
-    """The configured role gives way to an empty --role-arn, and to a method that takes none."""
-    wanted = arguments.role is None and not request.role and (not request.method_name or request.method.assumes_role)
-    return replace(request, role=role) if wanted else request
+    """Return the request with the configured role, if it has none.
+
+    An empty --role-arn prevents that, and so does a method that takes no role.
+    """
+    if arguments.role is not None or request.role:
+        return request
+    if request.method_name and not request.method.assumes_role:
+        return request
+    return replace(request, role=role)
 
 
 def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) -> Template:
+    """Return the template with `fields` replaced, and with the tags of --tag added."""
     request = replace(template.request, **fields)
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:
+        managed = counted(len(request.policy_arns), "managed policy ARN")
         write_stderr(
-            "warning: --policy leaves the template's "
-            f"{counted(len(request.policy_arns), 'managed policy ARN')} in force, "
-            "and session policies add up. To drop them, give --policy-arns with nothing after it."
+            f"warning: --policy does not replace the template's {managed}, and session policies add up. "
+            "To remove them, add --policy-arns with nothing after it."
         )
-    added = [Tag(*pair) for pair in _pairs(arguments.tag, "--tag", "KEY=VALUE")]
-    kept = [tag for tag in request.tags if tag.key.lower() not in {each.key.lower() for each in added}]
-    # A variable whose field a flag replaced stays known, so that giving it is no error.
-    return replace(
-        template, request=replace(request, tags=(*kept, *added)), declared={**template.variables, **template.declared}
-    )
+    request = replace(request, tags=_merge_tags(request.tags, arguments))
+    # A variable whose field was replaced stays declared, so that a --var for it is not an error.
+    declared = {**template.variables, **template.declared}
+    return replace(template, request=request, declared=declared)
 
 
 def values(arguments: Arguments) -> dict[str, str]:
-    return dict(_pairs(arguments.var, "--var", "NAME=VALUE"))
-
-
-def text_or_file(word: str) -> str:
-    return word if _is_inline(word) else read_file(word)
+    """Return the variables' values that --var gives."""
+    return dict(_split_pair(word, "--var", "NAME=VALUE") for word in arguments.var or ())
 
 
 def read_file(word: str) -> str:
-    return (
-        read_standard_input()
-        if word == "-"
-        else read_text(expand(word.partition("://")[2] if _FILE.match(word) else word))
-    )
+    """Read the file that an argument names: a path, a file:// address, or - for standard input."""
+    if word == "-":
+        return read_standard_input()
+    path = word.partition("://")[2] if word.startswith(_FILE_PREFIXES) else word
+    return read_text(expand(path))
 
 
-def _is_inline(word: str) -> bool:
-    return re.match(r"""\s*([{\["']|%7B|\Z)""", word, re.IGNORECASE) is not None
+def _read_if_file(word: str) -> str:
+    return read_file(word) if word.startswith(_FILE_PREFIXES) else word
 
 
-def _resolved(word: str) -> str:
-    return read_file(word) if _FILE.match(word) else word
+def _json_or_file(word: str) -> str:
+    return word if _INLINE_JSON.match(word) else read_file(word)
 
 
-def _from_json(given: object, source: str) -> Request:
+def _read_policy(word: str) -> str:
+    policy = extract_policy(_json_or_file(word))
+    if not policy.strip():  # Most likely an unset shell variable, or a command that failed.
+        raise FedtuiError("--policy is empty.", "Give it a policy, or leave the flag out.")
+    return policy
+
+
+def _cli_input_fields(word: str) -> dict[str, Any]:
+    """Return the fields that --cli-input-json sets."""
+    source = "--cli-input-json" if _INLINE_JSON.match(word) else word
+    parameters = load_json(_json_or_file(word), source)
+    if isinstance(parameters, dict) and "TokenCode" in parameters:
+        raise FedtuiError(f"{source} contains a TokenCode, which works only once.", "Use --token-code instead.")
+    request = _request_from_json(parameters, source)
+    return {name: value for name, value in vars(request).items() if value}
+
+
+def _request_from_json(parameters: object, source: str) -> Request:
+    """Convert STS's parameters to a request. An error names the flag or file they came from."""
     try:
-        return Request.from_parameters(given)
+        return Request.from_parameters(parameters)
     except FedtuiError as problem:
         raise FedtuiError(f"{source}: {problem.what}", problem.next_step) from None
 
@@ -100,27 +124,38 @@ def _json_list(word: str, flag: str) -> list[object]:
     return value if isinstance(value, list) else [value]
 
 
-def _arns(word: str) -> tuple[str, ...]:
-    if _is_inline(word):
+def _parse_arns(word: str) -> tuple[str, ...]:
+    """Parse one value of --policy-arns: JSON, or ARNs that may each start with arn=."""
+    if _INLINE_JSON.match(word):
         items = _json_list(word, "--policy-arns")
-        return _from_json(
-            {"PolicyArns": [{"arn": each} if isinstance(each, str) else each for each in items]}, "--policy-arns"
-        ).policy_arns
-    return tuple(each.removeprefix("arn=").strip("\"'") for each in re.split(r"[,\s]+(?=arn[=:])", word.strip()))
+        objects = [{"arn": item} if isinstance(item, str) else item for item in items]
+        return _request_from_json({"PolicyArns": objects}, "--policy-arns").policy_arns
+    parts = _ARN_SEPARATOR.split(word.strip())
+    return tuple(part.removeprefix("arn=").strip("\"'") for part in parts)
 
 
-def _tags(word: str) -> tuple[Tag, ...]:
-    if _is_inline(word):
-        return _from_json({"Tags": _json_list(word, "--tags")}, "--tags").tags
-    matches = list(_SHORTHAND.finditer(word))
-    fields = {match[1]: match[2] or match[3] or match[4] or "" for match in matches}
-    if "".join(match[0] for match in matches) != word or sorted(match[1] for match in matches) != ["Key", "Value"]:
+def _parse_tags(word: str) -> tuple[Tag, ...]:
+    """Parse one value of --tags: JSON, or Key=K,Value=V."""
+    if _INLINE_JSON.match(word):
+        return _request_from_json({"Tags": _json_list(word, "--tags")}, "--tags").tags
+    pairs = list(_SHORTHAND_PAIR.finditer(word))
+    all_text_matched = "".join(pair[0] for pair in pairs) == word
+    if not all_text_matched or sorted(pair["name"] for pair in pairs) != ["Key", "Value"]:
         raise FedtuiError(f"--tags cannot take {quoted(word)}.", "Write Key=K,Value=V for each tag, or use --tag K=V.")
-    return (Tag(fields["Key"], fields["Value"]),)
+    parts = {pair["name"]: pair["double"] or pair["single"] or pair["bare"] or "" for pair in pairs}
+    return (Tag(parts["Key"], parts["Value"]),)
 
 
-def _pairs(words: list[str] | None, flag: str, shape: str) -> list[tuple[str, str]]:
-    for word in words or ():
-        if "=" not in word:
-            raise FedtuiError(f"{flag} cannot take {quoted(word)}.", f"Write {shape}.")
-    return [(word.partition("=")[0], word.partition("=")[2]) for word in words or ()]
+def _merge_tags(tags: tuple[Tag, ...], arguments: Arguments) -> tuple[Tag, ...]:
+    """Add the tags of --tag. Each replaces a tag with the same key, ignoring case as AWS does."""
+    added = [Tag(*_split_pair(word, "--tag", "KEY=VALUE")) for word in arguments.tag or ()]
+    added_keys = {tag.key.lower() for tag in added}
+    kept = [tag for tag in tags if tag.key.lower() not in added_keys]
+    return (*kept, *added)
+
+
+def _split_pair(word: str, flag: str, expected_form: str) -> tuple[str, str]:
+    name, equals, value = word.partition("=")
+    if not equals:
+        raise FedtuiError(f"{flag} cannot take {quoted(word)}.", f"Write {expected_form}.")
+    return name, value

@@ -1,4 +1,4 @@
-"""Results go to standard output; everything else goes to standard error."""
+"""Printing. Results go to standard output, and everything else to standard error."""
 
 import io
 import json
@@ -12,7 +12,7 @@ from fedtui.text import one_line, printable
 
 
 def write_stdout(text: str) -> None:
-    """As UTF-8, whatever the locale: programs read this."""
+    """Write text as UTF-8, whatever the locale is, because programs read this output."""
     try:
         sys.stdout.buffer.write(text.encode(errors="replace"))
         sys.stdout.buffer.flush()
@@ -20,10 +20,13 @@ def write_stdout(text: str) -> None:
         raise
     except (OSError, AttributeError) as failure:
         cause = getattr(failure, "strerror", "it is closed")
-        raise FedtuiError(f"Cannot write to standard output: {cause}.", "Check where it leads.") from None
+        raise FedtuiError(
+            f"Cannot write to standard output: {cause}.", "Check where the output is redirected to."
+        ) from None
 
 
 def write_lines(lines: Iterable[str]) -> None:
+    """Write lines for a person, with any control characters replaced."""
     write_stdout("".join(f"{printable(line)}\n" for line in lines))
 
 
@@ -32,11 +35,17 @@ def write_json(value: object, indent: int | None = 2) -> None:
 
 
 def write_table(rows: Sequence[Sequence[str]]) -> None:
+    """Write rows in aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    write_lines(one_line("  ".join(map(str.ljust, row, widths))).rstrip() for row in rows)
+    lines = []
+    for row in rows:
+        cells = [cell.ljust(width) for cell, width in zip(row, widths, strict=True)]
+        lines.append(one_line("  ".join(cells)).rstrip())
+    write_lines(lines)
 
 
 def write_stderr(text: str) -> None:
+    """Write a line to standard error, or nothing if that is closed."""
     if sys.stderr:  # Given None, print would fall back to standard output.
         with suppress(OSError):
             print(printable(text), file=sys.stderr, flush=True)
@@ -44,10 +53,11 @@ def write_stderr(text: str) -> None:
 
 @contextmanager
 def silent_on_success() -> Iterator[None]:
-    """Unless a person is reading, hold back standard error, and give it only beside a failure."""
+    """Keep standard error back unless it is a terminal, and print it only if the block fails."""
+    is_terminal = sys.stderr and sys.stderr.isatty()
     held = io.StringIO()
     try:
-        with redirect_stderr(sys.stderr if sys.stderr and sys.stderr.isatty() else held):
+        with redirect_stderr(sys.stderr if is_terminal else held):
             yield
     except BaseException:
         if held.getvalue():
@@ -56,6 +66,7 @@ def silent_on_success() -> Iterator[None]:
 
 
 def finding_line(finding: Finding) -> str:
+    """Return a finding as one line: severity, place, message and code."""
     place = f"{finding.place}: " if finding.place else ""
     return f"{finding.severity}: {place}{finding.message} [{finding.code}]"
 
@@ -66,4 +77,5 @@ def write_findings(findings: Iterable[Finding]) -> None:
 
 
 def has_terminal() -> bool:
+    """Check that standard input and standard error are both a terminal."""
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))

@@ -1,4 +1,4 @@
-"""fedtui can"""
+"""`fedtui can` tests whether a request would allow one action on one resource."""
 
 from dataclasses import asdict
 
@@ -11,12 +11,13 @@ from fedtui.cli.streams import write_json, write_lines
 from fedtui.policy.evaluate import Decision
 from fedtui.request.access import parse_context
 
-_STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY: 1, Decision.UNKNOWN: 3}
+_EXIT_STATUS = {Decision.ALLOW: 0, Decision.EXPLICIT_DENY: 1, Decision.IMPLICIT_DENY: 1, Decision.UNKNOWN: 3}
 
 
 def run(arguments: Arguments) -> int:
     with open_broker(arguments) as broker:
-        draft, given = read_draft(arguments, broker), parse_context(arguments.context or ())
+        draft = read_draft(arguments, broker)
+        context = parse_context(arguments.context or ())
         with reporting():
             request = filled_request(broker, draft)
         request, managed = policies.with_managed(broker, request)
@@ -26,13 +27,12 @@ def run(arguments: Arguments) -> int:
             managed,
             arguments.action,
             arguments.resource,
-            given,
+            context,
             with_issuer=bool(arguments.with_issuer),
         )
     if arguments.json:
         write_json(asdict(answer))
     else:
-        write_lines(
-            [f"{answer.verdict}: {arguments.action} on {arguments.resource}", *(f"  {each}" for each in answer.reasons)]
-        )
-    return _STATUS[answer.decision]
+        write_lines([f"{answer.verdict}: {arguments.action} on {arguments.resource}"])
+        write_lines(f"  {reason}" for reason in answer.reasons)
+    return _EXIT_STATUS[answer.decision]

@@ -1,11 +1,10 @@
-"""fedtui check"""
+"""`fedtui check` reports the findings on templates, policies or a request, without calling AWS."""
 
 import os.path
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from fedtui.broker.core import Broker
 from fedtui.cli import flags
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker
@@ -18,82 +17,127 @@ from fedtui.request.review import Review, review
 from fedtui.request.size import MOST_CHARACTERS, Size
 from fedtui.request.template import Template
 from fedtui.store.folders import expand
+from fedtui.store.templates import Templates
 from fedtui.text import counted
+
+_FLAGS_ONLY = ""  # The source of a request that has no template and no file.
+_FINDING_JSON_KEYS = ("severity", "code", "field", "message", "line", "column")
 
 
 def run(arguments: Arguments) -> int:
-    broker, fields, values = make_broker(arguments), flags.given_fields(arguments), flags.values(arguments)
-    sources = list(_expanded(arguments.sources + [arguments.template] * bool(arguments.template)))
+    templates = make_broker(arguments).templates
+    fields = flags.given_fields(arguments)
+    values = flags.values(arguments)
+    sources = _list_sources(arguments)
     if not sources and not fields and not arguments.tag:
         raise FedtuiError(
-            "There is nothing to check.", "Name a template, a policy file or a folder, or give request flags."
+            "There is nothing to check.",
+            "Name a template, a policy file or a folder, or add request flags.",
         )
-    failed, strict = False, bool(arguments.strict)
-    for source in sources or [""]:
+    strict = bool(arguments.strict)
+    status = 0
+    for source in sources or [_FLAGS_ONLY]:
         try:
-            template = flags.overlay(_load(source, broker), fields, arguments)
-            # With several things to check, a --var is meant for those that have it.
-            own = {name: value for name, value in values.items() if len(sources) < 2 or name in template.variables}
-            result = review(template, own, all_needed=False)
-            if source and not template.request.name:  # A policy has none, and a template may leave it to --name.
-                result = replace(
-                    result, findings=tuple(each for each in result.findings if each.code != "name-missing")
-                )
+            template = flags.overlay(_load(source, templates), fields, arguments)
+            result = _review(source, template, values, is_one_of_many=len(sources) > 1)
         except FedtuiError as problem:
-            result = Review(Request(), (error("unreadable", Field.TEMPLATE, str(problem)),), Size(0, 0, ()), {})
-        failed |= bool(result.failures(strict=strict))
+            result = _unreadable(problem)
+        if result.failures(strict=strict):
+            status = 1
         if arguments.json:
             write_json(_as_json(source or "request", result, strict), indent=None)
         else:
-            write_lines(
-                [
-                    f"{source or 'request'}: {_verdict(result, strict)}",
-                    *(f"  {finding_line(each)}" for each in result.findings),
-                ]
-            )
-    return int(failed)
+            write_lines(_as_lines(source or "request", result, strict))
+    return status
 
 
-def _expanded(sources: list[str]) -> Iterator[str]:
-    for source in sources:
-        if not os.path.isdir(source):  # noqa: PTH112 - never raises.
-            yield source
-        elif found := sorted(str(path) for path in expand(source).glob("[!.]*") if path.suffix in (".toml", ".json")):
-            yield from found
+def _list_sources(arguments: Arguments) -> list[str]:
+    """Return what to check, with each folder replaced by its files."""
+    named = list(arguments.sources)
+    if arguments.template:
+        named.append(arguments.template)
+    sources = []
+    for source in named:
+        if os.path.isdir(source):  # noqa: PTH112 - Path.is_dir can raise.
+            sources += _files_in(source)
         else:
-            raise FedtuiError(f"{source} holds no .toml or .json file.", "Check the path.")
+            sources.append(source)
+    return sources
 
 
-def _load(source: str, broker: Broker) -> Template:
-    if not source:
+def _files_in(folder: str) -> list[str]:
+    visible = expand(folder).glob("[!.]*")
+    files = sorted(str(path) for path in visible if path.suffix in (".toml", ".json"))
+    if not files:
+        raise FedtuiError(f"{folder} contains no .toml or .json file.", "Check the path.")
+    return files
+
+
+def _load(source: str, templates: Templates) -> Template:
+    """Return the template that a source names, or one made from its policy file."""
+    if source == _FLAGS_ONLY:
         return Template()
-    is_file = source == "-" or source.startswith("file://") or os.path.exists(source)  # noqa: PTH110 - never raises.
-    if source.lower().endswith(".json") or (is_file and not source.endswith(".toml")):
-        if not (policy := extract_policy(flags.read_file(source))).strip():
-            raise FedtuiError(f"{source} is empty.", "Put a policy in it.")
-        return Template(Request(policy=policy))
-    return broker.templates.find(source).load()
+    if not _is_policy_file(source):
+        return templates.find(source).load()
+    policy = extract_policy(flags.read_file(source))
+    if not policy.strip():
+        raise FedtuiError(f"{source} is empty.", "Put a policy in it.")
+    return Template(Request(policy=policy))
+
+
+def _is_policy_file(source: str) -> bool:
+    if source.lower().endswith(".json"):
+        return True
+    if source.endswith(".toml"):
+        return False
+    return source == "-" or source.startswith("file://") or os.path.exists(source)  # noqa: PTH110 - Path.exists can raise.
+
+
+def _review(source: str, template: Template, values: Mapping[str, str], *, is_one_of_many: bool) -> Review:
+    if is_one_of_many:  # Then a --var is meant only for the templates that have that variable.
+        values = {name: value for name, value in values.items() if name in template.variables}
+    result = review(template, values, all_needed=False)
+    if source == _FLAGS_ONLY or template.request.name:
+        return result
+    # A policy file has no name, and a template may leave it to --name.
+    findings = tuple(finding for finding in result.findings if finding.code != "name-missing")
+    return replace(result, findings=findings)
+
+
+def _unreadable(problem: FedtuiError) -> Review:
+    """Return the result for a source that could not be read."""
+    finding = error("unreadable", Field.TEMPLATE, str(problem))
+    return Review(Request(), (finding,), Size(0, 0, ()), {})
+
+
+def _as_lines(source: str, result: Review, strict: bool) -> list[str]:
+    """Return a line with the verdict and the size, and then a line for each finding."""
+    summary = [_verdict(result, strict)]
+    size = result.size
+    if size.characters or size.token_bytes:
+        summary.append(f"{size.characters:,} of {MOST_CHARACTERS:,} characters")
+    if size.token_bytes:
+        summary.append(f"token about {size.percent} % of its limit")
+    findings = [f"  {finding_line(finding)}" for finding in result.findings]
+    return [f"{source}: {', '.join(summary)}", *findings]
 
 
 def _verdict(result: Review, strict: bool) -> str:
-    verdict = counted(len(result.errors), "error") if result.errors else "ok"
-    if not result.errors and (warnings := result.failures(strict=True)):
-        verdict = "ok, " * (not strict) + counted(len(warnings), "warning")
-    characters = f", {result.size.characters:,} of {MOST_CHARACTERS:,} characters"
-    token = f", token about {result.size.percent} % of its limit"
-    return (
-        verdict
-        + characters * bool(result.size.characters or result.size.token_bytes)
-        + token * bool(result.size.token_bytes)
-    )
+    if result.errors:
+        return counted(len(result.errors), "error")
+    warnings = result.failures(strict=True)
+    if not warnings:
+        return "ok"
+    count = counted(len(warnings), "warning")
+    return count if strict else f"ok, {count}"
 
 
 def _as_json(source: str, result: Review, strict: bool) -> dict[str, Any]:
-    keys = ("severity", "code", "field", "message", "line", "column")
+    has_estimate = bool(result.request.method.empty_token_bytes)
     return {
         "source": source,
         "ok": not result.failures(strict=strict),
         "characters": result.size.characters,
-        "estimated_token_bytes": result.size.token_bytes if result.request.method.empty_token_bytes else None,
-        "findings": [{key: getattr(finding, key) for key in keys} for finding in result.findings],
+        "estimated_token_bytes": result.size.token_bytes if has_estimate else None,
+        "findings": [{key: getattr(finding, key) for key in _FINDING_JSON_KEYS} for finding in result.findings],
     }

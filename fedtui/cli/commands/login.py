@@ -1,4 +1,4 @@
-"""fedtui login"""
+"""`fedtui login` issues credentials and makes a sign-in link for the AWS web console."""
 
 import os
 
@@ -11,27 +11,33 @@ from fedtui.errors import FedtuiError
 from fedtui.export import browser
 from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX, check_service
 
+_WITHOUT_BROWSER = "Add --stdout or --copy to get the link instead."
+
 
 def run(arguments: Arguments) -> int:
     if arguments.sandbox:
         raise FedtuiError(*NOT_IN_SANDBOX)
-    broker, service = make_broker(arguments), arguments.service or ""
+    broker = make_broker(arguments)
+    service = arguments.service or ""
     check_service(service)
-    opening = not (arguments.stdout or arguments.copy)
-    if opening and not browser.is_available(os.environ):
-        raise FedtuiError("There is no browser to open here.", "Give --stdout or --copy.")
-    link = broker.signin_link(issue(broker, read_draft(arguments, broker)), service)
+    opens_browser = not (arguments.stdout or arguments.copy)
+    if opens_browser and not browser.is_available(os.environ):
+        raise FedtuiError("There is no browser to open here.", _WITHOUT_BROWSER)
+    credentials = issue(broker, read_draft(arguments, broker))
+    link = broker.signin_link(credentials, service)
     if arguments.copy:
         copy(link, "the sign-in link", broker.config.clipboard)
     if arguments.stdout:
         write_stdout(f"{link}\n")
-    if opening:
-        try:
-            browser.open_privately(link)
-        except FedtuiError as problem:
-            raise FedtuiError(
-                problem.what, "A token was issued, but nobody holds it. Give --stdout or --copy."
-            ) from None
-        write_stderr("Opened the web console in your browser.")
+    if opens_browser:
+        _open(link)
     write_stderr(LINK_NOTE)
     return 0
+
+
+def _open(link: str) -> None:
+    try:
+        browser.open_privately(link)
+    except FedtuiError as problem:
+        raise FedtuiError(problem.what, f"A token was issued, but nobody received it. {_WITHOUT_BROWSER}") from None
+    write_stderr("Opened the web console in your browser.")

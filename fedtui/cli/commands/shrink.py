@@ -1,4 +1,4 @@
-"""fedtui shrink"""
+"""`fedtui shrink` prints a shorter, equivalent policy."""
 
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.flags import read_file
