@@ -1,4 +1,4 @@
-"""Copying, and saying truthfully where the text went."""
+"""Copying text to the desktop's or the terminal's clipboard, and reporting which one got it."""
 
 import base64
 import os
@@ -12,25 +12,29 @@ from fedtui.errors import FedtuiError
 
 HOLDS_OTHER_TEXT = 3  # An exit status of clipboard_child.
 _WAIT_SECONDS = 5
+# Linux has a desktop clipboard only with a display, or in WSL.
+_LINUX_DESKTOP_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "WSL_DISTRO_NAME")
 
 
 class Copied(Enum):
+    """Where the text went. Each value is a message, with {} for what was copied."""
+
     SYSTEM = "Copied {}."
-    TERMINAL = "Sent {} to the terminal's clipboard. Nothing confirms that it arrived."
+    TERMINAL = "Sent {} to the terminal's clipboard. fedtui cannot confirm that it arrived."
 
 
 def uses_desktop(setting: str, environ: Mapping[str, str]) -> bool:
-    remote = environ.get("SSH_CONNECTION") or environ.get("SSH_TTY")
-    # Without a display, Linux has a clipboard only in WSL. Knowing that saves starting a process to find out.
-    has_one = sys.platform != "linux" or any(
-        environ.get(each) for each in ("DISPLAY", "WAYLAND_DISPLAY", "WSL_DISTRO_NAME")
-    )
-    return setting == "system" or (setting == "auto" and has_one and not remote)
+    """Check whether to try the desktop's clipboard, given the `clipboard` setting."""
+    if setting != "auto":
+        return setting == "system"
+    if environ.get("SSH_CONNECTION") or environ.get("SSH_TTY"):
+        return False
+    return sys.platform != "linux" or any(environ.get(name) for name in _LINUX_DESKTOP_VARIABLES)
 
 
 def copy(text: str, setting: str, environ: Mapping[str, str]) -> Copied:
-    """Blocks. On TERMINAL, the caller still has to write `osc52(text)` to its terminal."""
-    if uses_desktop(setting, environ) and _pyperclip("copy", text) == 0:
+    """Copy the text, which can take seconds. On TERMINAL, the caller must still write `osc52(text)`."""
+    if uses_desktop(setting, environ) and _run_child("copy", text) == 0:
         return Copied.SYSTEM
     if setting == "system":
         raise FedtuiError(
@@ -40,22 +44,27 @@ def copy(text: str, setting: str, environ: Mapping[str, str]) -> Copied:
 
 
 def clear(text: str, *, confirmed: bool = True) -> bool:
-    """Empty the desktop's clipboard if it still holds `text`, and tell whether that was seen.
+    """Empty the desktop's clipboard if it still contains `text`, and return whether it did contain it.
 
-    After a copy that could not be read back, it is emptied unless it is seen to hold something else.
+    If the copy was not `confirmed` by reading it back, empty it unless it is seen to contain other text.
     """
-    outcome = _pyperclip("clear", text)
+    outcome = _run_child("clear", text)
     if not confirmed and outcome not in (0, HOLDS_OTHER_TEXT):
-        _pyperclip("empty", "")
+        _run_child("empty", "")
     return outcome == 0
 
 
 def osc52(text: str) -> str:
+    """Return the escape sequence that asks a terminal to copy the text."""
     return f"\x1b]52;c;{base64.b64encode(text.encode(errors='replace')).decode()}\a"
 
 
-def _pyperclip(job: str, text: str) -> int | None:
-    """In a process of its own: pyperclip can hang, and xclip would keep our output open and write on our screen."""
+def _run_child(job: str, text: str) -> int | None:
+    """Run a job of clipboard_child, and return its exit status, or None if it cannot be started.
+
+    It is a separate process because pyperclip can hang, and because xclip would keep our output open
+    and write on our screen.
+    """
     command = [sys.executable, "-P", "-m", "fedtui.export.clipboard_child", job, str(os.getpid())]
     quiet = subprocess.DEVNULL
     try:
@@ -66,7 +75,7 @@ def _pyperclip(job: str, text: str) -> int | None:
         try:
             child.communicate(text.encode(errors="replace"), _WAIT_SECONDS)
         except subprocess.TimeoutExpired:
-            if sys.platform != "win32":  # With the wl-copy or xclip that it is waiting for.
+            if sys.platform != "win32":  # Also end the wl-copy or xclip that it is waiting for.
                 os.killpg(child.pid, signal.SIGKILL)
             child.kill()
     return child.returncode

@@ -1,10 +1,11 @@
-"""Credentials as text, quoted by the rules of whatever will read it."""
+"""Credentials as text, quoted for the shell or program that will read it."""
 
 import json
 import os
 import re
 import shlex
 import sys
+import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -18,6 +19,7 @@ from fedtui.session.credentials import Credentials
 # new token.
 UNSET = (*PROFILE_VARIABLES, "AWS_SECURITY_TOKEN")
 _ENDPOINT = "AWS_ENDPOINT_URL"
+_FORMAT_OF_SHELL = {"fish": "fish", "tcsh": "tcsh", "csh": "tcsh", "pwsh": "powershell"}
 
 DESCRIPTIONS = {
     "env": "sh, bash and zsh",
@@ -34,67 +36,78 @@ DESCRIPTIONS = {
 
 @dataclass(frozen=True)
 class _Shell:
+    """How one shell sets and unsets environment variables."""
+
     assign: Callable[[str, str], str]
     unset: Callable[[tuple[str, ...]], str]
     leave_sandbox: str  # Unsets the endpoint, but only where a sandbox's export set it.
 
 
-def _fish(value: str) -> str:
-    return "'" + re.sub(r"[\\']", r"\\\g<0>", value) + "'"
+def _escape(value: str, characters: str) -> str:
+    """Put a backslash before each of these characters."""
+    return "".join(f"\\{character}" if character in characters else character for character in value)
 
 
-def _tcsh(value: str) -> str:
+def _quote_fish(value: str) -> str:
+    return "'" + _escape(value, "\\'") + "'"
+
+
+def _quote_tcsh(value: str) -> str:
+    # Each of ' ! and \ is escaped outside the quotes, which are closed before it and reopened after it.
     return "'" + re.sub(r"['!\\]", r"'\\\g<0>'", value) + "'"
 
 
-def _powershell(value: str) -> str:
+def _quote_powershell(value: str) -> str:
     return "'" + value.replace("'", "''") + "'"
 
 
-def _cmd(name: str, value: str) -> str:
+def _assign_cmd(name: str, value: str) -> str:
     if re.search('["%!]', value):  # Each needs one escape at the prompt and another in a batch file.
-        raise FedtuiError(f"{name} holds a character that cmd cannot quote safely.", "Use the powershell format.")
+        raise FedtuiError(f"{name} contains a character that cmd cannot quote safely.", "Use the powershell format.")
     return f'set "{name}={value}"'
 
 
-def _dotenv(value: str) -> str:
-    """Bare where possible: docker --env-file takes quotes for part of the value."""
+def _quote_dotenv(value: str) -> str:
+    """Quote a value only if it needs that, because docker --env-file keeps the quotes."""
     if re.fullmatch(r"[\w+/=:.@,-]*", value):
         return value
-    return f"'{value}'" if "'" not in value else '"' + re.sub(r'[\\"$`]', r"\\\g<0>", value) + '"'
+    if "'" not in value:
+        return f"'{value}'"
+    return '"' + _escape(value, '\\"$`') + '"'
 
 
 _SHELLS = {
     "env": _Shell(
-        lambda name, value: f"export {name}={shlex.quote(value)}",
-        lambda names: f"unset {' '.join(names)}",
-        f'[ -z "${{{SANDBOX_MARK}-}}" ] || unset {_ENDPOINT} {SANDBOX_MARK}',
+        assign=lambda name, value: f"export {name}={shlex.quote(value)}",
+        unset=lambda names: f"unset {' '.join(names)}",
+        leave_sandbox=f'[ -z "${{{SANDBOX_MARK}-}}" ] || unset {_ENDPOINT} {SANDBOX_MARK}',
     ),
     "fish": _Shell(
-        lambda name, value: f"set -gx {name} {_fish(value)};",
+        assign=lambda name, value: f"set -gx {name} {_quote_fish(value)};",
         # Emptied and unexported: erasing would fail on one that is not set, and delete a universal one for good.
-        lambda names: " ".join(f"set -gu {name};" for name in names),
-        f"if set -q {SANDBOX_MARK}; set -e {_ENDPOINT} {SANDBOX_MARK}; end;",
+        unset=lambda names: " ".join(f"set -gu {name};" for name in names),
+        leave_sandbox=f"if set -q {SANDBOX_MARK}; set -e {_ENDPOINT} {SANDBOX_MARK}; end;",
     ),
     "tcsh": _Shell(
-        lambda name, value: f"setenv {name} {_tcsh(value)};",
-        lambda names: f"unsetenv {' '.join(names)};",
-        f"if ($?{SANDBOX_MARK}) unsetenv {_ENDPOINT} {SANDBOX_MARK};",
+        assign=lambda name, value: f"setenv {name} {_quote_tcsh(value)};",
+        unset=lambda names: f"unsetenv {' '.join(names)};",
+        leave_sandbox=f"if ($?{SANDBOX_MARK}) unsetenv {_ENDPOINT} {SANDBOX_MARK};",
     ),
     "powershell": _Shell(
-        lambda name, value: f"$Env:{name} = {_powershell(value)}",
-        lambda names: "; ".join(f"$Env:{name} = $null" for name in names),
-        f"if ($Env:{SANDBOX_MARK}) {{ $Env:{_ENDPOINT} = $null; $Env:{SANDBOX_MARK} = $null }}",
+        assign=lambda name, value: f"$Env:{name} = {_quote_powershell(value)}",
+        unset=lambda names: "; ".join(f"$Env:{name} = $null" for name in names),
+        leave_sandbox=f"if ($Env:{SANDBOX_MARK}) {{ $Env:{_ENDPOINT} = $null; $Env:{SANDBOX_MARK} = $null }}",
     ),
     "windows-cmd": _Shell(
-        _cmd,
-        lambda names: "\n".join(f'set "{name}="' for name in names),
-        f'if defined {SANDBOX_MARK} (set "{_ENDPOINT}=" & set "{SANDBOX_MARK}=")',
+        assign=_assign_cmd,
+        unset=lambda names: "\n".join(f'set "{name}="' for name in names),
+        leave_sandbox=f'if defined {SANDBOX_MARK} (set "{_ENDPOINT}=" & set "{SANDBOX_MARK}=")',
     ),
 }
 
 
 def variables(credentials: Credentials) -> dict[str, str]:
+    """Return the environment variables from which an AWS SDK reads the credentials."""
     found = {
         "AWS_ACCESS_KEY_ID": credentials.access_key_id,
         "AWS_SECRET_ACCESS_KEY": credentials.secret_access_key,
@@ -108,64 +121,90 @@ def variables(credentials: Credentials) -> dict[str, str]:
 
 
 def shell_variables(credentials: Credentials) -> dict[str, str]:
-    """With a mark by which a later fedtui tells these from the user's own settings."""
+    """Return `variables`, and a mark by which a later fedtui recognises its own export."""
     return {**variables(credentials), EXPORT_MARK: f"{credentials.access_key_id}:{credentials.issuer.region}"}
 
 
 def profile_settings(credentials: Credentials) -> dict[str, str]:
-    return {
+    """Return the settings of a profile in the AWS credentials file."""
+    settings = {
         "aws_access_key_id": credentials.access_key_id,
         "aws_secret_access_key": credentials.secret_access_key,
         "aws_session_token": credentials.session_token,
         "region": credentials.issuer.region,
-        **({"endpoint_url": credentials.sandbox_url} if credentials.sandbox_url else {}),
     }
+    if credentials.sandbox_url:
+        settings["endpoint_url"] = credentials.sandbox_url
+    return settings
 
 
 def render(credentials: Credentials, format_name: str) -> str:
-    if shell := _SHELLS.get(format_name):
-        lines = [shell.unset(UNSET), *([] if credentials.sandbox_url else [shell.leave_sandbox])]
-        lines += [shell.assign(*each) for each in shell_variables(credentials).items()]
+    """Return the credentials in one of the formats that DESCRIPTIONS lists."""
+    if format_name in _SHELLS:
+        lines = _shell_lines(credentials, _SHELLS[format_name])
     elif format_name == "ini":
-        lines = [
-            f"[{re.sub(r'[^A-Za-z0-9_+=,.@-]', '-', credentials.request.name)}]",  # A description may hold anything.
-            *(f"{key} = {value}" for key, value in profile_settings(credentials).items()),
-        ]
+        lines = _ini_lines(credentials)
     elif format_name == "json":
         lines = [json.dumps(credentials.response, indent=4, ensure_ascii=False)]
     elif format_name == "process":
-        process = {
-            "Version": 1,
-            "AccessKeyId": credentials.access_key_id,
-            "SecretAccessKey": credentials.secret_access_key,
-            "SessionToken": credentials.session_token,
-            "Expiration": iso_time(credentials.expires_at),
-            "AccountId": credentials.account,
-        }
-        lines = [json.dumps(process, indent=2)]
+        lines = [json.dumps(_process_output(credentials), indent=2)]
     else:
-        lines = [f"{name}={_dotenv(value)}" for name, value in variables(credentials).items()]
+        lines = [f"{name}={_quote_dotenv(value)}" for name, value in variables(credentials).items()]
     return "\n".join(lines) + "\n"
 
 
+def _shell_lines(credentials: Credentials, shell: _Shell) -> list[str]:
+    lines = [shell.unset(UNSET)]
+    if not credentials.sandbox_url:
+        lines.append(shell.leave_sandbox)
+    lines += [shell.assign(name, value) for name, value in shell_variables(credentials).items()]
+    return lines
+
+
+def _ini_lines(credentials: Credentials) -> list[str]:
+    # The name of a scoped token may contain characters that a profile's name may not.
+    profile = re.sub(r"[^A-Za-z0-9_+=,.@-]", "-", credentials.request.name)
+    settings = [f"{key} = {value}" for key, value in profile_settings(credentials).items()]
+    return [f"[{profile}]", *settings]
+
+
+def _process_output(credentials: Credentials) -> dict[str, object]:
+    """Return the JSON object that an SDK expects from a credential_process."""
+    return {
+        "Version": 1,
+        "AccessKeyId": credentials.access_key_id,
+        "SecretAccessKey": credentials.secret_access_key,
+        "SessionToken": credentials.session_token,
+        "Expiration": iso_time(credentials.expires_at),
+        "AccountId": credentials.account,
+    }
+
+
 def for_pasting(credentials: Credentials, format_name: str) -> str:
-    """A leading space keeps a line out of the history of shells that are set to allow that."""
+    """Return the text to copy. Lines start with a space where that can keep them out of the history."""
     text = render(credentials, format_name)
-    return re.sub(r"(?m)^(?=.)", " ", text) if format_name in ("env", "fish") else text
+    return textwrap.indent(text, " ") if format_name in ("env", "fish") else text
 
 
 def default_format(configured: str, environ: Mapping[str, str]) -> str:
+    """Return the format that a flag or setting names, or else the one for the user's shell."""
+    if configured == "env-no-export":  # The AWS CLI's name for it.
+        return "dotenv"
     if configured:
-        return "dotenv" if configured == "env-no-export" else configured
-    shell = PurePath(environ.get("SHELL", "")).stem
-    known = {"fish": "fish", "tcsh": "tcsh", "csh": "tcsh", "pwsh": "powershell"}
+        return configured
+    shell = _shell_name(environ)
     if sys.platform == "win32" and not shell:
         return "windows-cmd" if "PROMPT" in environ else "powershell"  # Only cmd sets PROMPT.
-    return known.get(shell, "env")
+    return _FORMAT_OF_SHELL.get(shell, "env")
 
 
 def format_label(format_name: str) -> str:
-    """What a format is for, in a word."""
-    shell = PurePath(os.environ.get("SHELL", "")).stem
-    names = {"env": shell if shell in ("bash", "zsh") else "sh", "powershell": "PowerShell", "windows-cmd": "cmd"}
-    return names.get(format_name, format_name)
+    """Return one word for what a format is for, such as bash."""
+    if format_name == "env":
+        shell = _shell_name(os.environ)
+        return shell if shell in ("bash", "zsh") else "sh"
+    return {"powershell": "PowerShell", "windows-cmd": "cmd"}.get(format_name, format_name)
+
+
+def _shell_name(environ: Mapping[str, str]) -> str:
+    return PurePath(environ.get("SHELL", "")).stem

@@ -1,7 +1,7 @@
-"""The AWS CLI's --query and --output, on STS's response."""
+"""The AWS CLI's --query and --output, applied to STS's response."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import jmespath
@@ -11,45 +11,70 @@ from fedtui.errors import FedtuiError
 from fedtui.request.method import Method
 from fedtui.text import one_line, quoted
 
-_CREDENTIALS = ("AccessKeyId", "SecretAccessKey", "SessionToken", "Expiration")
+_CREDENTIALS_MEMBERS = ("AccessKeyId", "SecretAccessKey", "SessionToken", "Expiration")
 
 
 def check_query(query: str, *methods: Method) -> None:
-    """On a response such as these methods give. A query that fails, or finds nothing, would lose the secret."""
-    sample: dict[str, Any] = {"Credentials": dict.fromkeys(_CREDENTIALS, "text")}
-    for method in methods:
-        holder, holder_id = method.identity
-        sample[holder] = dict.fromkeys((holder_id, "Arn"), "text")
-        sample |= {name: "text" if name == "SourceIdentity" else 1 for name in method.other_members}
-    if _has_gap(_search(query, sample)):
-        names = [f"Credentials.{name}" for name in sample["Credentials"]] + list(sample)[1:]
-        what = f"The query {quoted(query)} asks for something that the response does not have."
-        raise FedtuiError(what, f"Names go by case. It has: {', '.join(names)}.")
+    """Raise unless the query finds a value in a sample response of these methods.
+
+    Call it before issuing: a query that fails afterwards, or finds nothing, would lose the secret.
+    """
+    sample = _sample_response(methods)
+    if _has_missing_value(_search(query, sample)):
+        names = [f"Credentials.{name}" for name in _CREDENTIALS_MEMBERS]
+        names += [name for name in sample if name != "Credentials"]
+        raise FedtuiError(
+            f"The query {quoted(query)} asks for something that the response does not have.",
+            f"Names are case-sensitive. The response has: {', '.join(names)}.",
+        )
 
 
 def render_query(response: Mapping[str, Any], query: str | None, output: str) -> str:
-    found = response if query is None else _search(query, response)
-    if output == "text":
-        return "".join("\t".join(map(str, row)) + "\n" for row in _rows(found))
-    return json.dumps(found, indent=4, ensure_ascii=False) + "\n"
+    """Return what the AWS CLI prints for this response, with --output json or text."""
+    result = response if query is None else _search(query, response)
+    if output == "json":
+        return json.dumps(result, indent=4, ensure_ascii=False) + "\n"
+    lines = ["\t".join(map(str, row)) + "\n" for row in _text_rows(result)]
+    return "".join(lines)
+
+
+def _sample_response(methods: Sequence[Method]) -> dict[str, Any]:
+    """Return a response with every member that one of the methods returns, each of the right type."""
+    sample: dict[str, Any] = {"Credentials": dict.fromkeys(_CREDENTIALS_MEMBERS, "text")}
+    for method in methods:
+        user_member, id_member = method.identity
+        sample[user_member] = {id_member: "text", "Arn": "text"}
+        for name in method.other_members:
+            sample[name] = "text" if name == "SourceIdentity" else 1
+    return sample
 
 
 def _search(query: str, response: Mapping[str, Any]) -> Any:
     try:
         expression = jmespath.compile(query)
     except (JMESPathError, RecursionError) as failure:
-        cause = one_line(str(failure).partition("\n")[0].removesuffix(":").removesuffix(", for expression"))
-        raise FedtuiError(f"The query {quoted(query)} is not JMESPath.", f"{cause.removesuffix('.')}.") from None
+        raise FedtuiError(f"The query {quoted(query)} is not JMESPath.", _syntax_problem(failure)) from None
     try:
         return expression.search(response)
-    except (JMESPathError, TypeError, ValueError) as failure:  # Its message quotes the value, which may be the secret.
+    except (JMESPathError, TypeError, ValueError) as failure:
+        # The failure's message is left out: it quotes the value, which may be the secret.
         what = f"The query {quoted(query)} cannot be applied to the response ({type(failure).__name__})."
         raise FedtuiError(what, "Check its functions and their arguments.") from None
 
 
-def _has_gap(value: object) -> bool:
-    if isinstance(value, dict | list):
-        return not value or any(map(_has_gap, value.values() if isinstance(value, dict) else value))
+def _syntax_problem(failure: Exception) -> str:
+    """Return the first line of jmespath's message as a sentence. The other lines repeat the query."""
+    first_line = str(failure).partition("\n")[0]
+    cause = first_line.removesuffix(":").removesuffix(", for expression").removesuffix(".")
+    return f"{one_line(cause)}."
+
+
+def _has_missing_value(value: object) -> bool:
+    """Check whether a query's result contains null, or an empty list or object."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return not value or any(_has_missing_value(item) for item in value)
     return value is None
 
 
@@ -57,24 +82,45 @@ def _is_scalar(value: object) -> bool:
     return not isinstance(value, dict | list)
 
 
-def _rows(value: Any, label: tuple[str, ...] = (), columns: list[str] | None = None) -> Iterator[list[object]]:
-    """An object's scalars make a row, in the order of their keys. Whatever it nests follows, under its key."""
+def _text_rows(value: Any, label: str = "", columns: list[str] | None = None) -> Iterator[list[object]]:
+    """Yield the rows of --output text. `label` starts each row of a value that is nested in an object."""
     if isinstance(value, dict):
-        if columns is None:
-            columns = sorted(key for key in value if _is_scalar(value[key]))
-        if columns:
-            yield [*label, *(value.get(key, "") for key in columns)]
-        for key in sorted(value.keys() - set(columns)):
-            yield from _rows(value[key], (key.upper(),))
-    elif not isinstance(value, list):
-        yield [value]
-    elif objects := [each for each in value if isinstance(each, dict)]:
-        shared = sorted({key for each in objects for key in each if _is_scalar(each[key])})
-        for each in value:
-            yield from _rows(each, label, shared)
+        yield from _object_rows(value, label, columns)
+    elif isinstance(value, list):
+        yield from _list_rows(value, label)
     else:
-        scalars = list(filter(_is_scalar, value))
-        yield from ([*label, each] for each in scalars) if label else [scalars] * bool(scalars)
-        for each in value:
-            if isinstance(each, list):
-                yield from _rows(each, label)
+        yield [value]
+
+
+def _object_rows(value: dict[str, Any], label: str, columns: list[str] | None) -> Iterator[list[object]]:
+    """Yield one row of the object's scalars, in the order of their keys, and then what it nests."""
+    if columns is None:
+        columns = _scalar_keys([value])
+    if columns:
+        cells = [value.get(key, "") for key in columns]
+        yield [label, *cells] if label else cells
+    for key in sorted(value.keys() - set(columns)):
+        yield from _text_rows(value[key], key.upper())
+
+
+def _list_rows(items: list[Any], label: str) -> Iterator[list[object]]:
+    """Yield a list's rows. Objects share their columns. Scalars share one row, unless they have a label."""
+    objects = [item for item in items if isinstance(item, dict)]
+    if objects:
+        columns = _scalar_keys(objects)
+        for item in items:
+            yield from _text_rows(item, label, columns)
+        return
+    scalars = [item for item in items if _is_scalar(item)]
+    if label:
+        for scalar in scalars:
+            yield [label, scalar]
+    elif scalars:
+        yield scalars
+    for item in items:
+        if isinstance(item, list):
+            yield from _list_rows(item, label)
+
+
+def _scalar_keys(objects: list[dict[str, Any]]) -> list[str]:
+    return sorted({key for members in objects for key, value in members.items() if _is_scalar(value)})

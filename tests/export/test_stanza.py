@@ -40,7 +40,7 @@ def test_a_stanza_means_the_same_to_every_sdk(home, monkeypatch, words):
     ("platform", "word"), [("linux", "a\nb"), ("linux", "a\xa0#"), ("win32", "a&b"), ("win32", "a #b")]
 )
 def test_what_they_would_read_differently_is_refused(monkeypatch, platform, word):
-    monkeypatch.setattr(stanzas, "_program", lambda: ["fedtui"])
+    monkeypatch.setattr(stanzas, "_fedtui_command", lambda: ["fedtui"])
     monkeypatch.setattr(sys, "platform", platform)
     with pytest.raises(FedtuiError, match="different ways"):
         stanzas.stanza("p", [word], None)
