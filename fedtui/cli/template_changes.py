@@ -18,7 +18,8 @@ from fedtui.findings import Finding, errors
 from fedtui.request.fields import Request
 from fedtui.request.review import review
 from fedtui.request.template import Template
-from fedtui.store.template_backups import backup_folder, read_exactly, templates_command, undo_advice
+from fedtui.store.reading import read_exactly
+from fedtui.store.template_backups import backup_folder, templates_command, undo_advice
 from fedtui.store.template_editing import edit_template
 from fedtui.store.template_format import REQUEST_KEYS, require_storable, stored_values, with_new_defaults
 from fedtui.store.templates import TemplateFile, is_starter_name

@@ -31,11 +31,15 @@ SETTINGS = (
     "theme",
     "keys",
 )
-_CLIPBOARD_CLEAR = 90
+_DEFAULT_CLEAR_SECONDS = 90
+# http or https, a host and an optional path, with no query or fragment.
+_ENDPOINT_URL = re.compile(r"https?://[^\s/?#]+(/[^\s?#]*)?")
 
 
 @dataclass(frozen=True)
 class Config:
+    """The settings. An empty text means that the file does not set that one."""
+
     path: Path
     templates_dir: Path
     source: Source = Source()
@@ -44,47 +48,76 @@ class Config:
     role: str = ""
     format: str = ""
     clipboard: str = "auto"
-    clipboard_clear: int = _CLIPBOARD_CLEAR  # Seconds; 0 is never.
+    clipboard_clear: int = _DEFAULT_CLEAR_SECONDS  # Seconds; 0 is never.
     theme: str = ""
     keys: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
 
-def load_config(places: Folders, named: Path | None = None) -> Config:
-    """The usual file may be absent; one that the user named may not."""
-    path = named or places.config / "config.toml"
-    table = Table(load_toml(path) if named or inputs.exists(path) else {}, path).only(SETTINGS)
-    if table.text("duration") and not SHORTEST <= _seconds(table, "duration") <= LONGEST:
-        raise table.problem("duration", "is out of range.", 'Use "15m" to "36h"; a bare number is seconds.')
-    if table.text("role") and not ROLE_ARN.fullmatch(table.text("role")):
-        raise table.problem("role", "is not a role's ARN.", "Write arn:aws:iam::ACCOUNT:role/NAME.")
-    folder = table.text("templates_dir")
+def default_config_path(folders: Folders) -> Path:
+    return folders.config / "config.toml"
+
+
+def load_config(folders: Folders, named: Path | None = None) -> Config:
+    """Read and check the settings. The default file may be absent, but one that the user named may not."""
+    path = named or default_config_path(folders)
+    values = load_toml(path) if named or inputs.exists(path) else {}
+    table = Table(values, path).only(SETTINGS)
+    templates_dir = table.text("templates_dir")
     keys, warnings = read_keys(table.table("keys").only(ACTIONS))
     return Config(
         path=path,
-        templates_dir=path.parent / expand(folder) if folder else places.config / "templates",
-        source=Source(table.text("profile") or None, table.text("region") or None, _url(table, "endpoint_url") or None),
-        signin_url=_url(table, "signin_url"),
-        duration=table.text("duration"),
-        role=table.text("role"),
+        templates_dir=path.parent / expand(templates_dir) if templates_dir else folders.config / "templates",
+        source=_read_source(table),
+        signin_url=_read_url(table, "signin_url"),
+        duration=_read_duration(table),
+        role=_read_role(table),
         format=table.choice("format", FORMATS),
         clipboard=table.choice("clipboard", CLIPBOARDS) or "auto",
-        clipboard_clear=_seconds(table, "clipboard_clear") if table.text("clipboard_clear") else _CLIPBOARD_CLEAR,
+        clipboard_clear=_read_clear_seconds(table),
         theme=table.text("theme"),
         keys=keys,
         warnings=warnings,
     )
 
 
-def _seconds(table: Table, key: str) -> int:
+def _read_source(table: Table) -> Source:
+    return Source(
+        profile=table.text("profile") or None,
+        region=table.text("region") or None,
+        endpoint_url=_read_url(table, "endpoint_url") or None,
+    )
+
+
+def _read_duration(table: Table) -> str:
+    duration = table.text("duration")
+    if duration and not SHORTEST <= _read_seconds(table, "duration") <= LONGEST:
+        raise table.problem("duration", "is out of range.", 'Use "15m" to "36h", or a number of seconds.')
+    return duration
+
+
+def _read_role(table: Table) -> str:
+    role = table.text("role")
+    if role and not ROLE_ARN.fullmatch(role):
+        raise table.problem("role", "is not a role's ARN.", "Write arn:aws:iam::ACCOUNT:role/NAME.")
+    return role
+
+
+def _read_clear_seconds(table: Table) -> int:
+    if table.text("clipboard_clear"):
+        return _read_seconds(table, "clipboard_clear")
+    return _DEFAULT_CLEAR_SECONDS
+
+
+def _read_seconds(table: Table, key: str) -> int:
     try:
         return parse_duration(table.text(key))
     except FedtuiError as problem:
         raise table.problem(key, "is not a duration.", problem.next_step) from None
 
 
-def _url(table: Table, key: str) -> str:
+def _read_url(table: Table, key: str) -> str:
     url = table.text(key)
-    if url and not re.fullmatch(r"https?://[^\s/?#]+(/[^\s?#]*)?", url):
+    if url and not _ENDPOINT_URL.fullmatch(url):
         raise table.problem(key, "is not an address.", "Write https://HOST, with a path if it needs one.")
     return url

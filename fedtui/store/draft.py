@@ -1,4 +1,4 @@
-"""A request as the operator has it, in the form or in flags."""
+"""A request as the user entered it, in the form or with flags."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,10 @@ from fedtui.store.templates import TemplateFile
 
 @dataclass(frozen=True)
 class Draft:
-    """Placeholders stay in it, with their values beside them, so saving never loses a variable."""
+    """A template and the values for its variables.
+
+    The values are kept apart from the placeholders, so that saving never loses a variable.
+    """
 
     template: Template = Template()
     values: Mapping[str, str] = field(default_factory=dict)

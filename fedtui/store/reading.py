@@ -1,9 +1,10 @@
-"""The one reader of text files: whatever encoding and line ends they were saved with."""
+"""Reading text, JSON and TOML files, in any common encoding and with any line ends."""
 
 import codecs
 import json
 import re
 import sys
+import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,15 @@ from fedtui.policy.parse import MOST_BYTES, MOST_DEPTH, JsonError, parse
 from fedtui.store import inputs
 from fedtui.text import quoted, suggest
 
-FORMAT_VERSION = 2  # It added the role. A file that has none stays at 1, which older copies of fedtui read.
+# Of the settings and templates. Version 2 added the role.
+FORMAT_VERSION = 2
 _MOST_LOG_BYTES = 64 * 1024 * 1024
-_MARKS = (
+_GZIP_MAGIC = b"\x1f\x8b"
+_DOS_END_OF_FILE = "\x1a"
+# A CR alone, or any number of them before a LF, as repeated conversions leave.
+_OTHER_LINE_END = re.compile(r"\r+\n|\r")
+# UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,65 +33,91 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
+    """Return a file's text, with LF line ends."""
     try:
         return _decode(inputs.read_bytes(path, MOST_BYTES + 1), str(path))
     except OSError as failure:
-        raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check the path and its permissions.") from None
+        raise _cannot_read(path, failure) from None
     except ValueError:
         raise FedtuiError(f"{quoted(str(path))} is not a usable path.", "Check it for stray characters.") from None
 
 
+def read_exactly(path: Path) -> bytes:
+    """Return a file's bytes, with its encoding and line ends unchanged."""
+    try:
+        return path.read_bytes()
+    except OSError as failure:
+        raise _cannot_read(path, failure) from None
+
+
 def read_standard_input() -> str:
     inputs.not_repeatable()
-    return _decode(sys.stdin.buffer.read(MOST_BYTES + 1) if sys.stdin else b"", "Standard input")
+    data = sys.stdin.buffer.read(MOST_BYTES + 1) if sys.stdin else b""
+    return _decode(data, "Standard input")
 
 
 def read_log(path: Path | None) -> str:
-    """A file, or standard input. A log may be long, and hold stray bytes."""
+    """Return the text of a log file, or of standard input. Bytes that are not text are replaced."""
     try:
         data = inputs.read_bytes(path, _MOST_LOG_BYTES + 1) if path else sys.stdin.buffer.read(_MOST_LOG_BYTES + 1)
     except OSError as failure:
-        raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check the path and its permissions.") from None
+        raise _cannot_read(path, failure) from None
     if len(data) > _MOST_LOG_BYTES:
-        raise FedtuiError("The log is over the limit of 64 MiB.", "Give the part of it that has the error.")
-    if data.startswith(b"\x1f\x8b"):
+        raise FedtuiError("The log is over the limit of 64 MiB.", "Use only the part that contains the error.")
+    if data.startswith(_GZIP_MAGIC):
         raise FedtuiError("The log is compressed.", "Pipe it through gunzip.")
-    return data.decode(_marked_encoding(data) or "utf-8", errors="replace").lstrip("\ufeff")
+    return data.decode(_detect_encoding(data) or "utf-8", errors="replace").lstrip("\ufeff")
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    by_zeros = None if b"\0" not in data[:2] else "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), by_zeros)
+def _cannot_read(path: Path | None, failure: OSError) -> FedtuiError:
+    source = path or "standard input"
+    return FedtuiError(f"Cannot read {source}: {failure.strerror}.", "Check the path and its permissions.")
+
+
+def _detect_encoding(data: bytes) -> str | None:
+    """Return the encoding that the first bytes show, or None if they show none."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows itself by the zero byte in its first ASCII character.
+    if data[0:1] == b"\0":
+        return "utf-16-be"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return None
 
 
 def _decode(data: bytes, source: str) -> str:
+    """Return the data as text with LF line ends. Raise if it is too long or is not text."""
     if len(data) > MOST_BYTES:
         raise FedtuiError(f"{source} is over the limit of 1 MiB.", "Check that it is the right file.")
-    for encoding in [marked] if (marked := _marked_encoding(data)) else ("utf-8", "cp1252"):
+    detected = _detect_encoding(data)
+    encodings = [detected] if detected else ["utf-8", "cp1252"]
+    for encoding in encodings:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            return re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+            text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
+            return _OTHER_LINE_END.sub("\n", text)
     raise FedtuiError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.")
 
 
 def load_json(text: str, source: str) -> Any:
+    """Parse JSON. An error names `source`, the line and the column."""
     try:
-        parse(text)
+        parse(text)  # Our own parser explains mistakes better.
         return json.loads(text)
     except JsonError as failure:
         line, column = position(text, failure.offset)
         raise FedtuiError(f"{source}, line {line}, column {column}:", str(failure)) from None
     except ValueError:
-        raise FedtuiError(f"{source} holds a number that is too long.", "Shorten it.") from None
+        raise FedtuiError(f"{source} contains a number that is too long.", "Shorten it.") from None
 
 
 def load_toml(path: Path) -> dict[str, Any]:
-    """A versioned TOML file of ours, without its version."""
-    import tomllib  # It compiles its patterns, which a start with no file to read need not wait for.
-
+    """Parse a settings or template file, check its version, and return its other keys."""
     too_deep = FedtuiError(f"{path} is nested deeper than the limit of {MOST_DEPTH}.", "Remove brackets.")
     try:
         table = tomllib.loads(read_text(path))
@@ -92,7 +125,7 @@ def load_toml(path: Path) -> dict[str, Any]:
         raise FedtuiError(f"{path} is not valid TOML: {failure}.", "Correct that line.") from None
     except RecursionError:
         raise too_deep from None
-    if _deeper(table, MOST_DEPTH):
+    if _is_nested_deeper(table, MOST_DEPTH):
         raise too_deep
     version = table.pop("version", 1)
     if type(version) is not int or version < 1:
@@ -103,12 +136,15 @@ def load_toml(path: Path) -> dict[str, Any]:
 
 
 class NewerFormatError(FedtuiError):
-    """Such a file is never written over."""
+    """A file is from a newer fedtui, so it must not be read or overwritten."""
 
 
-def _deeper(value: object, limit: int) -> bool:
-    children = value.values() if isinstance(value, dict) else value if isinstance(value, list) else None
-    return children is not None and (limit == 0 or any(_deeper(child, limit - 1) for child in children))
+def _is_nested_deeper(value: object, limit: int) -> bool:
+    if isinstance(value, dict):
+        value = list(value.values())
+    if not isinstance(value, list):
+        return False
+    return limit == 0 or any(_is_nested_deeper(item, limit - 1) for item in value)
 
 
 class Table:
@@ -120,40 +156,46 @@ class Table:
         self.prefix = prefix
 
     def problem(self, key: str, what: str, next_step: str = "") -> FedtuiError:
+        """Return an error about one key, for the caller to raise."""
         return FedtuiError(f"{self.path}: {quoted(self.prefix + key)} {what}", next_step)
 
     def only(self, known: Collection[str]) -> "Table":
+        """Raise if the table has a key that is not known, and otherwise return it."""
         for key in self.values:
             if key not in known:
                 raise self.problem(key, "is not a known key.", suggest(key, known))
         return self
 
     def text(self, key: str) -> str:
-        """Empty when absent. A whole number counts as its digits."""
+        """Return a string, or an empty one if the key is absent. A whole number becomes its digits."""
         value = self.values.get(key, "")
         if type(value) not in (str, int):
             raise self.problem(key, "must be text.", "Put its value in quotes.")
         return str(value)
 
     def choice(self, key: str, choices: Collection[str]) -> str:
+        """Return one of the choices, or an empty string if the key is absent."""
         value = self.text(key)
         if value and value not in choices:
             raise self.problem(key, f"cannot be {quoted(value)}.", suggest(value, choices))
         return value
 
     def texts(self, key: str) -> tuple[str, ...]:
+        """Return a list of strings, which is empty if the key is absent."""
         value = self.values.get(key, [])
-        if not isinstance(value, list) or not all(isinstance(each, str) for each in value):
+        if not isinstance(value, list) or not all(isinstance(item, str) for item in value):
             raise self.problem(key, "must be a list of text.", 'Write it as ["…", "…"].')
         return tuple(value)
 
     def flag(self, key: str) -> bool:
+        """Return a boolean, which is False if the key is absent."""
         value = self.values.get(key, False)
         if not isinstance(value, bool):
             raise self.problem(key, "must be true or false.", "Write it without quotes.")
         return value
 
     def table(self, key: str) -> "Table":
+        """Return a nested table, which is empty if the key is absent."""
         value = self.values.get(key, {})
         if not isinstance(value, dict):
             raise self.problem(key, "must be a table.", f"Write [{self.prefix}{key}] above its entries.")

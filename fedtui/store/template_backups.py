@@ -14,8 +14,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
-from fedtui.store.config import Config
+from fedtui.store.config import Config, default_config_path
 from fedtui.store.folders import user_folders
+from fedtui.store.reading import read_exactly
 from fedtui.store.writing import locked, write_atomically
 
 BACKUPS_KEPT = 20  # For each template.
@@ -64,20 +65,12 @@ def back_up(template_path: Path) -> None:
             oldest.path.unlink()
 
 
-def read_exactly(path: Path) -> bytes:
-    """Return a file's bytes, with its encoding and line ends unchanged."""
-    try:
-        return path.read_bytes()
-    except OSError as failure:
-        raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check the path and its permissions.") from None
-
-
 def templates_command(subcommand: str, template_path: Path, config: Config) -> str:
     """Return a `fedtui templates` command for this template, ready to paste into a shell."""
     name = template_path.stem
     found_by_name = template_path.parent == config.templates_dir and not name.startswith("-")
     words = ["fedtui", "templates", subcommand, name if found_by_name else str(template_path.absolute())]
-    if config.path != user_folders().config / "config.toml":
+    if config.path != default_config_path(user_folders()):
         words += ["--config", str(config.path.absolute())]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 

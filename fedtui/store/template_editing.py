@@ -12,8 +12,7 @@ from tomlkit.items import Array
 
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
-from fedtui.store.reading import Table, read_text
-from fedtui.store.template_backups import read_exactly
+from fedtui.store.reading import Table, read_exactly, read_text
 from fedtui.store.template_format import from_table, policy_assignment, require_storable, stored_values
 from fedtui.store.templates import TemplateFile, Templates
 

@@ -1,10 +1,10 @@
-"""Requests that a console still held when it crashed or was told to end. They hold no secret."""
+"""Requests that were not saved when a console crashed or was stopped. They contain no secret."""
 
 import json
 import os
 import time
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,37 +18,67 @@ _VERSION = 1
 
 
 class Unsaved:
-    """One file each, so that two consoles that end together lose nothing."""
+    """The folder of unsaved requests. Each has its own file, because two consoles may end together."""
 
     def __init__(self, state: Path) -> None:
         self._folder = state / "unsaved"
 
     def keep(self, draft: Draft) -> None:
+        """Store a request, so that the next console can offer to restore it."""
         stored = {
             "version": _VERSION,
             "template": asdict(draft.template),
             "values": dict(draft.values),
-            "file": draft.file and str(draft.file.path.absolute()),
+            "duration_is_default": draft.duration_is_default,
+            "file": str(draft.file.path.absolute()) if draft.file else None,
         }
         path = self._folder / f"{time.time_ns()}-{os.getpid()}.json"
         write_atomically(path, json.dumps(stored).encode(), secret=True)
 
     def latest(self) -> tuple[Path, Draft] | None:
-        """A file that is damaged, or from a newer fedtui, is passed over and left alone."""
-        with suppress(OSError):
-            for path in sorted(self._folder.glob("*.json"), reverse=True):
-                with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-                    if (stored := json.loads(path.read_bytes()))["version"] == _VERSION:
-                        file = TemplateFile(Path(named).stem, Path(named)) if (named := stored["file"]) else None
-                        return path, Draft(_template(**stored["template"]), dict(stored["values"]), file)
+        """Return the newest request and its file. A file that cannot be read is skipped and kept."""
+        try:
+            newest_first = sorted(self._folder.glob("*.json"), reverse=True)
+        except OSError:
+            return None
+        for path in newest_first:
+            draft = _read_draft(path)
+            if draft:
+                return path, draft
         return None
 
     def drop(self, path: Path) -> None:
+        """Delete a file that `latest` returned."""
         with suppress(OSError):
             path.unlink()
 
 
-def _template(request: dict[str, Any], description: str, declared: dict[str, Any]) -> Template:
-    lists = {"policy_arns": tuple(request["policy_arns"]), "tags": tuple(Tag(*each) for each in request["tags"])}
-    variables = {name: Variable(**{**each, "choices": tuple(each["choices"])}) for name, each in declared.items()}
-    return Template(Request(**{**request, **lists}), description, variables)
+def _read_draft(path: Path) -> Draft | None:
+    """Return the request in a file, or None if the file is damaged or from a newer fedtui."""
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["version"] != _VERSION:
+            return None
+        file = None
+        if stored["file"]:
+            template_path = Path(stored["file"])
+            file = TemplateFile(template_path.stem, template_path)
+        return Draft(
+            template=_read_template(stored["template"]),
+            values=dict(stored["values"]),
+            file=file,
+            duration_is_default=bool(stored.get("duration_is_default")),  # Older files lack it.
+        )
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def _read_template(stored: dict[str, Any]) -> Template:
+    """Rebuild a template from its JSON, in which every tuple became a list."""
+    fields = dict(stored["request"])
+    fields["policy_arns"] = tuple(fields["policy_arns"])
+    fields["tags"] = tuple(Tag(key, value) for key, value in fields["tags"])
+    declared = {}
+    for name, settings in stored["declared"].items():
+        declared[name] = replace(Variable(**settings), choices=tuple(settings["choices"]))
+    return Template(Request(**fields), stored["description"], declared)

@@ -1,4 +1,4 @@
-"""The one writer of files: all of the new content or none of it."""
+"""Writing files safely: a file gets all of its new content, or stays as it was."""
 
 import os
 import stat
@@ -12,95 +12,118 @@ from fedtui.errors import FedtuiError
 from fedtui.store.folders import expand
 
 _LOCK_SECONDS = 120  # Longer than a call to STS with all its retries.
-_PROBE_BYTES = 8192
+_LOCK_POLL_SECONDS = 0.02
+_TEST_WRITE_BYTES = 8192  # More than any export needs.
 _WINDOWS_TRIES = 40
+_WINDOWS_RETRY_SECONDS = 0.05
 
 
 def write_atomically(path: Path, data: bytes, *, secret: bool) -> None:
-    """A symlink stays a symlink. A secret is 0600 from its first byte; any other file keeps its mode."""
-    with _draft(path, data, secret) as (draft, target):
-        give_to_owner(draft, like=target)
-        if not secret and target.exists():
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        for _ in range(_WINDOWS_TRIES if sys.platform == "win32" else 0):
-            with suppress(PermissionError):  # Windows refuses while any program has the file open, even to read.
-                draft.replace(target)
-                return
-            time.sleep(0.05)
-        draft.replace(target)
+    """Write a temporary file, and then move it into place.
+
+    A symlink stays a symlink. A secret has mode 0600 from its first byte; any other file keeps its mode.
+    """
+    with explaining_write_errors(path):
+        target = _prepare_target(path, secret=secret)
+        with _temporary_file(path, target, data, secret=secret) as temporary:
+            give_to_owner(temporary, like=target)
+            if not secret and target.exists():
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+            _move_into_place(temporary, target)
 
 
 def check_writable(path: Path) -> None:
-    """Find a full disk or a read-only folder now, while there is still nothing to lose."""
-    with _draft(path, bytes(_PROBE_BYTES), secret=True):
-        pass
-
-
-@contextmanager
-def _draft(path: Path, data: bytes, secret: bool) -> Iterator[tuple[Path, Path]]:
+    """Raise if the disk is full or the folder is read-only. The file itself is not changed."""
     with explaining_write_errors(path):
-        target = _prepared(path, secret)
-        if target.exists() and not target.is_file():
-            raise FedtuiError(f"{path} is not a regular file.", "Give the path of a file.")
-        draft = target.with_name(f".fedtui-{os.urandom(6).hex()}.tmp")
-        try:
-            mode = 0o600 if secret else 0o666
-            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            yield draft, target
-        finally:
-            with suppress(OSError):
-                draft.unlink()
+        target = _prepare_target(path, secret=True)
+        with _temporary_file(path, target, bytes(_TEST_WRITE_BYTES), secret=True):
+            pass
 
 
-def _prepared(path: Path, secret: bool) -> Path:
+def _prepare_target(path: Path, *, secret: bool) -> Path:
+    """Follow any symlinks, create the folder if needed, and return the real path."""
     target = Path(os.path.realpath(path))
     make_folder(target.parent, 0o700 if secret else 0o777)
     return target
 
 
+@contextmanager
+def _temporary_file(path: Path, target: Path, data: bytes, *, secret: bool) -> Iterator[Path]:
+    """Write the data to a new file beside `target`, the real path of `path`. Remove it afterwards."""
+    if target.exists() and not target.is_file():
+        raise FedtuiError(f"{path} is not a regular file.", "Use the path of a file.")
+    temporary = target.with_name(f".fedtui-{os.urandom(6).hex()}.tmp")
+    mode = 0o600 if secret else 0o666
+    try:
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        yield temporary
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _move_into_place(temporary: Path, target: Path) -> None:
+    if sys.platform == "win32":
+        # Windows refuses while any program has the file open, even only to read it.
+        for _ in range(_WINDOWS_TRIES):
+            with suppress(PermissionError):
+                temporary.replace(target)
+                return
+            time.sleep(_WINDOWS_RETRY_SECONDS)
+    temporary.replace(target)
+
+
 def make_folder(folder: Path, mode: int) -> None:
-    missing = [each for each in (folder, *folder.parents) if not each.exists()]
+    """Create a folder and its parents. Under sudo, those in the user's home belong to that user."""
+    missing = [path for path in (folder, *folder.parents) if not path.exists()]
     folder.mkdir(mode, parents=True, exist_ok=True)
-    for each in missing:
-        give_to_owner(each)
+    for created in missing:
+        give_to_owner(created)
 
 
-def give_to_owner(made: Path, like: Path | None = None) -> None:
-    """Under sudo, a file that replaces `like` keeps its owner, and a new one in a user's home is that user's."""
-    if sys.platform != "win32" and os.geteuid() == 0:
-        home = Path(os.path.realpath(expand("~")))
-        model = like if like and like.exists() else home if Path(os.path.realpath(made)).is_relative_to(home) else None
-        with suppress(OSError):  # Some file systems have no owners.
-            if model:
-                os.chown(made, model.stat().st_uid, model.stat().st_gid, follow_symlinks=False)
+def give_to_owner(created: Path, like: Path | None = None) -> None:
+    """Under sudo, give a new file the owner of `like`, or else of the home folder that it is in."""
+    if sys.platform == "win32" or os.geteuid() != 0:
+        return
+    home = Path(os.path.realpath(expand("~")))
+    if like and like.exists():
+        owned = like
+    elif Path(os.path.realpath(created)).is_relative_to(home):
+        owned = home
+    else:
+        return
+    with suppress(OSError):  # Some file systems have no owners.
+        owner = owned.stat()
+        os.chown(created, owner.st_uid, owner.st_gid, follow_symlinks=False)
 
 
 @contextmanager
 def explaining_write_errors(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into an error for the user."""
     try:
         yield
     except (OSError, ValueError) as failure:
-        cause = getattr(failure, "strerror", None) or failure
-        raise FedtuiError(
-            f"Cannot write {path}: {cause}.", "Check the path, its permissions and the free space."
-        ) from None
+        # Another exception's text could quote what was being written, which may be a secret.
+        cause = getattr(failure, "strerror", None) or "its path or its text contains an unusable character"
+        next_step = "Check the path, its permissions and the free space."
+        raise FedtuiError(f"Cannot write {path}: {cause}.", next_step) from None
 
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
-    """Keep other fedtui processes away from `path`. The system releases the lock if this one dies."""
-    from filelock import FileLock, Timeout  # It imports asyncio, which no other command needs.
+    """Make other fedtui processes wait for `path`. The system releases the lock if this one dies."""
+    from filelock import FileLock, Timeout  # It is slow to import, because it loads asyncio.
 
     with explaining_write_errors(path):
-        target = _prepared(path, secret=True)
+        target = _prepare_target(path, secret=True)
         lock = FileLock(target.with_name(f".{target.name}.lock"), mode=0o600)
         try:
-            lock.acquire(_LOCK_SECONDS, poll_interval=0.02)
+            lock.acquire(_LOCK_SECONDS, poll_interval=_LOCK_POLL_SECONDS)
         except Timeout:
-            raise FedtuiError(f"Another fedtui is holding {path}.", "Let it finish, and try again.") from None
+            raise FedtuiError(f"Another fedtui is using {path}.", "Let it finish, and try again.") from None
     try:
         give_to_owner(Path(lock.lock_file), like=target)
         yield

@@ -12,8 +12,8 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker
 from fedtui.cli.streams import write_json, write_lines, write_stderr, write_table
 from fedtui.errors import FedtuiError
-from fedtui.store.reading import read_text
-from fedtui.store.template_backups import Backup, list_backups, read_exactly, templates_command, undo_advice
+from fedtui.store.reading import read_exactly, read_text
+from fedtui.store.template_backups import Backup, list_backups, templates_command, undo_advice
 from fedtui.store.templates import TemplateFile, is_starter_name, looks_like_path
 from fedtui.text import quoted
 

@@ -8,7 +8,8 @@ from textual.content import Content
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
 from fedtui.store.draft import Draft
-from fedtui.store.template_backups import read_exactly, undo_advice
+from fedtui.store.reading import read_exactly
+from fedtui.store.template_backups import undo_advice
 from fedtui.store.template_editing import edit_template
 from fedtui.store.template_format import require_storable, with_new_defaults
 from fedtui.store.templates import TemplateFile
