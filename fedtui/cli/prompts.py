@@ -65,8 +65,9 @@ def _terminal_lock(cache_folder: Path) -> Iterator[None]:
     """
     from filelock import FileLock  # Imported late because it loads asyncio.
 
-    # On POSIX, the processes that share a terminal are those of one session.
-    terminal_id = "console" if sys.platform == "win32" else os.getsid(0)
+    terminal_id = "console"
+    if sys.platform != "win32":
+        terminal_id = str(os.getsid(0))  # The processes that share a terminal are in one session.
     path = cache_folder / "prompts" / f"{terminal_id}.lock"
     with ExitStack() as stack:
         with suppress(OSError):  # A read-only cache folder must not prevent asking.

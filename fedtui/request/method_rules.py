@@ -32,7 +32,7 @@ class _RoleOption:
 
 _ROLE_OPTIONS = (
     _RoleOption(
-        "external_id", "external id", r"[\w+=,.@:/-]{2,1224}", "2 to 1,224 characters from A-Z, a-z, 0-9 and _+=,.@:/-"
+        "external_id", "external ID", r"[\w+=,.@:/-]{2,1224}", "2 to 1,224 characters from A-Z, a-z, 0-9 and _+=,.@:/-"
     ),
     _RoleOption(
         "source_identity",

@@ -16,7 +16,7 @@ WHY_SESSION_ENDS = "that is what is left of your session"
 WHY_CHAINED = "AWS allows no more when one role assumes another"
 WHY_ROLE_MAXIMUM = "the role does not allow a longer session"
 _WHY_NO_ROLE_ALLOWS = "no role allows more"
-_WHY_MFA = "a role that refuses a longer session wastes an MFA code. To try, change the duration"
+_WHY_MFA = "the role may refuse a longer session, which would waste your MFA code. Enter a duration to ask for more"
 
 _SLACK_SECONDS = 30  # The issuer's session keeps running down between the review and AWS's answer.
 _ROUND_ABOVE_SECONDS = 120  # A longer limit is rounded down to whole minutes.
