@@ -8,8 +8,8 @@ import sys
 import botocore.session
 import pytest
 
-from tests.support.fake_aws import SCOPED_CALL, SECRET
-from tests.support.programs import ROOT, newest_python, run
+from tests.support.fake_aws import DROP, SCOPED_CALL, SECRET, Reply
+from tests.support.programs import ROOT, need, newest_python, run
 from tests.support.samples import REQUEST, write
 
 MODEL = """
@@ -63,3 +63,23 @@ def test_with_the_library_that_the_message_names_an_aws_login_profile_is_scoped(
         json.dumps(token | dict.fromkeys(("refreshToken", "dpopKey", "clientId"), "x")),
     )
     assert (run(*command).status, aws.sent(SCOPED_CALL)[0]["_key"]) == (0, "ASIALOGIN")
+
+
+def test_a_failure_to_renew_an_aws_login_profile_names_its_true_cause(aws, profiles):
+    session = "arn:aws:iam::123456789012:user/dev"
+    write(profiles / "config", f"[profile login]\nlogin_session = {session}")
+    command = [newest_python(), "-m", "fedtui", "issue", *REQUEST, "--profile", "login"]
+    cache = write(profiles / f"login/cache/{hashlib.sha256(session.encode()).hexdigest()}.json", "")
+    assert run(*command).failed_with("aws login --profile login")
+    keys = {"accessKeyId": "ASIALOGIN", "secretAccessKey": "s", "sessionToken": "t", "accountId": "123456789012"}
+    token = {
+        "accessToken": {**keys, "expiresAt": "2020-01-01T00:00:00Z"},
+        "dpopKey": run(need("openssl"), "ecparam", "-name", "prime256v1", "-genkey", "-noout").out,
+        "refreshToken": "x",
+        "clientId": "x",
+    }
+    write(cache, json.dumps(token))
+    aws.script["CreateOAuth2Token"] = [DROP, Reply(200, f'{{"accessToken": {{"secretAccessKey": "{SECRET}"')]
+    assert run(*command).failed_with(f"The connection to {aws.url} broke")
+    cut_short = run(*command)
+    assert (cut_short.failed_with(f"The reply from {aws.url}"), SECRET in cut_short.err) == (True, False)

@@ -181,6 +181,8 @@ class _Handler(BaseHTTPRequestHandler):
         body = self.rfile.read(int(self.headers["Content-Length"])).decode()
         if self.path == "/token":
             self._answer({"Action": "CreateToken", **json.loads(body)})
+        elif self.path == "/v1/token":
+            self._answer({"Action": "CreateOAuth2Token"})
         else:
             self._answer(dict(parse_qsl(body, keep_blank_values=True)))
 
