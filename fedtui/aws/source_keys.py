@@ -21,7 +21,7 @@ from fedtui.aws.explain_settings import (
     unknown_credential_source,
 )
 from fedtui.aws.process_keys import process_provider
-from fedtui.aws.prompts import Prompts
+from fedtui.aws.prompts import Prompts, refuse_security_key
 from fedtui.aws.role_chain import Profiles, RoleChain, role_chain, role_of, starting_profile
 from fedtui.aws.session import LimitedSession
 from fedtui.aws.workarounds import expiry_of
@@ -54,8 +54,11 @@ class KeyFinder:
         if role_of(starting_profile(profile), self._profiles) is None:
             return self._keys_without_role(profile)
         chain = role_chain(name, self._profiles)
+        role_profiles = chain.roles if assume_role else chain.roles[:-1]
+        for role_profile in role_profiles:  # Before any step asks for a code or a passphrase.
+            refuse_security_key(self._profiles[role_profile].get("mfa_serial", ""))
         keys = self._keys_at_start_of(chain)
-        for role_profile in chain.roles if assume_role else chain.roles[:-1]:
+        for role_profile in role_profiles:
             keys = self._assume_role(role_profile, keys)
         return keys
 
