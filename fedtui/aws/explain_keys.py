@@ -69,14 +69,15 @@ def _explain_local_failure(failure: Exception, provider_name: str, profile: str)
 
 def _explain_failed_call(failure: Exception, provider_name: str, profile: str, call: SentCall) -> FedtuiError:
     """Explain a failure that came during or after a request."""
-    # Server trouble comes before sign-ins: botocore reports a failed refresh as an expired token.
-    known = explain_network_failure(failure, call.endpoint)
-    if not known and not isinstance(failure, boto.ClientError):
-        known = explain_server_trouble(call.status, call.endpoint) or _explain_sign_in_failure(failure, profile)
-    if known:
-        return known
+    network_problem = explain_network_failure(call.network_failure or failure, call.endpoint)
+    if network_problem:
+        return network_problem
     if isinstance(failure, boto.ClientError):
         return _explain_refusal(failure, provider_name, profile, call)
+    # Server trouble comes first, because botocore reports any failure to renew as an expired sign-in.
+    known = explain_server_trouble(call.status, call.endpoint) or _explain_sign_in_failure(failure, profile)
+    if known:
+        return known
     if isinstance(failure, OSError) and failure.filename:
         return _problem(
             f"The renewed sign-in of profile {profile} cannot be saved in {Path(failure.filename).parent}: "
@@ -88,7 +89,10 @@ def _explain_failed_call(failure: Exception, provider_name: str, profile: str, c
             f"The container credentials endpoint {call.endpoint} refused the request with HTTP {call.status}.",
             "Check the container's role, and the AWS_CONTAINER_… environment variables.",
         )
-    if isinstance(failure, RuntimeError):  # How botocore reports keys that have already expired.
+    if provider_name == _LOGIN and call.status != HTTPStatus.OK:
+        return _problem(f"AWS did not renew the sign-in of profile {profile}.", _aws_login(profile))
+    # A RuntimeError means expired keys. For aws login those are the saved keys, not the reply's.
+    if isinstance(failure, RuntimeError) and provider_name != _LOGIN:
         return _problem(
             f"The credentials from {call.endpoint} have already expired.",
             "Check this computer's clock, and try again.",

@@ -1,7 +1,7 @@
 """The botocore session behind every client: ours, and those that botocore makes to get keys."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlsplit
@@ -31,6 +31,8 @@ class SentCall:
     endpoint: str
     has_mfa_code: bool
     status: int | None = None  # The HTTP status of the reply, once there is one.
+    # Why no reply came. Newer versions of botocore hide this when they fail to renew a sign-in.
+    network_failure: Exception | None = field(default=None, repr=False)
 
 
 class LimitedSession(botocore.session.Session):  # type: ignore[misc]  # botocore has no annotations.
@@ -63,6 +65,7 @@ class LimitedSession(botocore.session.Session):  # type: ignore[misc]  # botocor
         self.register("needs-retry.sts.AssumeRole", _forbid_resending_mfa_code)
         self.register("before-send", self._remember_call)
         self.register("before-parse", self._remember_status)
+        self.register("response-received", self._remember_network_failure)
         self.register("before-parse", _refuse_proxy_login_page)
 
     def create_client(self, service_name: str, **options: Any) -> Any:
@@ -110,6 +113,10 @@ class LimitedSession(botocore.session.Session):  # type: ignore[misc]  # botocor
     def _remember_status(self, response_dict: dict[str, Any], **_: object) -> None:
         if self.last_call:
             self.last_call = replace(self.last_call, status=response_dict["status_code"])
+
+    def _remember_network_failure(self, exception: Exception | None, **_: object) -> None:
+        if self.last_call:
+            self.last_call = replace(self.last_call, network_failure=exception)
 
 
 def server_of(url: str) -> str:

@@ -164,10 +164,12 @@ class KeyFinder:
 def _checked_keys(credentials: Any, profile: str) -> Keys:
     """Fetch the keys behind botocore's credentials object, and refuse any that cannot work."""
     in_environment = credentials.method == "env"
-    expiry = expiry_of(credentials)
-    if in_environment and expiry and expiry <= datetime.now(UTC):
+    if in_environment and _has_expired(credentials):
         raise expired_in_environment()
     frozen = credentials.get_frozen_credentials()
+    if _has_expired(credentials):
+        # Older versions of botocore raise this themselves. Newer ones return the old keys.
+        raise RuntimeError("the keys could not be renewed")
     if not frozen.access_key or not frozen.secret_key:
         raise ValueError("a key is empty")
     values = {
@@ -179,6 +181,11 @@ def _checked_keys(credentials: Any, profile: str) -> Keys:
         if _STRAY_CHARACTER.search(value):
             raise malformed_key(setting, value, profile, in_environment=in_environment)
     return Keys(frozen.access_key, frozen.secret_key, frozen.token or None, expiry_of(credentials))
+
+
+def _has_expired(credentials: Any) -> bool:
+    expiry = expiry_of(credentials)
+    return expiry is not None and expiry <= datetime.now(UTC)
 
 
 def _sso_token_as_json(token: dict[str, Any]) -> str:

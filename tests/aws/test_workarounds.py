@@ -9,6 +9,7 @@ import botocore.session
 import pytest
 
 from tests.support.fake_aws import DROP, SCOPED_CALL, SECRET, Reply
+from tests.support.issuers import sign_in
 from tests.support.programs import ROOT, need, newest_python, run
 from tests.support.samples import REQUEST, write
 
@@ -83,3 +84,12 @@ def test_a_failure_to_renew_an_aws_login_profile_names_its_true_cause(aws, profi
     assert run(*command).failed_with(f"The connection to {aws.url} broke")
     cut_short = run(*command)
     assert (cut_short.failed_with(f"The reply from {aws.url}"), SECRET in cut_short.err) == (True, False)
+
+
+def test_the_newest_also_names_an_sso_endpoint_that_fails_to_renew(aws, issuers, home):
+    registration = {"clientId": "id", "clientSecret": "s", "registrationExpiresAt": "2099-01-01T00:00:00Z"}
+    token = {"accessToken": "old", "expiresAt": "2020-01-01T00:00:00Z", "refreshToken": "r", **registration}
+    write(sign_in(home), json.dumps(token))
+    aws.script["CreateToken"] = [DROP]
+    outcome = run(newest_python(), "-m", "fedtui", "issue", *REQUEST, "--profile", "sso")
+    assert outcome.failed_with(f"The connection to {aws.url} broke")
