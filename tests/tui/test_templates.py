@@ -26,7 +26,7 @@ async def test_loading_asks_for_values_with_help_and_refuses_a_wide_one(aws):
         await user.type("s3up")
         await user.sees("s3:AbortMultipartUpload")
         await user.press("enter")
-        await user.fill("The bucket's name", "reports", "*")
+        await user.fill("The bucket's name", "", "reports", "*")
         await user.sees("would widen", "s3-uploader")
         await user.press("backspace")
         await user.fill("Values for", "in")

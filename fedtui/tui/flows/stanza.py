@@ -13,7 +13,7 @@ from fedtui.store.templates import TemplateFile
 from fedtui.text import quoted
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.flows import copying
-from fedtui.tui.flows.fields import ask_values
+from fedtui.tui.flows.variables import ask_values
 
 
 async def copy_stanza(app: FedtuiApp) -> None:

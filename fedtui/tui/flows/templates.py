@@ -18,8 +18,8 @@ from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, checking_field
 from fedtui.tui.dialogs.picker import CHOOSE, Item, Picker, Verb
 from fedtui.tui.flows import copying, issuing
-from fedtui.tui.flows.fields import ask_values
 from fedtui.tui.flows.shared import confirm
+from fedtui.tui.flows.variables import ask_values
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import MUTED, error_content, join, plain
 
@@ -233,7 +233,7 @@ async def _confirm_replacing(app: FedtuiApp, draft: Draft, name: str) -> bool:
         return True
     file = store.target(name)
     if _is_loaded_from(draft, file):
-        warning = f"The template {file.name} gets the fields of the form. Its comments stay."
+        warning = f"This saves your changes to the template {file.name}. Its comments stay."
     lost = _lost_variables(file, draft)
     if lost:
         warning += f" Its variables ({', '.join(lost)}) would be lost."
