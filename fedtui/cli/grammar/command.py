@@ -81,4 +81,4 @@ def add_json_flag(parser: Parser) -> None:
 
 
 def add_strict_flag(parser: Parser) -> None:
-    parser.add_argument("--strict", action="store_true", help="treat warnings as errors")
+    parser.add_argument("--strict", action="store_true", help="treat warnings about the request as errors")
