@@ -32,13 +32,11 @@ def lint(
     findings = list(policy.errors)
     findings += check_policy(policy, has_managed=bool(managed))
     lower_tag_keys = {key.lower() for key in tag_keys}
-    uses_variables = "${" in text
     for statement in policy.statements:
         findings += check_sid(statement)
         findings += check_actions(statement, principal)
         findings += check_resources(statement, partition, principal)
         findings += check_conditions(statement, principal)
-        if uses_variables:
-            findings += check_variables(policy, statement, lower_tag_keys, principal)
+        findings += check_variables(policy, statement, lower_tag_keys, principal)
     findings += check_risks(policy, managed or {}, principal)
     return with_line_numbers(findings, text)

@@ -52,7 +52,7 @@ def find_arn_problem(resource: str) -> ArnProblem | None:
     if arn.is_short(resource):
         return ArnProblem(f"The ARN is missing a field. Write all six: {arn.SHAPE}.")
     fields = arn.fields(resource)
-    problem = _check_field_shapes(resource, fields)
+    problem = _check_field_shapes(resource, fields) or _check_iam_resource_type(fields)
     if problem or not _catalogue_can_judge(fields):
         return problem
     service, path = fields[_SERVICE], fields[_PATH]
@@ -72,6 +72,19 @@ def _check_field_shapes(resource: str, fields: list[str]) -> ArnProblem | None:
     if account and not _ACCOUNT_SHAPE.fullmatch(account):
         return ArnProblem(f"{quoted(account)} is not an account ID. Write its 12 digits, or *.")
     return None
+
+
+def _check_iam_resource_type(fields: list[str]) -> ArnProblem | None:
+    """Check that an IAM ARN names its type. IAM takes a * for the whole last field, but not for the type."""
+    if len(fields) < _FIELD_COUNT or fields[_SERVICE] != "iam" or fields[_PATH] == "*":
+        return None
+    resource_type = fields[_PATH].partition("/")[0]
+    if not has_wildcard(resource_type):
+        return None
+    return ArnProblem(
+        "An IAM ARN cannot have a wildcard in its resource type. "
+        "Write one ARN for each type, such as user/… and role/…."
+    )
 
 
 def _catalogue_can_judge(fields: list[str]) -> bool:

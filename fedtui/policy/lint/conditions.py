@@ -8,10 +8,20 @@ from fedtui.findings import Finding
 from fedtui.policy import catalogue
 from fedtui.policy.document import Condition, Statement, replace_text_fix
 from fedtui.policy.evaluate import condition_is_met
+from fedtui.policy.foreign_variables import find_foreign_expression
 from fedtui.policy.lint.condition_keys import is_known_key, nearest_key, never_has_key, services_of, without_tag
+from fedtui.policy.lint.leftovers import leftover_warning
 from fedtui.policy.lint.values import check_values
-from fedtui.policy.lint.wording import denies_nothing, first_names, no_username, spelling_advice, warning
+from fedtui.policy.lint.wording import (
+    as_denies_nothing,
+    denies_nothing,
+    first_names,
+    no_username,
+    spelling_advice,
+    warning,
+)
 from fedtui.policy.operators import typed
+from fedtui.policy.placeholders import find_placeholder
 from fedtui.policy.principal import Principal
 from fedtui.text import quoted
 
@@ -56,6 +66,7 @@ def check_conditions(statement: Statement, principal: Principal) -> Iterator[Fin
             rules.check_duplicate(condition)
             or rules.check_username(condition)
             or rules.check_key_is_known(condition)
+            or rules.check_tag_placeholder(condition)
             or rules.check_vpc_address(condition)
             or rules.check_mfa(condition)
             or rules.check_operator(condition)
@@ -131,6 +142,14 @@ class _ConditionRules:
         has_json_escape = "\\" in node.raw
         fix = replace_text_fix(node, suggestion) if certain and not has_json_escape else None
         return self._worded_for_effect(warning("unknown-condition-key", node, message, fix), condition)
+
+    def check_tag_placeholder(self, condition: Condition) -> Finding | None:
+        """Warn of a placeholder for the name of a tag, as in aws:ResourceTag/<tag-key>."""
+        tag = condition.key.text.partition("/")[2]
+        placeholder = find_placeholder(tag) or find_foreign_expression(tag)
+        if placeholder is None:
+            return None
+        return self._worded_for_effect(leftover_warning("placeholder-left", condition.key, placeholder), condition)
 
     def check_vpc_address(self, condition: Condition) -> Finding | None:
         """Warn of an Allow for addresses inside a VPC that does not say which VPC."""
@@ -248,5 +267,5 @@ class _ConditionRules:
     def _worded_for_effect(self, finding: Finding, condition: Condition) -> Finding:
         """Return the finding as it is, or as deny-never-applies if a Deny needs its key to match."""
         if not self.statement.allows and _requires_key(condition):
-            return denies_nothing(condition.key, finding.message, finding.fix)
+            return as_denies_nothing(finding)
         return finding

@@ -8,16 +8,20 @@ from fedtui.findings import Finding, Fix
 from fedtui.policy import arn, catalogue
 from fedtui.policy.catalogue import Action
 from fedtui.policy.document import Statement, replace_text_fix
+from fedtui.policy.foreign_variables import find_miswritten_variable
 from fedtui.policy.layout import escape
 from fedtui.policy.lint.arns import ArnProblem, find_arn_problem
+from fedtui.policy.lint.leftovers import leftover_warning, placeholder_in
 from fedtui.policy.lint.resource_index import index_resources
-from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, warning
+from fedtui.policy.lint.wording import as_denies_nothing, as_excludes_nothing, warning
 from fedtui.policy.parse import Node
+from fedtui.policy.placeholders import Leftover, find_described_name
 from fedtui.policy.principal import Principal, why_blocked
 from fedtui.text import counted, quoted
 
 # A whole part of an ARN that is written like the catalogue's placeholders, such as BucketName.
 _CAMEL_CASE_PART = re.compile(r"(?<=[:/])(?:[A-Z][a-z]+){2,}(?=[:/]|$)")
+_MAY_DESCRIBE_A_NAME = re.compile(r"(name|id)([:/]|$)", re.IGNORECASE)  # Such as table-name or KEY_ID.
 
 
 def check_resources(statement: Statement, partition: str | None, principal: Principal) -> list[Finding]:
@@ -48,6 +52,7 @@ class _ResourceRules:
         self.resources = {node.text for node in statement.resources}
         # In a Deny or under NotResource, an ARN that matches nothing gives more access, not less.
         self.restricts = statement.not_resource or not statement.allows
+        self.reported_placeholders: set[Leftover] = set()
 
     @cached_property
     def sample_actions(self) -> list[Action]:
@@ -66,16 +71,47 @@ class _ResourceRules:
     def check_double_slash(self, node: Node) -> Iterator[Finding]:
         if _is_s3_arn(node.text) and "//" in node.text:
             message = f"{quoted(node.text)} contains //, so it matches only keys that contain //. Remove one slash."
-            yield self._worded_for_effect(warning("double-slash", node, message), node)
+            yield self._worded_for_effect(warning("double-slash", node, message))
 
     def check_placeholder(self, node: Node) -> Iterator[Finding]:
-        """Warn of the first word that was copied from an ARN form and not replaced."""
-        for word in _CAMEL_CASE_PART.findall(node.text):
+        """Warn of a placeholder, once for each statement, because a bucket is often in several ARNs."""
+        word = self._word_from_form(node.text)
+        if word:
+            yield warning("placeholder-left", node, f"{word} is a placeholder. Replace it with a real name, or *.")
+            return
+        if self._placeholder_problem(node):
+            return  # check_arns reports it.
+        placeholder = placeholder_in(node) or self._described_name(node.text)
+        if placeholder and placeholder not in self.reported_placeholders:
+            self.reported_placeholders.add(placeholder)
+            yield self._worded_for_effect(leftover_warning("placeholder-left", node, placeholder))
+
+    def _word_from_form(self, resource: str) -> str | None:
+        """Return the first word that was copied from an ARN form that the editor suggests."""
+        for word in _CAMEL_CASE_PART.findall(resource):
             placeholder = "${" + word + "}"
             if any(placeholder in form for form in self.forms):
-                message = f"{word} is a placeholder. Replace it with a real name, or *."
-                yield warning("placeholder-left", node, message)
-                return
+                return str(word)
+        return None
+
+    def _described_name(self, resource: str) -> Leftover | None:
+        if not _MAY_DESCRIBE_A_NAME.search(resource):
+            return None
+        for form in sorted(self.forms):
+            placeholder = find_described_name(resource, form)
+            if placeholder:
+                return placeholder
+        return None
+
+    def _placeholder_problem(self, node: Node) -> ArnProblem | None:
+        """Return a problem that names a placeholder, if that is what makes the ARN incorrect."""
+        placeholder = placeholder_in(node)
+        if placeholder is None:
+            return None
+        problem = self._arn_problem(node.text)
+        if problem is None or problem == self._arn_problem(node.text.replace(placeholder.text, "*")):
+            return None
+        return ArnProblem(placeholder.message)
 
     def check_partition(self, node: Node, partition: str | None) -> Iterator[Finding]:
         """Warn of an ARN that is not in the issuer's partition, if that is known."""
@@ -90,13 +126,15 @@ class _ResourceRules:
         fix = None
         if "\\" not in node.raw:  # With a JSON escape, the offsets in the text would be different.
             fix = Fix(node.start, node.start + len(f'"arn:{written}'), f'"arn:{partition}')
-        yield self._worded_for_effect(warning("resource-partition", node, message, fix), node)
+        yield self._worded_for_effect(warning("resource-partition", node, message, fix))
 
     def check_arns(self) -> Iterator[Finding]:
         """Warn once of each problem. A mistake such as "region" is often in every ARN of a list."""
         nodes_by_problem: dict[ArnProblem, list[Node]] = {}
         for node in self.statement.resources:
-            problem = self._arn_problem(node.text) or self._folder_problem(node.text)
+            if find_miswritten_variable(node.text):
+                continue  # Its colon moves the fields, and the rule for variables reports it.
+            problem = self._placeholder_problem(node) or self._arn_problem(node.text) or self._folder_problem(node.text)
             if problem:
                 nodes_by_problem.setdefault(problem, []).append(node)
         for problem, nodes in nodes_by_problem.items():
@@ -105,7 +143,7 @@ class _ResourceRules:
             if len(nodes) > 1:
                 message += f" The same applies to {counted(len(nodes) - 1, 'more ARN')} here."
             fix = replace_text_fix(first, escape(problem.corrected)) if problem.corrected else None
-            yield self._worded_for_effect(warning("resource-never-matches", first, message, fix), first)
+            yield self._worded_for_effect(warning("resource-never-matches", first, message, fix))
 
     def _arn_problem(self, resource: str) -> ArnProblem | None:
         """Return the ARN's problem, unless one of the statement's actions takes an ARN like it."""
@@ -140,7 +178,7 @@ class _ResourceRules:
                 continue  # It fails on any resource, and not-callable already says so.
             advice = catalogue.resource_advice(actions)
             message = f"{node.text} applies to none of this statement's resources. {advice}"
-            yield self._worded_for_effect(warning("resource-mismatch", node, message), node)
+            yield self._worded_for_effect(warning("resource-mismatch", node, message))
 
     def check_resources_have_action(self) -> Iterator[Finding]:
         """Warn of each restricted resource that no action works on. In an Allow it is harmless."""
@@ -154,21 +192,18 @@ class _ResourceRules:
             if _before_slash(node.text) not in used_parents:
                 advice = catalogue.resource_advice(self.sample_actions)
                 message = f"None of this statement's actions applies to {quoted(node.text)}. {advice}"
-                yield self._restricts_nothing(node, message)
+                yield self._worded_for_effect(warning("resource-mismatch", node, message))
 
     def _has_action(self, resource: str) -> bool:
         return any(action.may_apply_to(resource) for action in self.sample_actions)
 
-    def _worded_for_effect(self, finding: Finding, node: Node) -> Finding:
+    def _worded_for_effect(self, finding: Finding) -> Finding:
         """Return the finding unchanged for an Allow, or as deny-never-applies for a restriction."""
-        if self.restricts:
-            return self._restricts_nothing(node, finding.message, finding.fix)
-        return finding
-
-    def _restricts_nothing(self, node: Node, reason: str, fix: Fix | None = None) -> Finding:
         if self.statement.not_resource:
-            return excludes_nothing(node, reason, fix)
-        return denies_nothing(node, reason, fix)
+            return as_excludes_nothing(finding)
+        if self.statement.allows:
+            return finding
+        return as_denies_nothing(finding)
 
 
 def _is_s3_arn(resource: str) -> bool:

@@ -9,7 +9,8 @@ from fedtui.findings import Finding
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Condition
 from fedtui.policy.lint.arns import may_be_region
-from fedtui.policy.lint.wording import denies_nothing, warning
+from fedtui.policy.lint.leftovers import leftover_warning, placeholder_in
+from fedtui.policy.lint.wording import as_denies_nothing, warning
 from fedtui.policy.operators import typed
 from fedtui.policy.parse import Node
 from fedtui.policy.wildcard import has_wildcard
@@ -65,7 +66,7 @@ def check_values(condition: Condition, *, in_deny: bool) -> Iterator[Finding]:
     for value in condition.values:
         finding = _check_can_match(condition, value)
         if finding and in_deny and not condition.operator.negated:
-            finding = denies_nothing(value, finding.message)
+            finding = as_denies_nothing(finding)
         finding = finding or _check_meaning(condition, value)
         if finding:
             yield finding
@@ -82,8 +83,21 @@ def _check_can_match(condition: Condition, value: Node) -> Finding | None:
     if condition.operator.family == "Ip":
         return _check_private_address(condition, value)
     if condition.operator.family == "String":
-        return _check_literal_star(condition, value) or _check_format(condition, value)
+        return _check_literal_star(condition, value) or _check_text(condition, value)
+    if condition.operator.family == "Arn":
+        return _check_text(condition, value)
     return None
+
+
+def _check_text(condition: Condition, value: Node) -> Finding | None:
+    """Warn of a value with the wrong format or a placeholder. If it has both, name the placeholder."""
+    wrong_format = _check_format(condition, value) if condition.operator.family == "String" else None
+    placeholder = placeholder_in(value)
+    if placeholder is None:
+        return wrong_format
+    if wrong_format:
+        return leftover_warning("value-never-matches", value, placeholder)
+    return leftover_warning("placeholder-left", value, placeholder)
 
 
 def _check_private_address(condition: Condition, value: Node) -> Finding | None:

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from fedtui.findings import Finding
 from fedtui.policy import arn, catalogue
 from fedtui.policy.document import Policy, Statement
+from fedtui.policy.foreign_variables import find_foreign_expression, find_miswritten_variable
 from fedtui.policy.layout import CURRENT_VERSION
 from fedtui.policy.lint.condition_keys import is_known_key, nearest_key, services_of
+from fedtui.policy.lint.leftovers import leftover_warning
 from fedtui.policy.lint.structure import version_fix
-from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, no_username, spelling_advice, warning
+from fedtui.policy.lint.wording import as_denies_nothing, as_excludes_nothing, no_username, spelling_advice, warning
 from fedtui.policy.operators import Operator
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal
@@ -42,24 +44,29 @@ def check_variables(
     policy: Policy, statement: Statement, tag_keys: set[str], principal: Principal
 ) -> Iterator[Finding]:
     """Warn of variables that AWS does not replace with a value. `tag_keys` are in lower case."""
-    services = services_of(statement)
-    for place in _places_with_variables(statement):
+    for place in _places(statement):
+        text = place.node.text
+        leftover = find_miswritten_variable(text) or find_foreign_expression(text)
+        if leftover:
+            yield _worded_for_effect(leftover_warning("policy-variable", place.node, leftover), place)
+            continue
+        if "${" not in text:
+            continue
         if not policy.has_variables:
             yield from _warn_of_old_version(place.node, policy)
             continue
-        problem = _find_problem(place, services)
+        problem = _find_problem(place, services_of(statement))
         if problem:
             yield _worded_for_effect(warning("policy-variable", place.node, problem), place)
         else:
             yield from _check_holder_has_values(place, tag_keys, principal)
 
 
-def _places_with_variables(statement: Statement) -> list[_Place]:
-    places = [_Place(statement, node) for node in statement.resources if "${" in node.text]
+def _places(statement: Statement) -> list[_Place]:
+    places = [_Place(statement, node) for node in statement.resources]
     for condition in statement.conditions:
         for value in condition.values:
-            if "${" in value.text:
-                places.append(_Place(statement, value, condition.operator))
+            places.append(_Place(statement, value, condition.operator))
     return places
 
 
@@ -93,11 +100,11 @@ def _check_holder_has_values(place: _Place, tag_keys: set[str], principal: Princ
 def _worded_for_effect(finding: Finding, place: _Place) -> Finding:
     """Return the finding as it is, or as deny-never-applies if a restriction needs the match."""
     if place.operator is None and place.statement.not_resource:
-        return excludes_nothing(place.node, finding.message)
+        return as_excludes_nothing(finding)
     is_negated = place.operator is not None and place.operator.negated
     if place.statement.allows or is_negated:
         return finding
-    return denies_nothing(place.node, finding.message)
+    return as_denies_nothing(finding)
 
 
 def _find_problem(place: _Place, services: frozenset[str]) -> str | None:

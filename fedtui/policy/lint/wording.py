@@ -1,6 +1,7 @@
 """Findings and parts of messages that several rules use."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from fedtui.findings import Finding, Fix, Severity
 from fedtui.policy.document import finding_at
@@ -23,6 +24,16 @@ def denies_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
 def excludes_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
     """Return the warning for an entry of NotAction or NotResource that can match no real request."""
     return warning("deny-never-applies", node, f"This excludes nothing. {reason}", fix)
+
+
+def as_denies_nothing(finding: Finding) -> Finding:
+    """Return a warning about a part of a Deny as deny-never-applies, with the same place and fix."""
+    return replace(finding, code="deny-never-applies", message=f"This denies nothing. {finding.message}")
+
+
+def as_excludes_nothing(finding: Finding) -> Finding:
+    """Return a warning about an entry of NotResource as deny-never-applies, with the same place and fix."""
+    return replace(finding, code="deny-never-applies", message=f"This excludes nothing. {finding.message}")
 
 
 def no_username(node: Node, principal: Principal) -> Finding:
