@@ -5,9 +5,6 @@ from fedtui.request.fields import Request
 from fedtui.request.rules import check_minimum_size
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, accept_any
-from fedtui.tui.flows.variables import ask_values
-
-__all__ = ["ask_values", "minimum_size", "role", "role_options"]
 
 
 async def minimum_size(app: FedtuiApp) -> None:

@@ -25,6 +25,9 @@ _DOUBLE_PRESS_SECONDS = 1.0  # A fast answer from AWS must not turn a double pre
 _CONFIRMATION_TITLES = {
     "allows-everything": "Issue with all of the issuer's permissions?",
     "outlives-token": "Issue, although the access can last longer than the token?",
+    "destroys": "Issue, although the holder can delete resources?",
+    "hides-tracks": "Issue, although the holder can turn off logs or detection?",
+    "spends": "Issue, although the holder can make purchases?",
     "too-broad": "Issue, although the policy is this broad?",
     "no-policy": "Issue without a policy?",
     "name-blocked": "Issue for a blocked name?",
