@@ -22,8 +22,12 @@ if TYPE_CHECKING:  # The rules load after the first frame.
 _RISK_LABELS = {
     "allows-everything": "all of the issuer's permissions",
     "outlives-token": "access can last longer than the token",
+    "destroys": "can delete resources",
+    "hides-tracks": "can turn off audit logs or detection",
+    "spends": "can make purchases",
     "too-broad": "very broad",
     "reads-secrets": "reads secrets",
+    "reads-all-data": "reads all stored data",
 }
 # ReadOnlyAccess has hundreds of rows. A policy first shows its first rows and its risky rows.
 _FIRST_ROWS = 20
