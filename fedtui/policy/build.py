@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fedtui.errors import FedtuiError
 from fedtui.policy import arn, catalogue, risky_actions
+from fedtui.policy.api_names import hint_for_api_name
 from fedtui.policy.append import append_statements
 from fedtui.policy.catalogue import Action
 from fedtui.policy.layout import json_item_or_list, json_object, json_string
@@ -102,7 +103,11 @@ def _named_action(service: str, word: str) -> str:
     """Return SERVICE:NAME for a typed action. A name gets AWS's spelling, and a pattern is kept."""
     pattern = f"{service}:{word.lower().removeprefix(f'{service}:')}"
     matching = catalogue.expand(pattern)
+    without_prefix = word.split(":", 1)[-1]
     if not matching:
+        hint = hint_for_api_name(f"{service}:{without_prefix}")
+        if hint:
+            raise FedtuiError(hint.message)
         names = [action.name for action in catalogue.actions(service).values()]
         raise FedtuiError(
             f"{quoted(word)} is not an access level or an action of {service}.",
@@ -110,7 +115,6 @@ def _named_action(service: str, word: str) -> str:
         )
     if matching[0].full_name.lower() == pattern:
         return matching[0].full_name
-    without_prefix = word.split(":", 1)[-1]
     return f"{service}:{without_prefix}"
 
 

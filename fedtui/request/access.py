@@ -6,6 +6,7 @@ from datetime import datetime
 
 from fedtui.errors import FedtuiError
 from fedtui.policy import catalogue
+from fedtui.policy.api_names import hint_for_api_name
 from fedtui.policy.document import Policy, Statement
 from fedtui.policy.evaluate import Decision, evaluate, question_notes
 from fedtui.policy.grammar import read_policy
@@ -214,7 +215,8 @@ def can(request: Request, managed: ManagedPolicies, action: str, resource: str, 
 
     notes = []
     if not catalogue.expand(action):
-        notes.append(f"{action} is not a known action. Check its spelling.")
+        hint = hint_for_api_name(action)
+        notes.append(hint.message if hint else f"{action} is not a known action. Check its spelling.")
     notes += question_notes(action, resource)
     notes += unreadable_notes
     if decision is Decision.IMPLICIT_DENY:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from fedtui.findings import Finding
 from fedtui.policy import catalogue
+from fedtui.policy.api_names import hint_for_api_name
 from fedtui.policy.document import Statement, replace_text_fix
 from fedtui.policy.lint.wording import denies_nothing, excludes_nothing, spelling_advice, warning
 from fedtui.policy.parse import Node
@@ -22,8 +23,8 @@ class _UnknownAction:
     """What to say about an action that the catalogue does not have."""
 
     code: str
-    problem: str
-    suggestion: str | None  # A known service or action that is spelled similarly.
+    message: str
+    is_mistake: bool  # If false, nothing known is similar, so it may be a new action.
     replacement: str | None = None  # The whole correct action, if there is no doubt about it.
 
 
@@ -60,12 +61,12 @@ def _blocked_api(pattern: str, principal: Principal) -> BlockedApi | None:
 
 def _unknown_action_finding(node: Node, statement: Statement) -> Finding:
     unknown = _explain_unknown(node.text)
-    message = f"{unknown.problem} {spelling_advice(unknown.suggestion)}"
+    message = unknown.message
     fix = replace_text_fix(node, unknown.replacement) if unknown.replacement else None
-    # If nothing in the catalogue is similar, it may be a new action, which a Deny does match.
-    if unknown.suggestion and statement.not_action:
+    # A Deny does match an action that is only newer than the catalogue.
+    if unknown.is_mistake and statement.not_action:
         return excludes_nothing(node, message, fix)
-    if unknown.suggestion and not statement.allows:
+    if unknown.is_mistake and not statement.allows:
         return denies_nothing(node, message, fix)
     return warning(unknown.code, node, message, fix)
 
@@ -74,6 +75,9 @@ def _unknown_action_finding(node: Node, statement: Statement) -> Finding:
 def _explain_unknown(pattern: str) -> _UnknownAction:
     """Say which part of the pattern is unknown, and what was probably meant."""
     service, _, name = pattern.partition(":")
+    hint = hint_for_api_name(pattern)
+    if hint:
+        return _UnknownAction(_code_for(service, name), hint.message, is_mistake=True, replacement=hint.replacement)
     if service.lower() not in catalogue.services():
         return _explain_unknown_service(service, name)
     known_names = [action.name for action in catalogue.actions(service.lower()).values()]
@@ -81,9 +85,21 @@ def _explain_unknown(pattern: str) -> _UnknownAction:
     suggestion = f"{service}:{nearest_name}" if nearest_name else None
     if has_wildcard(name):
         problem = f"{quoted(pattern)} matches no known action."
-        return _UnknownAction("wildcard-matches-nothing", problem, suggestion)
+        return _misspelled("wildcard-matches-nothing", problem, suggestion)
     problem = f"{quoted(pattern)} is not a known action."
-    return _UnknownAction("unknown-action", problem, suggestion, suggestion if certain else None)
+    return _misspelled("unknown-action", problem, suggestion, suggestion if certain else None)
+
+
+def _code_for(service: str, name: str) -> str:
+    if service.lower() not in catalogue.services():
+        return "unknown-service"
+    return "wildcard-matches-nothing" if has_wildcard(name) else "unknown-action"
+
+
+def _misspelled(code: str, problem: str, suggestion: str | None, replacement: str | None = None) -> _UnknownAction:
+    """Describe an unknown action. `suggestion` is a known service or action that is spelled similarly."""
+    message = f"{problem} {spelling_advice(suggestion)}"
+    return _UnknownAction(code, message, is_mistake=suggestion is not None, replacement=replacement)
 
 
 def _explain_unknown_service(service: str, name: str) -> _UnknownAction:
@@ -96,8 +112,8 @@ def _explain_unknown_service(service: str, name: str) -> _UnknownAction:
     with_action = [known for known in similar if catalogue.expand(f"{known}:{name}")]
     if not with_action:
         suggestion, _ = suggest_spelling(service, catalogue.services())
-        return _UnknownAction("unknown-service", problem, suggestion)
+        return _misspelled("unknown-service", problem, suggestion)
     suggestion = with_action[0]
     certain = len(with_action) == 1 and not has_wildcard(name)
     replacement = f"{suggestion}:{name}" if certain else None
-    return _UnknownAction("unknown-service", problem, suggestion, replacement)
+    return _misspelled("unknown-service", problem, suggestion, replacement)
