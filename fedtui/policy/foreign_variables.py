@@ -7,7 +7,7 @@ files, they are still there.
 import re
 
 from fedtui.policy import arn, catalogue
-from fedtui.policy.placeholders import Leftover
+from fedtui.policy.placeholders import Leftover, find_placeholder
 from fedtui.text import quoted
 
 # The inside of a policy variable: a key with any default value, or one of the three special characters.
@@ -66,3 +66,9 @@ def find_foreign_expression(text: str) -> Leftover | None:
                 message = f"{quoted(variable[0])} is {description}. IAM does not fill it in. Replace it with its value."
                 return Leftover(variable[0], message)
     return None
+
+
+def explain_leftover(text: str) -> str | None:
+    """Return the message for a placeholder or another tool's expression in an invalid value, or None."""
+    leftover = find_foreign_expression(text) or find_placeholder(text)
+    return leftover.message if leftover else None

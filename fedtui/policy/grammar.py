@@ -17,8 +17,10 @@ from fedtui.policy.document import (
     finding_at,
     replace_text_fix,
 )
+from fedtui.policy.foreign_variables import explain_leftover
 from fedtui.policy.layout import CURRENT_VERSION, FORBIDDEN, escape
 from fedtui.policy.operators import OPERATORS, describe_value_type, typed
+from fedtui.policy.other_formats import blame_functions, explain_other_format, explain_other_json
 from fedtui.policy.parse import JsonError, Node, parse
 from fedtui.policy.s3 import read_address
 from fedtui.policy.spelling import suggest_spelling
@@ -48,14 +50,25 @@ def _read_policy(text: str, partition: str) -> Policy:
     try:
         root = parse(text)
     except JsonError as error:
-        span = (error.offset, error.offset + 1)
-        finding = Finding(Severity.ERROR, error.code, Field.POLICY, str(error), span=span, fix=error.fix)
-        return Policy(errors=(finding,))
+        return Policy(errors=(_syntax_error(text, error),))
+    other_format = explain_other_json(root) if root.kind == "object" else explain_other_format(text)
+    if other_format:
+        code = "unknown-element" if root.kind == "object" else "wrong-type"
+        return Policy(root, errors=(finding_at(root, Severity.ERROR, code, other_format),))
     reader = _PolicyReader(partition)
     statements = reader.read_document(root)
     version = root.get("Version")
-    errors = _check_characters(text) + reader.errors
+    errors = _check_characters(text) + blame_functions(root, reader.errors)
     return Policy(root, version.text if version else None, tuple(statements), tuple(errors))
+
+
+def _syntax_error(text: str, error: JsonError) -> Finding:
+    """Report why the text is not JSON. If it is in another format, say so and offer no fix."""
+    span = (error.offset, error.offset + 1)
+    other_format = explain_other_format(text)
+    if other_format:
+        return Finding(Severity.ERROR, "json-syntax", Field.POLICY, other_format, span=span)
+    return Finding(Severity.ERROR, error.code, Field.POLICY, str(error), span=span, fix=error.fix)
 
 
 def _check_characters(text: str) -> list[Finding]:
@@ -193,7 +206,7 @@ class _PolicyReader:
         service, colon, _ = node.text.partition(":")
         problem = "has a wildcard for its service" if colon and has_wildcard(service) else "is not an action"
         message = f"{quoted(node.text)} {problem}. Write SERVICE:ACTION, such as s3:GetObject."
-        self.error("action-format", node, message)
+        self.error("action-format", node, explain_leftover(node.text) or message)
 
     def check_resource(self, node: Node) -> None:
         problem = arn.why_invalid(node.text)
@@ -201,7 +214,7 @@ class _PolicyReader:
             return
         address = read_address(node.text)
         if address is None:
-            self.error("resource-format", node, problem)
+            self.error("resource-format", node, explain_leftover(node.text) or problem)
             return
         arns = address.arns(self.partition)
         message = f"A policy takes ARNs, not s3:// addresses. Write {' and '.join(map(quoted, arns))}."
@@ -243,7 +256,7 @@ class _PolicyReader:
             self.error("wrong-type", value, message)
         elif "${" not in value.text and typed(family, value.text) is None:
             message = f"{operator_name} cannot compare {quoted(value.text)}. Use {describe_value_type(family)}."
-            self.error("condition-value", value, message)
+            self.error("condition-value", value, explain_leftover(value.text) or message)
 
     def check_string(self, node: Node, subject: str) -> bool:
         """Check whether a value is a string, and report an error about `subject` if it is not."""

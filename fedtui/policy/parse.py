@@ -18,6 +18,8 @@ _NUMBER = r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf'[ \t\n\r]*+({_STRING_START.pattern}"|{_NUMBER}|true|false|null|.|\Z)', re.DOTALL)
 _COMMENT = re.compile(r"(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)  # In the style of //, # or /* */.
 _UNQUOTED_WORD = re.compile(r"[\w:*.-]+")
+# Such as ${jsonencode(var.arns)}, $ARNS, var.arns or <your-arn>.
+_UNQUOTED_EXPRESSION = re.compile(r"\$\{[^{}\n]*\}|\$\w+|(var|local|data|module|aws_\w+)\.[\w.]+|<[\w -]+>")
 _MAX_WORD_SHOWN = 30
 _CURLY_QUOTES = "“”„‟"
 _CURLY_QUOTE = re.compile(f"[{_CURLY_QUOTES}]")
@@ -199,6 +201,10 @@ def _common_mistake(text: str, offset: int) -> JsonError | None:
     if comment:
         message = "JSON does not allow comments. Remove this one."
         return JsonError("json-comment", message, offset, Fix(offset, comment.end(), ""))
+    expression = _UNQUOTED_EXPRESSION.match(text, offset)
+    if expression:
+        message = f"{quoted(expression[0])} is for another tool to fill in. Replace it with its value, in quotes."
+        return JsonError("json-syntax", message, offset)
     if character in "'‘’":
         return JsonError("json-single-quote", 'JSON does not allow single quotes. Use double quotes (").', offset)
     if character.isspace() or character in _ZERO_WIDTH_SPACES:
@@ -215,6 +221,9 @@ def _invalid_string(text: str, start: int) -> JsonError:
     if curly_quote:
         return _curly_quote(text, curly_quote.start())
     character = text[stop : stop + 1]
+    if text.startswith("\\${", stop):
+        message = "\\$ is a shell's escape, which JSON does not allow. Remove the backslash."
+        return JsonError("json-string", message, stop, Fix(stop, stop + 1, ""))
     if character == "\\":
         return JsonError("json-string", "This is not a valid escape in JSON. Write a backslash as \\\\.", stop)
     if character in ("", "\n", "\r"):
