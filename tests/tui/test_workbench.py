@@ -68,10 +68,10 @@ async def test_grants_show_denies_and_managed_policies_and_expand_wildcards(acco
 async def test_a_grant_that_wraps_keeps_its_indent_at_any_width(aws):
     queue = f"arn:aws:sqs:eu-west-1:123456789012:{'q' * 60}"
     async with console("--policy", policy(allow("sqs:SendMessage", queue))) as user:
-        await user.sees("│   on arn:aws:sqs:eu-west-1:123456789012:qqq", "│      qqqqq")
+        await user.sees("│   on arn:aws:sqs:eu-west-1:123456789012:  ", "│      qqqqq")
         await user.pilot.resize_terminal(*NARROW)
         await user.click(" Grants ")
-        await user.sees(f"│   on {queue[:70]}", "│      qqqqq")
+        await user.sees("│   on arn:aws:sqs:eu-west-1:123456789012:  ", f"│      {'q' * 60} ")
 
 
 async def test_a_long_summary_says_how_much_more_there_is_and_opens(aws):
