@@ -91,6 +91,19 @@ async def test_the_values_dialog_starts_on_the_name_offers_the_region_and_focuse
         assert user.app.focused.name == "region"
 
 
+@pytest.mark.parametrize(("downs", "wrong"), [(1, "admin"), (2, "issuer")])
+async def test_the_revoke_dialog_focuses_the_field_that_is_wrong(aws, downs, wrong):
+    async with console() as user:
+        await user.command("revoke")
+        await user.sees("Admin profile")
+        await user.type("audit")
+        await user.press(*["down"] * downs)
+        await user.type("nonsense")
+        await user.press(*["up"] * downs, "enter")
+        await user.sees("✗")
+        assert user.app.focused.name == wrong
+
+
 def long_name(number):
     return f"example-corporation-platform-engineering-team{number}-production-workloads-AdministratorAccess"
 

@@ -144,8 +144,9 @@ async def _ask_for_plan(app: FedtuiApp, dialogs: _Dialogs, target: RevocationTar
         try:
             plans.append(revoking.plan(broker, request))
         except FedtuiError as problem:
-            if problem.field is Field.NAME:
-                raise WrongAnswerError("name", problem) from None
+            wrong_field = _field_at_fault(problem, answers)
+            if wrong_field:
+                raise WrongAnswerError(wrong_field, problem) from None
             raise
 
     # With the name filled in, the focus starts on a button, where a stray key changes nothing.
@@ -200,3 +201,14 @@ async def _show_parent_deny(app: FedtuiApp, record: TokenRecord) -> None:
     if deny and choice == "copy":
         reminder = "Nothing changes until an administrator adds it."
         await to_clipboard(app, deny.document, "the policy", after=reminder)
+
+
+def _field_at_fault(problem: FedtuiError, answers: Answers) -> str | None:
+    """Return the field that an error is about: the name, or the field whose value it mentions."""
+    if problem.field is Field.NAME:
+        return "name"
+    for field_name in ("issuer", "admin"):
+        value = answers.get(field_name, "").strip()
+        if value and value in problem.what:
+            return field_name
+    return None
