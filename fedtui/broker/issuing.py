@@ -100,7 +100,7 @@ def require_sendable(result: Review, *, force: bool = False, strict: bool = Fals
 
     With `force`, only errors that can never be overridden count. With `strict`, warnings count too.
     """
-    stops = [*result.unfilled, *result.unsafe] if force else list(result.errors)
+    stops = [*result.variable_errors, *result.safety_errors] if force else list(result.errors)
     if strict:
         stops += [finding for finding in result.findings if finding.severity is Severity.WARNING]
     if stops:
@@ -117,8 +117,8 @@ def comparable_request(draft: Draft) -> Request:
 def filled_request(broker: Broker, draft: Draft) -> Request:
     """Return a draft's request with its variables filled in. Only a bad variable is an error."""
     result = review_draft(broker, draft)
-    if result.unfilled:
-        raise UnsendableError(replace(result, findings=result.unfilled), list(result.unfilled))
+    if result.variable_errors:
+        raise UnsendableError(replace(result, findings=result.variable_errors), list(result.variable_errors))
     return result.request
 
 
@@ -133,8 +133,8 @@ def review_offline(broker: Broker, draft: Draft, *, force: bool = False) -> Revi
     if errors(findings) and not draft.template.request.role:
         for method in _possible_methods(draft.template.request):
             findings = _without_errors_fixed_by(method, draft, findings)
-    unsafe = tuple(finding for finding in result.unsafe if finding in findings)
-    return require_sendable(replace(result, findings=tuple(findings), unsafe=unsafe), force=force)
+    safety_errors = tuple(finding for finding in result.safety_errors if finding in findings)
+    return require_sendable(replace(result, findings=tuple(findings), safety_errors=safety_errors), force=force)
 
 
 def _is_about_policy_name(finding: Finding, request: Request) -> bool:

@@ -16,7 +16,7 @@ from fedtui.request import access
 from fedtui.request.access import Answer, Context
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import ManagedPolicies, is_bare_name, lacks_one, with_arns
+from fedtui.request.managed import ManagedPolicies, has_missing_policy, is_bare_name, resolve_policy_names
 from fedtui.request.route import with_method_and_role
 from fedtui.session.identities import account_in, name_in, role_session_target
 from fedtui.store.cache import Cache
@@ -94,9 +94,9 @@ def look_up(broker: Broker, given: tuple[str, ...], role: str = "") -> tuple[Man
     one that does not exist. `role` is the request's role, or "".
     """
     listed = _list_if_permitted(broker, role) if any(map(is_bare_name, given)) else []
-    arns = tuple(arn for arn in with_arns(given, listed) if arn.startswith("arn:"))
+    arns = tuple(arn for arn in resolve_policy_names(given, listed) if arn.startswith("arn:"))
     managed = read_managed(broker, arns)
-    if not listed and lacks_one(managed):
+    if not listed and has_missing_policy(managed):
         listed = _list_if_permitted(broker, role)
     return managed, listed
 
@@ -111,7 +111,7 @@ def _list_if_permitted(broker: Broker, role: str) -> list[str]:
 def with_managed(broker: Broker, request: Request) -> tuple[Request, ManagedPolicies]:
     """Return the request with each policy name replaced by its ARN, and those policies' texts."""
     managed, listed = look_up(broker, request.policy_arns, request.role)
-    return replace(request, policy_arns=with_arns(request.policy_arns, listed)), managed
+    return replace(request, policy_arns=resolve_policy_names(request.policy_arns, listed)), managed
 
 
 def _cached(broker: Broker, key: str, seconds: int, fetch: Callable[[], Any]) -> Any:

@@ -14,7 +14,7 @@ from fedtui.session.credentials import Credentials
 from fedtui.session.identities import RevocationTarget, is_same_identity, role_session_target
 from fedtui.store.cache import Cache
 from fedtui.store.fingerprint import change_times, fingerprint
-from fedtui.store.profiles import runs_a_program, with_sources
+from fedtui.store.profiles import profile_chain, runs_a_program
 from fedtui.store.writing import locked
 
 # The environment variables that can decide whose keys are used.
@@ -184,7 +184,7 @@ class _RequestCache:
 
         Even a named profile can get its keys from the environment or from a container.
         """
-        chain = list(with_sources(self._profile, self._environ))
+        chain = list(profile_chain(self._profile, self._environ))
         if self._broker.source.profile and chain:
             last_source = chain[-1]
             if any(name in last_source.settings for name in _OWN_KEY_SETTINGS):
@@ -195,7 +195,7 @@ class _RequestCache:
 def _refuse_profile_loop(broker: Broker, environ: Mapping[str, str]) -> None:
     """Raise an error if the issuer's keys would come from the profile that started this command."""
     waiting_profiles = environ.get(RESOLVING, "").splitlines()
-    for profile in with_sources(broker.source.profile or "default", environ):
+    for profile in profile_chain(broker.source.profile or "default", environ):
         if profile.name in waiting_profiles:
             raise FedtuiError(
                 f"The profile {profile.name} names itself as its issuer.",

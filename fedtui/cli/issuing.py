@@ -30,7 +30,7 @@ def write_source_notice(broker: Broker) -> None:
 
 def prepare_and_report(broker: Broker, draft: Draft, *, force: bool = False, strict: bool = False) -> PreparedRequest:
     """Check a draft and write its findings. Raise UnsendableError if it cannot be sent."""
-    with reporting():
+    with reporting_findings():
         prepared = issuing.prepare(broker, draft, force=force, strict=strict)
     write_findings(prepared.review.findings)
     return prepared
@@ -51,7 +51,7 @@ def send(prepared: PreparedRequest) -> Credentials:
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
+def reporting_findings() -> Iterator[None]:
     """Write the findings of any UnsendableError that is raised inside, and raise it again."""
     try:
         yield

@@ -137,7 +137,7 @@ def _choose_profile(flag: str | None, environ: Mapping[str, str], configured: st
     named = _first_set(environ, PROFILE_VARIABLES) or configured
     if not environ.get("AWS_ACCESS_KEY_ID"):
         return Source(named)
-    if not named or not holds_temporary_keys(environ):
+    if not named or not has_temporary_keys(environ):
         return Source()
     notice = (
         f"The environment contains temporary credentials, perhaps an earlier export. Using profile {named} instead."
@@ -154,7 +154,7 @@ def _how_to_unset_profile(environ: Mapping[str, str], configured: str | None) ->
     return f"{edit_config}, and {unset}" if configured else unset
 
 
-def holds_temporary_keys(environ: Mapping[str, str]) -> bool:
+def has_temporary_keys(environ: Mapping[str, str]) -> bool:
     """Check whether the environment contains an access key with a session token."""
     token = _first_set(environ, ("AWS_SESSION_TOKEN", "AWS_SECURITY_TOKEN"))
     return bool(environ.get("AWS_ACCESS_KEY_ID") and token)
@@ -162,7 +162,7 @@ def holds_temporary_keys(environ: Mapping[str, str]) -> bool:
 
 def has_usable_temporary_keys(environ: Mapping[str, str], now: datetime) -> bool:
     """Check whether the environment's temporary keys could issue: not our own export, and not expired."""
-    if not holds_temporary_keys(environ) or environ["AWS_ACCESS_KEY_ID"] == exported_key(environ):
+    if not has_temporary_keys(environ) or environ["AWS_ACCESS_KEY_ID"] == exported_key(environ):
         return False
     expiry = _first_set(environ, ("AWS_CREDENTIAL_EXPIRATION", "AWS_SESSION_EXPIRATION"))
     try:
@@ -181,7 +181,7 @@ def drop_leftovers(environ: MutableMapping[str, str]) -> None:
     """Remove the variables that would mislead botocore, such as those left by our own exports."""
     _drop_empty_variables(environ)
     _drop_exported_region(environ)
-    if not holds_temporary_keys(environ):
+    if not has_temporary_keys(environ):
         environ.pop("AWS_CREDENTIAL_EXPIRATION", None)
     _drop_sandbox_endpoint(environ)
 

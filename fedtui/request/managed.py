@@ -42,13 +42,13 @@ def texts_of(arns: Sequence[str], managed: ManagedPolicies) -> dict[str, str | N
     return texts
 
 
-def lacks_one(managed: ManagedPolicies) -> bool:
+def has_missing_policy(managed: ManagedPolicies) -> bool:
     """Check whether IAM answered that one of the policies does not exist."""
     problems = [result for result in managed.values() if isinstance(result, FedtuiError)]
     return any(problem.aws_code == "NoSuchEntity" for problem in problems)
 
 
-def with_arns(given: tuple[str, ...], listed: Sequence[str]) -> tuple[str, ...]:
+def resolve_policy_names(given: tuple[str, ...], listed: Sequence[str]) -> tuple[str, ...]:
     """Replace each bare name with its ARN, if exactly one listed policy has that name."""
     arns = []
     for name_or_arn in given:

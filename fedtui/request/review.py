@@ -8,9 +8,9 @@ from fedtui.policy.lint import lint
 from fedtui.request import rules
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import ManagedPolicies, check_listed, texts_of, with_arns
+from fedtui.request.managed import ManagedPolicies, check_listed, resolve_policy_names, texts_of
 from fedtui.request.method_rules import account_of, check_role, check_safety
-from fedtui.request.route import NO_LIMITS, Limits, shortened, with_method_and_role
+from fedtui.request.route import NO_LIMITS, Limits, shorten_duration, with_method_and_role
 from fedtui.request.size import UNCALIBRATED, Calibration, Size, measure
 from fedtui.request.template import Template, fill, relocate, variable_names
 from fedtui.request.variables import check_variables, clean_values
@@ -32,14 +32,14 @@ OFFLINE = ReviewContext()
 
 @dataclass(frozen=True)
 class Review:
-    """The result of checking a request. `unfilled` and `unsafe` are also among the `findings`."""
+    """The result of checking a request. `variable_errors` and `safety_errors` are also among the `findings`."""
 
     request: Request  # As it would be sent.
     findings: tuple[Finding, ...]
     size: Size
     values: Mapping[str, str]  # The values of the variables, as they were filled in.
-    unfilled: tuple[Finding, ...] = ()  # Errors in the variables, which leave no request to send.
-    unsafe: tuple[Finding, ...] = ()  # Errors in the request that not even --force overrides.
+    variable_errors: tuple[Finding, ...] = ()  # Errors in the variables, which leave no request to send.
+    safety_errors: tuple[Finding, ...] = ()  # Errors in the request that not even --force overrides.
 
     @property
     def errors(self) -> list[Finding]:
@@ -73,8 +73,8 @@ def review(
     # Work out the call: its method, its role, its managed policies' ARNs and its duration.
     request = with_method_and_role(request, context.issuer)
     usable_arns = _usable_policy_arns(request, context)
-    request = replace(request, policy_arns=with_arns(request.policy_arns, usable_arns))
-    request, duration_notes = shortened(request, context.issuer, context.limits)
+    request = replace(request, policy_arns=resolve_policy_names(request.policy_arns, usable_arns))
+    request, duration_notes = shorten_duration(request, context.issuer, context.limits)
     size = measure(request, context.calibrations.get(request.method.name, UNCALIBRATED))
 
     # Check it.
@@ -95,8 +95,8 @@ def review(
         findings=tuple(in_order([*variable_errors, *safety_errors, *findings])),
         size=size,
         values=real_values,
-        unfilled=variable_errors,
-        unsafe=safety_errors,
+        variable_errors=variable_errors,
+        safety_errors=safety_errors,
     )
 
 

@@ -88,7 +88,7 @@ def passes_through_profile_role(request: Request, issuer: Issuer) -> bool:
     return not is_for_profile_role
 
 
-def shortened(request: Request, issuer: Issuer | None, limits: Limits) -> tuple[Request, list[Finding]]:
+def shorten_duration(request: Request, issuer: Issuer | None, limits: Limits) -> tuple[Request, list[Finding]]:
     """Lower the request's duration to the shortest known limit, with a finding that says so.
 
     An empty or invalid duration is left as it is.

@@ -8,7 +8,7 @@ from fedtui.direct import digest
 from fedtui.store import inputs
 from fedtui.store.awsfiles import config_path, credentials_path, read_sections
 from fedtui.store.folders import expand
-from fedtui.store.profiles import Profile, with_sources
+from fedtui.store.profiles import Profile, profile_chain
 
 _TOKEN_FILE_VARIABLES = ("AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE")
 
@@ -19,7 +19,7 @@ def fingerprint(profile: str, environ: Mapping[str, str]) -> list[object]:
     It contains the lines of the profile and of its source profiles, and a digest of each of
     their sign-in files. The lines can contain keys, so store only a digest of the result.
     """
-    chain = list(with_sources(profile, environ))
+    chain = list(profile_chain(profile, environ))
     names = {profile} | {source.name for source in chain}
     digests = [_file_digest(path) for path in _sign_in_files(chain, environ)]
     return [*_profile_lines(names, environ), *digests]
@@ -30,7 +30,7 @@ def change_times(profile: str, environ: Mapping[str, str]) -> list[int | None]:
 
     Unlike the fingerprint, this also reveals a file that was changed and then changed back.
     """
-    chain = list(with_sources(profile, environ))
+    chain = list(profile_chain(profile, environ))
     paths = [credentials_path(environ), config_path(environ), *_sign_in_files(chain, environ)]
     return [_change_time(path) for path in paths]
 

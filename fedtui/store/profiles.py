@@ -101,7 +101,7 @@ def _decoded_settings(section: Section) -> dict[str, str]:
     return {name.decode(errors="replace"): value.decode(errors="replace") for name, value in section.settings.items()}
 
 
-def with_sources(profile: str, environ: Mapping[str, str]) -> Iterator[Profile]:
+def profile_chain(profile: str, environ: Mapping[str, str]) -> Iterator[Profile]:
     """Yield the profile, then its source_profile, and so on. A loop in the chain ends it."""
     unvisited = read_profiles(environ)
     while profile in unvisited:
@@ -116,7 +116,7 @@ def runs_a_program(profile: str | None, environ: Mapping[str, str]) -> bool:
     """Check whether getting the profile's keys may run a credential_process."""
     if not profile and environ.get("AWS_ACCESS_KEY_ID"):
         return False
-    chain = with_sources(profile or "default", environ)
+    chain = profile_chain(profile or "default", environ)
     return any("credential_process" in source.settings for source in chain)
 
 
@@ -127,7 +127,7 @@ def may_ask(profile: str | None, environ: Mapping[str, str]) -> bool:
     """
     if runs_a_program(profile, environ):
         return True
-    sources = list(with_sources(profile or "default", environ))[1:]
+    sources = list(profile_chain(profile or "default", environ))[1:]
     return any("mfa_serial" in source.settings for source in sources)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from fedtui.export import stanza as stanzas
+from fedtui.export import profile_section as stanzas
 from tests.support.programs import FEDTUI, ROOT, aws_cli, need, run
 from tests.support.samples import write
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fedtui.errors import FedtuiError
-from fedtui.export import stanza as stanzas
+from fedtui.export import profile_section as stanzas
 from tests.support.programs import run
 from tests.support.samples import script, write
 

@@ -21,8 +21,8 @@ def filled(document=FOLDER, declared=None, arns=(), **values):
 @given(st.text(min_size=1) | st.text("ab/ .\\\"'$", min_size=1))
 def test_a_value_stays_text_or_is_refused(value):
     result = filled(dir=value)
-    if result.unfilled:
-        assert codes(result.unfilled) == ["variable-widens"]
+    if result.variable_errors:
+        assert codes(result.variable_errors) == ["variable-widens"]
     else:
         plain = value.strip().strip("/").strip()
         assert (result.errors, [mark for mark in ("*", "?", "${", "//") if mark in plain]) == ([], [])
@@ -82,15 +82,19 @@ def test_a_value_whose_meaning_is_plain_gives_the_same_request_as_the_clean_one(
     ],
 )
 def test_any_other_value_that_makes_its_string_doubtful_is_refused(document, sound, doubtful):
-    assert [value for value in sound if filled(document, x=value).unfilled] == []
-    assert [value for value in doubtful if codes(filled(document, x=value).unfilled) != ["variable-widens"]] == []
-    assert [value for value in doubtful if filled(document, {"x": Variable(wildcards=True)}, x=value).unfilled] == []
+    assert [value for value in sound if filled(document, x=value).variable_errors] == []
+    assert [
+        value for value in doubtful if codes(filled(document, x=value).variable_errors) != ["variable-widens"]
+    ] == []
+    assert [
+        value for value in doubtful if filled(document, {"x": Variable(wildcards=True)}, x=value).variable_errors
+    ] == []
 
 
 def test_a_slash_is_kept_where_the_template_does_not_supply_one():
     assert "reports/a/*" in filled(policy(allow(resource="arn:aws:s3:::reports/{{x}}*")), x="a/").request.policy
     both = policy(allow(resource=["arn:aws:s3:::r/{{x}}*", "arn:aws:s3:::s/{{x}}/*"]))
-    assert codes(filled(both, x="a/").unfilled) == ["variable-widens"]
+    assert codes(filled(both, x="a/").variable_errors) == ["variable-widens"]
 
 
 def test_a_value_is_cleaned_on_its_way_through_a_tag():
@@ -105,7 +109,7 @@ def test_a_value_is_substituted_once():
 
 @pytest.mark.parametrize("value", ["", "*", "a?", "${aws:userid}"])
 def test_a_widening_value_needs_wildcards_true(value):
-    assert codes(filled(dir=value).unfilled) == ["variable-widens"]
+    assert codes(filled(dir=value).variable_errors) == ["variable-widens"]
     assert not filled(declared={"dir": Variable(wildcards=True)}, dir=value).errors
 
 
@@ -113,7 +117,9 @@ def test_a_widening_value_needs_wildcards_true(value):
     ("place", "a", "b"), [("{{a}}{{b}}", "$", "{aws:userid}"), ("${{a}}/{{b}}", "{aws:userid}", "x")]
 )
 def test_a_policy_variable_cannot_be_put_together_across_an_edge(place, a, b):
-    assert "variable-widens" in codes(filled(policy(allow(resource=f"arn:aws:s3:::r/{place}")), a=a, b=b).unfilled)
+    assert "variable-widens" in codes(
+        filled(policy(allow(resource=f"arn:aws:s3:::r/{place}")), a=a, b=b).variable_errors
+    )
 
 
 @pytest.mark.parametrize(
@@ -127,31 +133,31 @@ def test_a_policy_variable_cannot_be_put_together_across_an_edge(place, a, b):
     ],
 )
 def test_a_variable_that_decides_what_a_statement_does_needs_choices(statement):
-    assert codes(filled(policy(statement), x="GetObject").unfilled) == ["variable-needs-choices"]
+    assert codes(filled(policy(statement), x="GetObject").variable_errors) == ["variable-needs-choices"]
 
 
 def test_so_does_one_in_a_managed_policy_arn_and_its_value_must_be_among_them():
     arns, choices = ("arn:aws:iam::aws:policy/{{p}}",), {"p": Variable(choices=("ReadOnlyAccess",))}
-    assert codes(filled("", arns=arns, p="x").unfilled) == ["variable-needs-choices"]
-    assert codes(filled("", choices, arns, p="AdministratorAccess").unfilled) == ["variable-choice"]
+    assert codes(filled("", arns=arns, p="x").variable_errors) == ["variable-needs-choices"]
+    assert codes(filled("", choices, arns, p="AdministratorAccess").variable_errors) == ["variable-choice"]
     assert not filled("", choices, arns, p="ReadOnlyAccess").errors
 
 
 def test_a_value_cannot_widen_through_a_short_arn_a_tag_or_a_policy_variable():
-    assert codes(filled(policy(allow(resource="{{x}}")), x="arn:aws:s3").unfilled) == ["variable-widens"]
+    assert codes(filled(policy(allow(resource="{{x}}")), x="arn:aws:s3").variable_errors) == ["variable-widens"]
     assert not filled(policy(allow(resource="{{x}}")), x="arn:aws:s3:::a/b").findings
     inside = policy(allow(resource="arn:aws:s3:::r/${aws:PrincipalTag/{{x}}}*"))
-    assert codes(filled(inside, x="k, ''").unfilled) == ["variable-needs-choices"]
+    assert codes(filled(inside, x="k, ''").variable_errors) == ["variable-needs-choices"]
     by_tag = Request("audit", policy=inside.replace("{{x}}", "Team"), tags=(Tag("Team", "{{x}}"),))
-    assert codes(review(Template(by_tag), {"x": ""}).unfilled) == ["variable-widens"]
+    assert codes(review(Template(by_tag), {"x": ""}).variable_errors) == ["variable-widens"]
 
 
 def test_a_variable_outside_a_string_is_refused():
-    assert codes(filled('{"Statement": {{x}}}', x="[]").unfilled) == ["variable-outside-string"]
+    assert codes(filled('{"Statement": {{x}}}', x="[]").variable_errors) == ["variable-outside-string"]
 
 
 def test_missing_and_unknown_variables_are_named():
-    unknown, missing = filled(dri="x").unfilled
+    unknown, missing = filled(dri="x").variable_errors
     assert ('"dri"' in unknown.message, "Did you mean dir?" in unknown.message, "dir" in missing.message) == (True,) * 3
 
 

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from fedtui.broker import policies
 from fedtui.broker.issuing import filled_request
 from fedtui.cli.arguments import Arguments
-from fedtui.cli.issuing import reporting
+from fedtui.cli.issuing import reporting_findings
 from fedtui.cli.setup import open_broker, read_draft
 from fedtui.cli.streams import write_json, write_lines
 from fedtui.policy.evaluate import Decision
@@ -18,7 +18,7 @@ def run(arguments: Arguments) -> int:
     with open_broker(arguments) as broker:
         draft = read_draft(arguments, broker)
         context = parse_context(arguments.context or ())
-        with reporting():
+        with reporting_findings():
             request = filled_request(broker, draft)
         request, managed = policies.with_managed(broker, request)
         answer = policies.can(

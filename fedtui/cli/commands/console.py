@@ -64,7 +64,7 @@ def _example_if_empty(draft: Draft, configured_duration: str) -> Draft:
 
 def _run_app(model: Model) -> int:
     """Run the console until it ends, and return its exit status."""
-    model.issuer.run_program_first()
+    model.issuer.run_credential_process()
     app = make_app(model)
     ended_normally = False
     try:

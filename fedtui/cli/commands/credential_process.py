@@ -5,7 +5,7 @@ import os
 from fedtui.broker.issuing import review_offline
 from fedtui.broker.process_cache import cached_or_new_token
 from fedtui.cli.arguments import Arguments
-from fedtui.cli.issuing import prepare_and_report, reporting, send, write_source_notice
+from fedtui.cli.issuing import prepare_and_report, reporting_findings, send, write_source_notice
 from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
 from fedtui.cli.streams import silent_on_success, write_stderr, write_stdout
 from fedtui.store.inputs import watching
@@ -20,7 +20,7 @@ def run(arguments: Arguments) -> int:
     with silent_on_success(), watching() as inputs:
         broker = make_broker(arguments)
         draft = read_draft(arguments, broker)
-        with reporting():
+        with reporting_findings():
             request = review_offline(broker, draft).request
         write_source_notice(broker)
         token = cached_or_new_token(

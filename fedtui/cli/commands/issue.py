@@ -7,7 +7,7 @@ from fedtui.broker.core import Broker
 from fedtui.broker.issuing import require_sendable, review_draft
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.copying import copy
-from fedtui.cli.issuing import prepare, reporting, send
+from fedtui.cli.issuing import prepare, reporting_findings, send
 from fedtui.cli.setup import make_broker, read_draft, refuse_sandbox
 from fedtui.cli.streams import write_findings, write_json, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
@@ -36,7 +36,7 @@ def run(arguments: Arguments) -> int:
 def _print_request(broker: Broker, arguments: Arguments) -> None:
     """Check the request and print its JSON, without calling AWS."""
     review = review_draft(broker, read_draft(arguments, broker))
-    with reporting():
+    with reporting_findings():
         require_sendable(review, force=bool(arguments.force), strict=bool(arguments.strict))
     _check_query(arguments, review.request.method)
     write_findings(review.findings)

@@ -10,7 +10,7 @@ from fedtui.broker.core import Broker
 from fedtui.broker.explain_denials import explain_denials
 from fedtui.broker.issuing import filled_request
 from fedtui.cli.arguments import Arguments
-from fedtui.cli.issuing import reporting
+from fedtui.cli.issuing import reporting_findings
 from fedtui.cli.setup import make_broker, read_draft
 from fedtui.cli.streams import finding_line, has_terminal, write_json, write_lines, write_stderr
 from fedtui.errors import FedtuiError
@@ -42,7 +42,7 @@ def _given_request(arguments: Arguments, broker: Broker) -> Request | None:
     request = draft.template.request
     if not (draft.file or request.policy or request.policy_arns):
         return None
-    with reporting():
+    with reporting_findings():
         return filled_request(broker, draft)
 
 

@@ -35,8 +35,8 @@ async def can(app: FedtuiApp) -> None:
     if assessment is None:
         return
     review = assessment.review
-    if review.unfilled:
-        raise FedtuiError("The request's variables cannot be filled in yet.", review.unfilled[0].message)
+    if review.variable_errors:
+        raise FedtuiError("The request's variables cannot be filled in yet.", review.variable_errors[0].message)
 
     dialog = _Questions(app, review.request).dialog
     result = await app.push_screen_wait(dialog)

@@ -9,7 +9,7 @@ from fedtui.export.clipboard import Copied
 from fedtui.export.formats import DESCRIPTIONS, for_pasting, format_label
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.picker import Item, Picker
-from fedtui.tui.flows.shared import no_credentials_error, outdated_notice, require_live_token
+from fedtui.tui.flows.shared import no_credentials_error, outdated_notice, require_active_token
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.tokens import SECRET_KEY, SESSION_TOKEN, HeldToken
 
@@ -79,7 +79,7 @@ async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool)
 
 async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
     """Copy whole credentials in the chosen format. The default is the latest."""
-    token = require_live_token(app, token)
+    token = require_active_token(app, token)
     text = for_pasting(token.credentials, app.model.format)
     what = f"the credentials for {format_label(app.model.format)}"
     confirmed = await to_clipboard(app, text, what, secret=True, caution=outdated_notice(app, token))
@@ -87,16 +87,16 @@ async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
 
 
 async def copy_key_id(app: FedtuiApp) -> None:
-    await to_clipboard(app, require_live_token(app).credentials.access_key_id, "the access key id")
+    await to_clipboard(app, require_active_token(app).credentials.access_key_id, "the access key id")
 
 
 async def copy_secret(app: FedtuiApp) -> None:
-    token = require_live_token(app)
+    token = require_active_token(app)
     await _copy_one_secret(app, token, SECRET_KEY, token.credentials.secret_access_key)
 
 
 async def copy_token(app: FedtuiApp) -> None:
-    token = require_live_token(app)
+    token = require_active_token(app)
     await _copy_one_secret(app, token, SESSION_TOKEN, token.credentials.session_token)
 
 

@@ -15,7 +15,7 @@ from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, checking_field
 from fedtui.tui.flows.copying import to_clipboard
-from fedtui.tui.flows.shared import confirm, hand_over_terminal, outdated_notice, require_live_token
+from fedtui.tui.flows.shared import confirm, hand_over_terminal, outdated_notice, require_active_token
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import join, plain
 
@@ -24,7 +24,7 @@ _WHO_CAN_READ = "with its folder's permissions" if os.name == "nt" else "readabl
 
 async def export(app: FedtuiApp) -> None:
     """Ask for a file or a profile, and write the credentials to it."""
-    token = require_live_token(app)
+    token = require_active_token(app)
     fields = [
         InputField("file", "To a file", help=f"In the {app.model.format} format, {_WHO_CAN_READ}"),
         InputField("profile", "Or a profile", help="A new AWS profile, or one that fedtui wrote"),
@@ -99,7 +99,7 @@ async def _choose_format(app: FedtuiApp, path: Path) -> str | None:
 
 async def shell(app: FedtuiApp) -> None:
     """Open the user's shell with the credentials in its environment."""
-    token = require_live_token(app)
+    token = require_active_token(app)
     credentials = token.credentials
     greeting = f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated_notice(app, token)}"
     environment = child.environment(credentials, os.environ)
@@ -111,7 +111,7 @@ async def sign_in(app: FedtuiApp) -> None:
     """Make a sign-in link for the web console, and open, copy or show it."""
     if app.model.broker.sandbox:
         raise FedtuiError(*NOT_IN_SANDBOX)
-    token = require_live_token(app)
+    token = require_active_token(app)
     link = ""
 
     def make_link(action: str, answers: Answers) -> None:

@@ -8,7 +8,7 @@ from fedtui.session.record import TokenRecord
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.flows import copying, revoking
-from fedtui.tui.flows.shared import require_live_token
+from fedtui.tui.flows.shared import require_active_token
 from fedtui.tui.flows.templates import may_replace_form
 from fedtui.tui.model.tokens import HeldToken
 from fedtui.tui.screens.issued import IssuedScreen
@@ -53,4 +53,4 @@ def _held_token(app: FedtuiApp, record: TokenRecord | None) -> HeldToken:
             "fedtui keeps secrets only until it quits, so it has none for this row.",
             "Press Enter to load the request and issue it again.",
         )
-    return require_live_token(app, token)
+    return require_active_token(app, token)

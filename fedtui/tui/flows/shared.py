@@ -25,7 +25,7 @@ def no_credentials_error(app: FedtuiApp) -> FedtuiError:
     return FedtuiError("There are no credentials yet.", f"Press {app.keys.shown('issue')} to issue them.")
 
 
-def require_live_token(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
+def require_active_token(app: FedtuiApp, token: HeldToken | None = None) -> HeldToken:
     """Return the given token, or else the latest. Raise an error if there is none or it has expired."""
     token = token or app.model.tokens.latest
     if token is None:

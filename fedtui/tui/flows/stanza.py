@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
-from fedtui.export.stanza import stanza
+from fedtui.export.profile_section import stanza
 from fedtui.request.fields import Request
 from fedtui.store.config import default_config_path
 from fedtui.store.draft import Draft
@@ -22,7 +22,7 @@ async def copy_stanza(app: FedtuiApp) -> None:
     _require_issuer_profile(app)
     file = _require_saved_template(app)
     assessment = await app.model.assess()
-    if assessment.review.unfilled and not await ask_values(app):
+    if assessment.review.variable_errors and not await ask_values(app):
         return
     issuer_profile = broker.source.profile or "default"
     name = f"{file.name}-session" if file.name == issuer_profile else file.name

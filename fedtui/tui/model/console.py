@@ -14,7 +14,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.duration import LONGEST, LONGEST_FOR_ROOT
 from fedtui.request.issuer import Source
-from fedtui.request.managed import is_bare_name, lacks_one
+from fedtui.request.managed import has_missing_policy, is_bare_name
 from fedtui.request.review import Review
 from fedtui.session.revocation import is_ended
 from fedtui.store.draft import Draft
@@ -148,7 +148,7 @@ class Model:
         """Start reading the request's managed policies, and the account's list if that could help."""
         issuer, arns = self.issuer, review.request.policy_arns
         issuer.follow_role(review.request)
-        if any(is_bare_name(arn) for arn in arns) or lacks_one(issuer.managed):
+        if any(is_bare_name(arn) for arn in arns) or has_missing_policy(issuer.managed):
             issuer.list_policies()
 
         bad_rows = {finding.row for finding in review.errors if finding.field is Field.POLICY_ARNS}

@@ -43,7 +43,7 @@ class IssuerModel:
         """Return the account's managed policies, or an empty list if they are not known."""
         return self.policy_list if isinstance(self.policy_list, list) else []
 
-    def run_program_first(self) -> None:
+    def run_credential_process(self) -> None:
         """Run the profile's credential_process, if it has one, before the console opens.
 
         The program may ask for a passphrase, which must never be typed into the form.

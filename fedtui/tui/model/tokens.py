@@ -80,7 +80,7 @@ class TokensModel:
         unexpired = [token for token in self.held.values() if token.credentials.seconds_left(now) > 0]
         return [token for token in unexpired if not token.is_delivered]
 
-    def live_count(self, now: datetime) -> int:
+    def active_count(self, now: datetime) -> int:
         """Return the number of tokens in the ledger that are neither revoked nor expired."""
         return sum(1 for record in self._active_records if record.seconds_left(now) > 0)
 

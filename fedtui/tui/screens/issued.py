@@ -129,7 +129,7 @@ class IssuedScreen(Screen[None]):
         model = self.model
         now = model.broker.clock()
         self.top.show(model.issuer.identity, model.issuer.problem, self.keys, sandbox=model.broker.sandbox is not None)
-        self.top.live = model.tokens.live_count(now)
+        self.top.live = model.tokens.active_count(now)
         self.table.update_countdowns(now)
 
     def on_resize(self) -> None:

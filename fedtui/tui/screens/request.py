@@ -231,7 +231,7 @@ class RequestScreen(RequestLayout):
         """Update all that depends on the clock."""
         now = self.model.broker.clock()
         self.credentials.tick(now)
-        self.top.live = self.model.tokens.live_count(now)
+        self.top.live = self.model.tokens.active_count(now)
         end = self.model.end_if_issued_now()
         self.form.basics.show_end(f"until {local_time(end, now)}" if end else "")
 
