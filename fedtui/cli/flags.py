@@ -8,6 +8,7 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.streams import write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.policy.extract import extract_policy
+from fedtui.policy.other_formats import refuse_if_not_a_file_name
 from fedtui.request.fields import ROLE_FIELDS, Request, Tag
 from fedtui.request.template import Template
 from fedtui.store.folders import expand
@@ -83,7 +84,11 @@ def read_file(word: str) -> str:
     if word == "-":
         return read_standard_input()
     path = word.partition("://")[2] if word.startswith(_FILE_PREFIXES) else word
-    return read_text(expand(path))
+    try:
+        return read_text(expand(path))
+    except FedtuiError:
+        refuse_if_not_a_file_name(word)
+        raise
 
 
 def _read_if_file(word: str) -> str:
@@ -95,7 +100,8 @@ def _json_or_file(word: str) -> str:
 
 
 def _read_policy(word: str) -> str:
-    policy = extract_policy(_json_or_file(word))
+    has_several_lines = "\n" in word.strip()  # Then it is not a path, even if it starts with a comment.
+    policy = extract_policy(word if has_several_lines else _json_or_file(word))
     if not policy.strip():  # Most likely an unset shell variable, or a command that failed.
         raise FedtuiError("--policy is empty.", "Give it a policy, or leave the flag out.")
     return policy

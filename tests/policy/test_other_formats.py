@@ -89,3 +89,16 @@ def test_text_in_the_place_of_a_file_name_is_named(word, words):
     with pytest.raises(FedtuiError, match=words):
         refuse_if_not_a_file_name(word)
     assert refuse_if_not_a_file_name("policies/ReadOnlyAccess.json") is None
+
+
+@pytest.mark.parametrize(
+    ("word", "words"), [(MANAGED, "--policy-arns"), (YAML, "YAML"), ("jsonencode({})", "Terraform")]
+)
+def test_every_command_names_what_it_got_instead_of_a_file(cli, word, words):
+    for command in (["check"], ["shrink"], ["check", "--policy"], ["can", "s3:GetObject", "*", "--policy"]):
+        result = cli(*command, word)
+        assert (result.status, words in result.out + result.err) == (1, True), command
+
+
+def test_a_policy_in_a_markdown_block_can_be_given_inline(cli):
+    assert cli("check", "--name", "audit", "--policy", f"```json\n{POLICY}\n```").status == 0

@@ -12,6 +12,7 @@ from fedtui.cli.streams import finding_line, write_json, write_lines
 from fedtui.errors import FedtuiError
 from fedtui.findings import Field, error
 from fedtui.policy.extract import extract_policy
+from fedtui.policy.other_formats import explain_other_format
 from fedtui.request.fields import Request
 from fedtui.request.review import Review, review
 from fedtui.request.size import MOST_CHARACTERS, Size
@@ -90,6 +91,8 @@ def _is_policy_file(source: str) -> bool:
         return True
     if source.endswith(".toml"):
         return False
+    if explain_other_format(source):  # Such as an ARN. Reading it as a file gives the error that says so.
+        return True
     return source == "-" or source.startswith("file://") or os.path.exists(source)  # noqa: PTH110 - Path.exists can raise.
 
 

@@ -13,6 +13,7 @@ from fedtui.policy import shrink as shrinking
 from fedtui.policy.extract import extract_policy
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify, pretty
+from fedtui.policy.other_formats import refuse_if_not_a_file_name
 from fedtui.store.folders import expand
 from fedtui.store.reading import read_text
 from fedtui.store.writing import explaining_write_errors
@@ -55,7 +56,12 @@ async def load_policy(app: FedtuiApp) -> None:
 
 def _read_chosen_file(_button: str, answers: Answers) -> str:
     path = answers["path"].strip().strip("\"'")  # Terminals put quotes around a file that is dragged in.
-    return readable(extract_policy(read_text(expand(path))))
+    try:
+        text = read_text(expand(path))
+    except FedtuiError:
+        refuse_if_not_a_file_name(path)
+        raise
+    return readable(extract_policy(text))
 
 
 async def edit_policy(app: FedtuiApp) -> None:
