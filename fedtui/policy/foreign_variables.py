@@ -5,6 +5,7 @@ files, they are still there.
 """
 
 import re
+from functools import lru_cache
 
 from fedtui.policy import arn, catalogue
 from fedtui.policy.placeholders import Leftover, find_placeholder
@@ -38,6 +39,7 @@ _EXPRESSIONS = {
 }
 
 
+@lru_cache(maxsize=32768)
 def find_miswritten_variable(text: str) -> Leftover | None:
     """Return a policy variable that is written in another tool's way, such as $${aws:userid}, or None."""
     for pattern, description in _MISWRITTEN.items():

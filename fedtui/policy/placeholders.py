@@ -6,6 +6,7 @@ a bucket, a table or a queue cannot contain brackets or a dollar sign, so there 
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from fedtui.policy import arn
 from fedtui.text import quoted
@@ -89,6 +90,7 @@ _PATH_SEPARATOR = re.compile("[:/]")
 _LONGEST_TEXT = 2048  # No longer text fits in a session policy, and searching it could be slow.
 
 
+@lru_cache(maxsize=32768)
 def find_placeholder(text: str) -> Leftover | None:
     """Return a placeholder in a resource, or in a condition's key or value, or None if there is none."""
     if len(text) > _LONGEST_TEXT:
