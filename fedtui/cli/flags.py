@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from fedtui.broker.core import Broker
+from fedtui.cli.allow import with_allowed_tasks
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.streams import write_stderr
 from fedtui.errors import FedtuiError
@@ -59,8 +61,8 @@ def with_default_role(request: Request, role: str, arguments: Arguments) -> Requ
     return replace(request, role=role)
 
 
-def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) -> Template:
-    """Return the template with `fields` replaced, and with the tags of --tag added."""
+def overlay(template: Template, fields: dict[str, Any], arguments: Arguments, broker: Broker) -> Template:
+    """Return the template with `fields` replaced, and with the tags of --tag and the tasks of --allow added."""
     request = replace(template.request, **fields)
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:
         managed = counted(len(request.policy_arns), "managed policy ARN")
@@ -69,6 +71,8 @@ def overlay(template: Template, fields: dict[str, Any], arguments: Arguments) ->
             "To remove them, add --policy-arns with nothing after it."
         )
     request = replace(request, tags=_merge_tags(request.tags, arguments))
+    if arguments.allow:
+        request = with_allowed_tasks(request, arguments.allow, broker)
     # A variable whose field was replaced stays declared, so that a --var for it is not an error.
     declared = {**template.variables, **template.declared}
     return replace(template, request=request, declared=declared)

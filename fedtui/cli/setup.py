@@ -55,7 +55,7 @@ def read_draft(arguments: Arguments, broker: Broker) -> Draft:
     if arguments.template is not None:
         file = broker.templates.find(arguments.template)
         template = file.load()
-    template = flags.overlay(template, flags.given_fields(arguments), arguments)
+    template = flags.overlay(template, flags.given_fields(arguments), arguments, broker)
     request = replace(template.request, duration=template.request.duration or broker.config.duration)
     request = flags.with_default_role(request, broker.default_role, arguments)
     return Draft(replace(template, request=request), flags.values(arguments), file)

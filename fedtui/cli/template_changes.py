@@ -41,7 +41,7 @@ def save(broker: Broker, arguments: Arguments) -> None:
             f"To change some of its fields, use the same flags with: {edit_command}\n"
             "To keep it under another name, use fedtui templates rename. To replace all of it, add --force.",
         )
-    template = _with_flags(Template(), arguments)
+    template = _with_flags(broker, Template(), arguments)
     _check(template, flags.values(arguments), force=arguments.force)
     file = broker.templates.save(name, with_new_defaults(template, flags.values(arguments)))
     write_stderr(f"Saved {file.path}.")
@@ -80,7 +80,7 @@ def _edit_with_flags(broker: Broker, file: TemplateFile, arguments: Arguments) -
     changed = original
     for field in arguments.remove or ():
         changed = _without(changed, field)
-    changed = _with_flags(changed, arguments)
+    changed = _with_flags(broker, changed, arguments)
     _check(changed, flags.values(arguments), force=arguments.force, original=original)
     changed = with_new_defaults(changed, flags.values(arguments))
     if stored_values(changed) == stored_values(original):
@@ -88,9 +88,9 @@ def _edit_with_flags(broker: Broker, file: TemplateFile, arguments: Arguments) -
     return edit_template(broker.templates, file, changed)
 
 
-def _with_flags(template: Template, arguments: Arguments) -> Template:
+def _with_flags(broker: Broker, template: Template, arguments: Arguments) -> Template:
     """Return the template with the fields and the description that the flags give."""
-    request = flags.overlay(template, flags.given_fields(arguments), arguments).request
+    request = flags.overlay(template, flags.given_fields(arguments), arguments, broker).request
     if request.method_name:
         raise FedtuiError(
             "A template cannot contain a method, because the issuer and the role decide it.",

@@ -119,3 +119,8 @@ def _minimum_bytes(request: Request) -> int:
 
 def _utf8(text: str) -> bytes:
     return text.encode(errors="replace")
+
+
+def room_for_policy(request: Request) -> int:
+    """Return how many characters the inline policy can have beside the request's managed policy ARNs."""
+    return MOST_CHARACTERS - sum(len(arn) for arn in request.policy_arns)

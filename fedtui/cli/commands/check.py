@@ -26,11 +26,11 @@ _FINDING_JSON_KEYS = ("severity", "code", "field", "message", "line", "column")
 
 
 def run(arguments: Arguments) -> int:
-    templates = make_broker(arguments).templates
+    broker = make_broker(arguments)
     fields = flags.given_fields(arguments)
     values = flags.values(arguments)
     sources = _list_sources(arguments)
-    if not sources and not fields and not arguments.tag:
+    if not sources and not fields and not arguments.tag and not arguments.allow:
         raise FedtuiError(
             "There is nothing to check.",
             "Name a template, a policy file or a folder, or add request flags.",
@@ -39,7 +39,7 @@ def run(arguments: Arguments) -> int:
     status = 0
     for source in sources or [_FLAGS_ONLY]:
         try:
-            template = flags.overlay(_load(source, templates), fields, arguments)
+            template = flags.overlay(_load(source, broker.templates), fields, arguments, broker)
             result = _review(source, template, values, is_one_of_many=len(sources) > 1)
         except FedtuiError as problem:
             result = _unreadable(problem)

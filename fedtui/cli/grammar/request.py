@@ -36,6 +36,14 @@ def _add_field_flags(parser: Parser) -> None:
         help="how long they last: 15m to 36h, or a number of seconds (default: 12h)",
     )
     group.add_argument(
+        "--allow",
+        action="append",
+        nargs=2,
+        metavar=("ACCESS", "RESOURCE"),
+        help="add a task to the policy, such as read, write, send or push, on an ARN, a URL, "
+        "an s3:// address or an image; ACCESS can be several words with commas; can be repeated",
+    )
+    group.add_argument(
         "--policy",
         metavar="JSON|FILE|-",
         help="the inline session policy; - reads standard input",
