@@ -4,13 +4,15 @@ import re
 from collections.abc import Sequence
 
 from fedtui.errors import FedtuiError
-from fedtui.policy import arn, catalogue, risky_actions
+from fedtui.policy import arn, catalogue
 from fedtui.policy.api_names import hint_for_api_name
 from fedtui.policy.append import append_statements
 from fedtui.policy.catalogue import Action
 from fedtui.policy.layout import json_item_or_list, json_object, json_string
+from fedtui.policy.levels import Choice, LeftOut, choose_safe_actions
+from fedtui.policy.lint.wording import first_names
 from fedtui.policy.s3 import resource_arns
-from fedtui.text import quoted, suggest
+from fedtui.text import counted, quoted, suggest
 
 _S3_ARN = re.compile(r"(?P<bucket>arn:[^:]+:s3:::[^/]+)(?:/(?P<key>.+))?", re.DOTALL)
 _LIST_BUCKET = "s3:ListBucket"
@@ -37,10 +39,7 @@ def add_access(
 
     `wanted` lists access levels and action names. A resource is an ARN, * or an s3:// address.
     """
-    arns: list[str] = []
-    for resource in resources:
-        arns += resource_arns(resource, partition)
-    arns = list(dict.fromkeys(arns))
+    arns = _arns_of(resources, partition)
     actions = choose_actions(service, wanted, arns)
     _check_resources(arns)
     keys_by_bucket = _keys_by_bucket(arns)
@@ -54,6 +53,24 @@ def add_access(
     for bucket, keys in keys_by_bucket.items():
         statements.append(_list_bucket_statement(bucket, keys))
     return append_statements(text, statements), [*other_actions, _LIST_BUCKET]
+
+
+def left_out_of_levels(service: str, wanted: str, resources: Sequence[str], partition: str = "aws") -> list[LeftOut]:
+    """Return the actions that `add_access` leaves out of the wanted levels, grouped by reason."""
+    return _choose(service, wanted, _arns_of(resources, partition)).left_out
+
+
+def describe_left_out(left_out: LeftOut) -> str:
+    """Say in one sentence which actions were left out, and why."""
+    names = first_names(name.partition(":")[2] for name in left_out.actions)
+    return f"Left out: {counted(len(left_out.actions), 'action')} that can {left_out.reason} ({names})."
+
+
+def _arns_of(resources: Sequence[str], partition: str) -> list[str]:
+    arns: list[str] = []
+    for resource in resources:
+        arns += resource_arns(resource, partition)
+    return list(dict.fromkeys(arns))
 
 
 def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
@@ -71,17 +88,30 @@ def choose_actions(service: str, wanted: str, resources: list[str]) -> list[str]
 
     A level becomes the names of its actions on these resources, because a wildcard would grant more.
     """
+    choice = _choose(service, wanted, resources or ["*"])
+    if choice.actions:
+        return choice.actions
+    if choice.left_out:
+        reasons = " ".join(map(describe_left_out, choice.left_out))
+        raise FedtuiError(f"That level allows nothing here. {reasons}", "To allow such an action, enter its name.")
+    problem = "No action of that level applies to the resource." if wanted.strip() else "No action is chosen."
+    raise FedtuiError(problem, f"Enter action names, or access levels: {', '.join(catalogue.LEVELS)}.")
+
+
+def _choose(service: str, wanted: str, resources: list[str]) -> Choice:
+    """Choose the actions. One that is wanted by name or by a pattern is never left out."""
     service = _known_service(service)
-    chosen: list[str] = []
+    named: list[str] = []
+    of_levels: list[Action] = []
     for word in split_list(wanted):
         if word.lower() in catalogue.LEVELS:
-            chosen += _actions_of_level(service, word.lower(), resources or ["*"])
+            of_levels += _actions_of_level(service, word.lower(), resources)
         else:
-            chosen.append(_named_action(service, word))
-    if not chosen:
-        problem = "No action of that level applies to the resource." if wanted.strip() else "No action is chosen."
-        raise FedtuiError(problem, f"Enter action names, or access levels: {', '.join(catalogue.LEVELS)}.")
-    return list(dict.fromkeys(chosen))
+            named.append(_named_action(service, word))
+    covered = {action for pattern in named for action in catalogue.expand(pattern)}
+    candidates = [action for action in dict.fromkeys(of_levels) if action not in covered]
+    safe = choose_safe_actions(candidates, resources)
+    return Choice(list(dict.fromkeys([*safe.actions, *named])), safe.left_out)
 
 
 def split_list(text: str) -> list[str]:
@@ -118,17 +148,16 @@ def _named_action(service: str, word: str) -> str:
     return f"{service}:{without_prefix}"
 
 
-def _actions_of_level(service: str, level: str, resources: list[str]) -> list[str]:
+def _actions_of_level(service: str, level: str, resources: list[str]) -> list[Action]:
+    """Return all actions of a level that apply to one of the resources."""
     keys_by_bucket = _keys_by_bucket(resources)
     if service == "s3" and level in _S3_FOLDER_ACTIONS and keys_by_bucket:
-        return _s3_actions_of_level(level, keys_by_bucket)
-    names = []
-    for _, action in sorted(catalogue.actions(service).items()):
-        if action.level != level or not any(action.acts_on(resource) for resource in resources):
-            continue
-        if level == "permissions" or not _gives_lasting_access(action):
-            names.append(action.full_name)
-    return names
+        return [catalogue.expand(name)[0] for name in _s3_actions_of_level(level, keys_by_bucket)]
+    actions = []
+    for action in catalogue.expand(f"{service}:*"):
+        if action.level == level and any(action.acts_on(resource) for resource in resources):
+            actions.append(action)
+    return actions
 
 
 def _s3_actions_of_level(level: str, keys_by_bucket: dict[str, list[str]]) -> list[str]:
@@ -138,12 +167,6 @@ def _s3_actions_of_level(level: str, keys_by_bucket: dict[str, list[str]]) -> li
     if level == "read" and has_folder:
         actions.append(_LIST_BUCKET)
     return actions
-
-
-def _gives_lasting_access(action: Action) -> bool:
-    """Check whether an action can give access that lasts longer than the token."""
-    cause = risky_actions.cause_of(action)
-    return cause is not None and cause.code == "outlives-token"
 
 
 def _keys_by_bucket(resources: Sequence[str]) -> dict[str, list[str]]:

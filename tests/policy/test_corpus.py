@@ -5,14 +5,15 @@ import json
 from fedtui.policy.evaluate import evaluate
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify
-from fedtui.policy.lint import lint
+from fedtui.policy.lint import RISK_CODES, lint
+from fedtui.policy.principal import ROLE_SESSION
 from fedtui.policy.shrink import shrink
 from fedtui.policy.summary import summarise
 from fedtui.request.fields import Request
 from fedtui.request.review import review
 from fedtui.request.template import Template
 from tests.policy.test_shrink import assert_same_decisions
-from tests.support.samples import codes
+from tests.support.samples import allow, codes, policy
 
 
 def errors(text):
@@ -37,7 +38,7 @@ def test_every_malformed_policy_has_an_error_unless_only_its_version_is_old(data
 def test_the_evaluator_agrees_with_other_evaluators_except_where_aws_does_not(data):
     rows, wrong = data("corpus/decisions"), []
     for row in rows:
-        policies = {str(index): read_policy(json.dumps(policy)) for index, policy in enumerate(row["policies"])}
+        policies = {str(index): read_policy(json.dumps(body)) for index, body in enumerate(row["policies"])}
         context = {key: [value] if isinstance(value, str) else value for key, value in row["context"].items()}
         if not evaluate(policies, row["action"], row["resource"], context).decision.endswith(row["expected"]):
             wrong.append(row["id"])
@@ -125,3 +126,20 @@ def test_aws_best_known_policies_warn_when_read_as_they_do_by_name(data):
     for name in ("AdministratorAccess", "PowerUserAccess", "ReadOnlyAccess", "AmazonS3FullAccess", "IAMFullAccess"):
         arn = f"arn:aws:iam::aws:policy/{name}"
         assert set() < set(codes(lint("", managed={arn: None}))) <= set(codes(lint("", managed={arn: texts[arn]})))
+
+
+def risks_on_every_resource(actions):
+    return set(codes(lint(policy(allow(actions, "*")), principal=ROLE_SESSION))) & set(RISK_CODES)
+
+
+def test_the_actions_that_public_catalogues_call_risky_get_a_warning(data):
+    rows = [row["actions"] for row in data("corpus/risky_actions") if row["warn"]]
+    missed = [name.lower() for actions in rows if not risks_on_every_resource(actions) for name in actions]
+    assert (len(rows), sorted(missed)) == (248, ["rds:authorizedbsecuritygroupingress", "s3:getdataaccess"])
+
+
+def test_the_harmless_actions_of_public_catalogues_get_no_warning_about_access(data):
+    rows = [row["actions"] for row in data("corpus/risky_actions") if not row["warn"]]
+    warned = {actions[0]: risks_on_every_resource(actions) for actions in rows if risks_on_every_resource(actions)}
+    assert len(rows) == 159
+    assert warned == {"cognito-identity:DeleteIdentityPool": {"destroys"}, "glacier:CompleteVaultLock": {"spends"}}

@@ -58,7 +58,7 @@ def test_a_deny_or_an_exception_that_matches_nothing(statement):
 
 
 def test_a_deny_in_another_partition_fails_open():
-    assert codes(lint(policy(allow(resource="*"), deny()), partition="aws-cn")) == FAILS_OPEN
+    assert codes(lint(policy(allow("s3:PutObject", "*"), deny()), partition="aws-cn")) == FAILS_OPEN
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What is dangerous: outlives-token, reads-secrets and too-broad."""
+"""The risks that are about access: outlives-token, reads-secrets and too-broad. See also test_harm.py."""
 
 import pytest
 from hypothesis import given, settings
@@ -8,8 +8,9 @@ from fedtui.findings import Field
 from fedtui.policy import catalogue, risky_actions
 from fedtui.policy.evaluate import evaluate
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.lint import INLINE, RISK_CODES, lint, marked_grants
+from fedtui.policy.lint import INLINE, lint, marked_grants
 from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, SCOPED_SESSION
+from fedtui.policy.risky_actions.kinds import KINDS
 from tests.support.samples import allow, codes, deny, policy
 
 BUCKET = "arn:aws:s3:::reports"
@@ -22,18 +23,20 @@ ALL_THREE = ["outlives-token", "reads-secrets", "too-broad"]
 
 
 def risks(*statements, managed=None, principal=FEDERATED_USER):
+    """Return the codes of the risks that are about access."""
     found = lint(policy(*statements) if statements else "", principal=principal, managed=managed)
-    return sorted(code for code in codes(found) if code in RISK_CODES)
+    return sorted(code for code in codes(found) if code in (*ALL_THREE, "allows-everything"))
 
 
-def test_every_action_in_the_table_is_in_the_catalogue():
-    assert [name for name in risky_actions.LISTED_ACTIONS if len(catalogue.expand(name)) != 1] == []
+def test_every_action_in_the_tables_is_spelled_as_in_the_catalogue():
+    names = [name for cause in risky_actions.CAUSES for name in cause.actions.split()]
+    assert [action.full_name for name in names for action in catalogue.expand(name)] == names
 
 
-def test_no_action_is_listed_twice_and_every_cause_has_a_known_kind():
-    listed = [name.lower() for cause in risky_actions.CAUSES for name in cause.actions.split()]
-    assert listed == list(risky_actions.LISTED_ACTIONS)
-    assert {cause.kind for cause in risky_actions.CAUSES} <= set(risky_actions.KINDS)
+def test_no_action_is_listed_twice_for_one_kind_and_every_cause_has_a_known_kind():
+    listed = [(cause.kind, name) for cause in risky_actions.CAUSES for name in cause.actions.split()]
+    assert len(listed) == len(set(listed))
+    assert {cause.kind for cause in risky_actions.CAUSES} <= set(KINDS)
 
 
 @pytest.mark.parametrize(
@@ -45,6 +48,10 @@ def test_no_action_is_listed_twice_and_every_cause_has_a_known_kind():
         (allow("iam:PassRole", ROLE), ["outlives-token"]),
         (allow("ssm:Send*", "*"), ["outlives-token"]),
         (allow("kms:CreateGrant", "*"), ["outlives-token"]),
+        (allow("rds:ModifyDBInstance", "arn:aws:rds:*:*:db:orders"), ["outlives-token"]),
+        (allow("transfer:CreateUser", "*"), ["outlives-token"]),
+        (allow("route53domains:TransferDomainToAnotherAwsAccount", "*"), ["outlives-token"]),
+        (allow("secretsmanager:GetSecretValue", f"{SECRET}?????????"), ["reads-secrets"]),
         (allow("*", f"{BUCKET}/*"), ["outlives-token"]),
         (allow("secretsmanager:Get*", f"{SECRET}prod/*"), ["reads-secrets"]),
         (allow("kms:Decrypt", "*"), ["reads-secrets"]),
@@ -104,6 +111,47 @@ def test_each_risk_is_seen(statement, expected):
 )
 def test_a_narrow_sound_policy_gets_no_finding(statements):
     assert lint(policy(*statements)) == []
+
+
+@pytest.mark.parametrize(
+    ("action", "key", "value", "narrows"),
+    [
+        ("secretsmanager:GetSecretValue", "secretsmanager:VersionStage", "AWSCURRENT", False),
+        ("secretsmanager:GetSecretValue", "secretsmanager:VersionId", "1", False),
+        ("secretsmanager:GetSecretValue", "secretsmanager:SecretPrimaryRegion", "eu-west-1", False),
+        ("secretsmanager:GetSecretValue", "secretsmanager:SecretId", f"{SECRET}*", False),
+        ("secretsmanager:GetSecretValue", "secretsmanager:SecretId", f"{SECRET}db-??????", True),
+        ("secretsmanager:GetSecretValue", "secretsmanager:ResourceTag/team", "audit", True),
+        ("secretsmanager:GetSecretValue", "aws:CalledViaFirst", "cloudformation.amazonaws.com", False),
+        ("secretsmanager:GetSecretValue", "kms:ViaService", "s3.*.amazonaws.com", True),  # It is never true.
+        ("ssm:GetParametersByPath", "ssm:Recursive", "false", False),
+        ("kms:Decrypt", "kms:EncryptionAlgorithm", "SYMMETRIC_DEFAULT", False),
+        ("kms:Decrypt", "kms:KeyOrigin", "AWS_KMS", False),
+        ("kms:Decrypt", "kms:ResourceAliases", "alias/*", False),
+        ("kms:Decrypt", "kms:ResourceAliases", "alias/reports", True),
+        ("kms:Decrypt", "kms:EncryptionContext:app", "reports", True),
+        ("kms:Decrypt", "aws:CalledViaFirst", "athena.amazonaws.com", True),
+        ("redshift:GetClusterCredentials", "redshift:DurationSeconds", "900", False),
+        ("redshift:GetClusterCredentials", "redshift:DbUser", "reader", True),
+    ],
+)
+def test_a_condition_silences_reads_secrets_only_if_it_selects_the_secrets(action, key, value, narrows):
+    statement = allow(action, "*", Condition={"StringLike": {key: value}})
+    assert risks(statement) == ([] if narrows else ["reads-secrets"])
+
+
+@pytest.mark.parametrize(
+    ("exceptions", "expected"),
+    [
+        ([f"{BUCKET}/*", "*"], ["too-broad"]),
+        (["*", f"{BUCKET}/*"], ["too-broad"]),
+        ([f"{BUCKET}/*", "arn:aws:s3:::*"], ["too-broad"]),
+        ([f"{BUCKET}/*"], []),
+    ],
+)
+def test_not_resource_is_too_broad_unless_a_deny_limits_it_to_a_list(exceptions, expected):
+    granted = {"Effect": "Allow", "Action": "s3:PutObject", "NotResource": "arn:aws:s3:::payroll/*"}
+    assert risks(granted, {"Effect": "Deny", "Action": "s3:*", "NotResource": exceptions}) == expected
 
 
 def test_an_action_is_no_risk_on_a_resource_that_it_cannot_take():

@@ -98,8 +98,8 @@ def test_a_level_leaves_out_what_acts_elsewhere_or_outlives_the_token(service, r
     assert (f"{service}:{kept}" in actions, f"{service}:{left_out}" in actions, lint(text)) == (True, False, [])
 
 
-def test_what_outlives_the_token_is_written_when_asked_for():
-    _, actions = add_access("", "lambda", "permissions UpdateFunctionCode", ["arn:aws:lambda:*:*:function:report"])
+def test_what_outlives_the_token_is_written_when_it_is_named():
+    _, actions = add_access("", "lambda", "AddPermission UpdateFunctionCode", ["arn:aws:lambda:*:*:function:report"])
     assert {"lambda:AddPermission", "lambda:UpdateFunctionCode"} <= set(actions)
 
 

@@ -89,11 +89,6 @@ class DenyStatements:
         nameless = Action(service, name="", level="write", description="", forms=())
         return self.resources_left(nameless, resources)
 
-    def leaves_every_resource(self, action: Action) -> bool:
-        """Check whether an action allowed on "*" is neither denied nor limited to a list."""
-        left = self.resources_left(action, ["*"])
-        return bool(left) and left[0] == "*"
-
     def _is_denied(self, action: Action, resource: str, denies: _DenySet) -> bool:
         """Check whether the Resource of one of these statements covers all of `resource`."""
         if self._by_resource.covering(resource) & denies:
@@ -137,7 +132,9 @@ def unconditional_denies(policies: Iterable[Policy]) -> DenyStatements:
                 resources=tuple(node.text for node in statement.resources),
                 not_resource=statement.not_resource,
             )
-            denies.append(deny)
+            # With NotResource "*", every resource is an exception, so nothing is denied.
+            if not (deny.not_resource and "*" in deny.resources):
+                denies.append(deny)
     return _shared_instance(tuple(denies))
 
 

@@ -13,10 +13,11 @@ from fedtui.policy.lint.resource_index import ResourceIndex, index_resources
 from fedtui.policy.lint.wording import NAMES_SHOWN
 from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal, why_blocked
-from fedtui.policy.risky_actions import TOO_BROAD, Cause, RiskKind, RiskyAction
-from fedtui.policy.wildcard import PatternIndex
+from fedtui.policy.risky_actions import RiskyAction
+from fedtui.policy.risky_actions.kinds import KINDS, TOO_BROAD, Cause, RiskKind
+from fedtui.policy.wildcard import PatternIndex, has_wildcard
 
-# These causes come from the shape of a statement. Those for actions are in risky_actions.py.
+# These causes come from the shape of a statement. Those for actions are in risky_actions/.
 _NAME_WHAT_IS_NEEDED = "Name the actions and resources that are needed."
 _EVERYTHING = Cause(TOO_BROAD, "It allows every action on every resource", _NAME_WHAT_IS_NEEDED)
 _NEARLY_EVERYTHING = Cause(
@@ -35,6 +36,7 @@ _NOT_RESOURCE = Cause(
     "Allow with NotResource grants every other resource",
     "List the resources that are needed under Resource.",
 )
+_ALL_RESOURCES = index_resources(("*",))
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ class _AllowStatement:
         statement = self.statement
         if statement.not_resource:
             actions = catalogue.expand(node.text)
-            if not actions or any(map(self.denies.leaves_every_resource, actions)):
+            if not actions or any(_leaves_every_resource(action, self.denies) for action in actions):
                 yield Exposure(_NOT_RESOURCE, statement.number, statement.resources[0], service)
         elif _is_every_action_of_service(node.text) and not self.narrowing_keys:
             # A service that has no resources, such as pricing, cannot be limited to some of them.
@@ -136,25 +138,23 @@ class _AllowStatement:
         statement = self.statement
         not_actions = statement.actions if statement.not_action else ()
         excluded = PatternIndex(action.text.lower() for action in not_actions)
-        reported: set[RiskKind] = set()
-        for pattern in self._patterns_to_try():
-            listed = risky_actions.LISTED_ACTIONS.get(pattern)
-            if listed and listed.kind in reported:
-                continue  # This saves loading the action's service from the catalogue.
-            for risky in risky_actions.matching(pattern):
+        for kind in KINDS:
+            for risky in self._actions_to_try(kind):
                 name = risky.action.full_name
-                if risky.cause.kind in reported or excluded.matching(name.lower()):
-                    continue
-                if self._has_risk(risky):
-                    reported.add(risky.cause.kind)
+                if not excluded.matching(name.lower()) and self._has_risk(risky, action_is_named=False):
                     yield Exposure(risky.cause, statement.number, node, "*", name)
+                    break
 
-    def _patterns_to_try(self) -> Iterable[str]:
-        """Return the actions to examine in place of "*". The whole catalogue would take seconds."""
+    def _actions_to_try(self, kind: RiskKind) -> Iterator[RiskyAction]:
+        """Yield the actions of one kind to examine for "*". The whole catalogue would take seconds."""
         services = dict.fromkeys(map(narrowing.service_of, self.resources.patterns))
+        patterns: Iterable[str] = [f"{service}:*" for service in services]
         if "*" in services:
-            return risky_actions.LISTED_ACTIONS
-        return [f"{service}:*" for service in services]
+            patterns = risky_actions.listed_actions(kind)
+        for pattern in patterns:
+            for risky in risky_actions.matching(pattern):
+                if risky.cause.kind is kind:
+                    yield risky
 
     def _risky_actions_in_service(self, node: Node, service: str) -> Iterator[Exposure]:
         """Yield the risky actions that one pattern allows, but only as many as a message needs."""
@@ -162,13 +162,14 @@ class _AllowStatement:
         if not candidates:
             return
         found: Counter[Cause] = Counter()
+        action_is_named = not has_wildcard(node.text)
         for risky in candidates:
             # With one more than it shows, a message can say that there are more.
-            if found[risky.cause] <= NAMES_SHOWN and self._has_risk(risky):
+            if found[risky.cause] <= NAMES_SHOWN and self._has_risk(risky, action_is_named):
                 found[risky.cause] += 1
                 yield Exposure(risky.cause, self.statement.number, node, service, risky.action.full_name)
 
-    def _has_risk(self, risky: RiskyAction) -> bool:
+    def _has_risk(self, risky: RiskyAction, action_is_named: bool) -> bool:
         """Check whether the holder can use an action of this statement in a risky way."""
         action = risky.action
         # Only STS can be out of reach: a holder who cannot call IAM can use it in the web console.
@@ -176,7 +177,10 @@ class _AllowStatement:
             return False
         if narrowing.is_safe_with_keys(risky, self.narrowing_keys):
             return False
-        return _has_risky_resource(risky, self.resources, self.denies)
+        if not _has_risky_resource(risky, action_is_named, self.resources, self.denies):
+            return False
+        # A Deny with NotResource can limit any pattern to a few names.
+        return _has_risky_resource(risky, action_is_named, _ALL_RESOURCES, self.denies)
 
 
 def _is_every_action_of_service(pattern: str) -> bool:
@@ -184,15 +188,24 @@ def _is_every_action_of_service(pattern: str) -> bool:
     return pattern.endswith("*") and pattern.rstrip("*").endswith(":")
 
 
-# The three functions below are cached because many statements and actions ask the same question,
-# and each answer can take a pass over a long list of resources.
+# The functions below are cached because many statements and actions ask the same question, and
+# each answer can take a pass over a long list of resources.
 
 
 @lru_cache(maxsize=8192)
-def _has_risky_resource(risky: RiskyAction, resources: ResourceIndex, denies: DenyStatements) -> bool:
+def _has_risky_resource(
+    risky: RiskyAction, action_is_named: bool, resources: ResourceIndex, denies: DenyStatements
+) -> bool:
     """Check whether the action is still allowed on a resource where it is a risk."""
     allowed = denies.resources_left(risky.action, resources.acted_on_by(risky.action))
-    return not all(narrowing.is_safe_on_resource(risky, resource) for resource in allowed)
+    return not all(narrowing.is_safe_on_resource(risky, resource, action_is_named) for resource in allowed)
+
+
+@lru_cache(maxsize=8192)
+def _leaves_every_resource(action: catalogue.Action, denies: DenyStatements) -> bool:
+    """Check whether an action that is allowed on "*" is neither denied nor limited to a list."""
+    left = denies.resources_left(action, ["*"])
+    return any(narrowing.covers_whole_service(resource, action.service) for resource in left)
 
 
 @lru_cache(maxsize=8192)

@@ -14,7 +14,15 @@ _WORDS_FOR_WIDE_ACCESS = ("FullAccess", "Administrator", "PowerUser")
 _RISKY_PARTS: dict[str, dict[str, object]] = {
     "AdministratorAccess": {"Action": "*"},
     "PowerUserAccess": {"NotAction": ["iam:*", "organizations:*", "account:*"]},
-    "ReadOnlyAccess": {"Action": "ssm:Get*"},
+    "ReadOnlyAccess": {"Action": ["ssm:Get*", "s3:GetObject", "dynamodb:Scan", "logs:GetLogEvents"]},
+    "AmazonS3ReadOnlyAccess": {"Action": "s3:GetObject"},
+    "AmazonDynamoDBReadOnlyAccess": {"Action": "dynamodb:Scan"},
+    "AmazonKinesisReadOnlyAccess": {"Action": "kinesis:GetRecords"},
+    "AmazonSSMReadOnlyAccess": {"Action": "ssm:GetParameter"},
+    "AWSCodeCommitReadOnly": {"Action": "codecommit:GitPull"},
+    "CloudWatchReadOnlyAccess": {"Action": "logs:GetLogEvents"},
+    "CloudWatchLogsReadOnlyAccess": {"Action": "logs:GetLogEvents"},
+    "CloudWatchLogsFullAccess": {"Action": "logs:*"},
     "SecretsManagerReadWrite": {"Action": "secretsmanager:*"},
 }
 

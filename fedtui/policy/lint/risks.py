@@ -13,7 +13,9 @@ from fedtui.policy.lint.exposure import Exposure, action_allowing_everything, fi
 from fedtui.policy.lint.managed_policy_names import name_suggests_wide_access, policy_guessed_from_name
 from fedtui.policy.lint.wording import first_names, warning
 from fedtui.policy.principal import FEDERATED_USER, Principal
-from fedtui.policy.risky_actions import ALLOWS_EVERYTHING, CAUSES, CHANGES_IAM, KINDS, TOO_BROAD, Cause, RiskKind
+from fedtui.policy.risky_actions import CAUSES
+from fedtui.policy.risky_actions.access import CHANGES_IAM
+from fedtui.policy.risky_actions.kinds import ALLOWS_EVERYTHING, KINDS, TOO_BROAD, Cause, RiskKind
 from fedtui.policy.summary import Grant, summarise
 from fedtui.text import one_line
 
@@ -40,7 +42,7 @@ def _denies_of_request(inline: Policy, managed: Managed) -> DenyStatements:
 
 
 def _check_inline(policy: Policy, denies: DenyStatements, principal: Principal) -> list[Finding]:
-    """Return one finding for each cause. If the policy allows everything, report only that."""
+    """Return the findings of the inline policy. If it allows everything, report only that."""
     findings = []
     for statement in policy.statements:
         action = action_allowing_everything(statement)
@@ -51,7 +53,10 @@ def _check_inline(policy: Policy, denies: DenyStatements, principal: Principal) 
             findings.append(warning(ALLOWS_EVERYTHING.code, action, message))
     if findings:
         return findings
-    for cause, exposures in _group_by_cause(find_exposures(policy, denies, principal)).items():
+    by_cause = _group_by_cause(find_exposures(policy, denies, principal))
+    for cause, exposures in by_cause.items():
+        if not cause.kind.reports_each_cause and cause is not _first_cause(cause.kind, by_cause):
+            continue
         message = f"{_describe(cause, exposures, principal)} {cause.advice}"
         findings.append(warning(cause.code, exposures[0].node, message))
     return findings
@@ -71,12 +76,16 @@ def _managed_messages(
     by_cause = _group_by_cause(_exposures_in_text(text, denies, principal))
     messages = {}
     for kind in KINDS:
-        causes = [cause for cause in by_cause if cause.kind is kind]
-        if causes:
-            cause = min(causes, key=_rank)
+        cause = _first_cause(kind, by_cause)
+        if cause:
             description = _describe(cause, by_cause[cause], principal)
             messages[kind] = f"{title}: {description} {_MANAGED_ADVICE}"
     return messages
+
+
+def _first_cause(kind: RiskKind, causes: Iterable[Cause]) -> Cause | None:
+    """Return the cause that stands for all those of its kind, or None if there is none."""
+    return min((cause for cause in causes if cause.kind is kind), key=_rank, default=None)
 
 
 def _rank(cause: Cause) -> int:
