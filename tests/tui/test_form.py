@@ -73,7 +73,7 @@ async def test_arns_are_pasted_in_any_shape_and_checked_against_the_issuer(aws):
         await user.paste(f"{ARN}2,{ARN}3\n")
         assert (user.request.policy_arns, user.codes) == (
             (ARN, foreign, f"{ARN}2", f"{ARN}3"),
-            ["arn-account", "reads-secrets"],
+            ["arn-account", "reads-secrets", "reads-all-data"],
         )
         await user.is_told("Type or paste whole ARNs")
         await user.sees("Could not be read")
