@@ -7,7 +7,6 @@ from fedtui.errors import FedtuiError
 from fedtui.policy import arn, catalogue
 from fedtui.policy.api_names import hint_for_api_name
 from fedtui.policy.append import append_statements
-from fedtui.policy.catalogue import Action
 from fedtui.policy.layout import json_item_or_list, json_object, json_string
 from fedtui.policy.levels import Choice, LeftOut, choose_safe_actions
 from fedtui.policy.lint.wording import first_names
@@ -40,8 +39,12 @@ def add_access(
     `wanted` lists access levels and action names. A resource is an ARN, * or an s3:// address.
     """
     arns = _arns_of(resources, partition)
-    actions = choose_actions(service, wanted, arns)
+    choice = _choose_safely(service, wanted, arns or ["*"])
     _check_resources(arns)
+    actions = choice.actions
+    if not actions:
+        reasons = " ".join(map(describe_left_out, choice.left_out))
+        raise FedtuiError(f"That level allows nothing here. {reasons}", "To allow such an action, enter its name.")
     keys_by_bucket = _keys_by_bucket(arns)
     if _LIST_BUCKET not in actions or not keys_by_bucket:
         return append_statements(text, [_allow_statement(actions, arns)]), actions
@@ -57,7 +60,7 @@ def add_access(
 
 def left_out_of_levels(service: str, wanted: str, resources: Sequence[str], partition: str = "aws") -> list[LeftOut]:
     """Return the actions that `add_access` leaves out of the wanted levels, grouped by reason."""
-    return _choose(service, wanted, _arns_of(resources, partition)).left_out
+    return _choose_safely(service, wanted, _arns_of(resources, partition) or ["*"]).left_out
 
 
 def describe_left_out(left_out: LeftOut) -> str:
@@ -84,34 +87,33 @@ def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
 
 
 def choose_actions(service: str, wanted: str, resources: list[str]) -> list[str]:
-    """Return the actions for a list of access levels and action names, with or without a prefix.
+    """Return all actions that a list of access levels and action names means, with none left out.
 
     A level becomes the names of its actions on these resources, because a wildcard would grant more.
     """
-    choice = _choose(service, wanted, resources or ["*"])
-    if choice.actions:
-        return choice.actions
-    if choice.left_out:
-        reasons = " ".join(map(describe_left_out, choice.left_out))
-        raise FedtuiError(f"That level allows nothing here. {reasons}", "To allow such an action, enter its name.")
-    problem = "No action of that level applies to the resource." if wanted.strip() else "No action is chosen."
-    raise FedtuiError(problem, f"Enter action names, or access levels: {', '.join(catalogue.LEVELS)}.")
-
-
-def _choose(service: str, wanted: str, resources: list[str]) -> Choice:
-    """Choose the actions. One that is wanted by name or by a pattern is never left out."""
     service = _known_service(service)
-    named: list[str] = []
-    of_levels: list[Action] = []
+    chosen: list[str] = []
     for word in split_list(wanted):
         if word.lower() in catalogue.LEVELS:
-            of_levels += _actions_of_level(service, word.lower(), resources)
+            chosen += _actions_of_level(service, word.lower(), resources or ["*"])
         else:
-            named.append(_named_action(service, word))
-    covered = {action for pattern in named for action in catalogue.expand(pattern)}
-    candidates = [action for action in dict.fromkeys(of_levels) if action not in covered]
+            chosen.append(_named_action(service, word))
+    if not chosen:
+        problem = "No action of that level applies to the resource." if wanted.strip() else "No action is chosen."
+        raise FedtuiError(problem, f"Enter action names, or access levels: {', '.join(catalogue.LEVELS)}.")
+    return list(dict.fromkeys(chosen))
+
+
+def _choose_safely(service: str, wanted: str, resources: list[str]) -> Choice:
+    """Choose the actions to allow. One that is wanted by name or by a pattern is never left out."""
+    chosen = choose_actions(service, wanted, resources)
+    words = [word for word in split_list(wanted) if word.lower() not in catalogue.LEVELS]
+    named = [_named_action(_known_service(service), word) for word in words]
+    matched_by_name = {action for pattern in named for action in catalogue.expand(pattern)}
+    candidates = [action for name in chosen for action in catalogue.expand(name) if action not in matched_by_name]
     safe = choose_safe_actions(candidates, resources)
-    return Choice(list(dict.fromkeys([*safe.actions, *named])), safe.left_out)
+    allowed = {*named, *safe.actions}
+    return Choice([name for name in chosen if name in allowed], safe.left_out)
 
 
 def split_list(text: str) -> list[str]:
@@ -148,16 +150,16 @@ def _named_action(service: str, word: str) -> str:
     return f"{service}:{without_prefix}"
 
 
-def _actions_of_level(service: str, level: str, resources: list[str]) -> list[Action]:
+def _actions_of_level(service: str, level: str, resources: list[str]) -> list[str]:
     """Return all actions of a level that apply to one of the resources."""
     keys_by_bucket = _keys_by_bucket(resources)
     if service == "s3" and level in _S3_FOLDER_ACTIONS and keys_by_bucket:
-        return [catalogue.expand(name)[0] for name in _s3_actions_of_level(level, keys_by_bucket)]
-    actions = []
+        return _s3_actions_of_level(level, keys_by_bucket)
+    names = []
     for action in catalogue.expand(f"{service}:*"):
         if action.level == level and any(action.acts_on(resource) for resource in resources):
-            actions.append(action)
-    return actions
+            names.append(action.full_name)
+    return names
 
 
 def _s3_actions_of_level(level: str, keys_by_bucket: dict[str, list[str]]) -> list[str]:

@@ -4,7 +4,7 @@ import pytest
 
 from fedtui.errors import FedtuiError
 from fedtui.policy import catalogue
-from fedtui.policy.build import add_access, describe_left_out, left_out_of_levels
+from fedtui.policy.build import add_access, choose_actions, describe_left_out, left_out_of_levels
 from fedtui.policy.lint import RISK_CODES, lint
 from fedtui.policy.principal import ROLE_SESSION
 from tests.support.samples import codes
@@ -78,3 +78,7 @@ def test_an_action_that_is_named_is_allowed_and_not_reported_as_left_out():
 def test_a_level_with_nothing_left_says_why():
     with pytest.raises(FedtuiError, match=r"allows nothing here.*DeleteBucket.*enter its name"):
         add_access("", "s3", "write", ["arn:aws:s3:::reports"])
+
+
+def test_a_level_can_be_checked_before_its_resources_are_known():
+    assert "cassandra:Select" in choose_actions("cassandra", "read", ["*"])
