@@ -88,7 +88,12 @@ def test_the_issuer_s_own_secrets_and_mfa_codes_reach_nothing(aws, issuers, home
     seen += [run(FEDTUI, "credential-process", *REQUEST, "--profile", "sso").err for _ in range(2)]
 
     with Terminal([FEDTUI, *REQUEST, "--profile", "mfa"]) as terminal:
-        steps = [("", "AssumeRole"), ("\x12", "MFA code"), ("246802\r", "Access key"), ("\x1b[20~", "Switch issuer")]
+        steps = [
+            ("", "AssumeRole"),
+            ("\x12", "Send (Enter)"),
+            ("246802\r", "Access key"),
+            ("\x1b[20~", "Switch issuer"),
+        ]
         for keys, then in [*steps, ("sso\r", "GetScopedCredentials"), ("\tx", "Name x")]:
             terminal.type(keys)
             terminal.expect(then)

@@ -72,7 +72,7 @@ def test_exec_uses_none_of_the_user_s_set_up_and_leaves_nothing_behind(aws, home
     "words", [["issue", *REQUEST], ["credential-process", *REQUEST], ["--print"], ["sessions"], ["revoke", "audit"]]
 )
 def test_whatever_would_outlive_it_is_refused(cli, words):
-    assert cli("--sandbox", *words).failed_with("only as long as one command")
+    assert cli("--sandbox", *words).failed_with("stops when the command ends")
 
 
 def test_without_the_extra_it_says_how_to_install_it(cli, monkeypatch):
