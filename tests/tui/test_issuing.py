@@ -1,6 +1,7 @@
 import asyncio
 from datetime import timedelta
 
+import pytest
 from textual import events
 
 from tests.support.console import NARROW, console
@@ -164,6 +165,29 @@ async def test_it_asks_once_before_issuing_what_can_outlive_the_token_and_marks_
         assert aws.sent() == []
         await user.press("ctrl+r")
         await user.click("Issue (y)")
+        await user.sees("Access key")
+
+
+@pytest.mark.parametrize(
+    ("action", "ability"),
+    [
+        ("dynamodb:DeleteTable", "can delete resources"),
+        ("cloudtrail:StopLogging", "can turn off"),
+        ("savingsplans:CreateSavingsPlan", "can make purchases"),
+    ],
+)
+async def test_it_asks_before_issuing_what_can_do_harm_and_marks_the_row(aws, action, ability):
+    async with console("--name", "audit", "--policy", policy(allow(action, "*"))) as user:
+        await user.sees(f"! {ability}")
+        await user.press("ctrl+r")
+        await user.sees(f"Issue, although the holder {ability}", action)
+        assert aws.sent() == []
+
+
+async def test_reading_all_data_is_marked_but_needs_no_confirmation(aws):
+    async with console("--name", "audit", "--policy", policy(allow("s3:GetObject", "*"))) as user:
+        await user.sees("! reads all stored data")
+        await user.press("ctrl+r")
         await user.sees("Access key")
 
 
