@@ -81,7 +81,7 @@ def test_a_client_holds_the_narrow_token(cli, account, home, monkeypatch, client
         program = home / "my #1 bin/fedtui"
         program.parent.mkdir()
         shutil.copy(FEDTUI, program)
-        monkeypatch.setattr(stanzas, "_program", lambda: [str(program)])
+        monkeypatch.setattr(stanzas, "_fedtui_command", lambda: [str(program)])
         write(home / "a ;b.toml", "")
         with (home / ".aws/config").open("a") as config:
             config.write(stanzas.stanza("narrow", [*REQUEST, "--config", str(home / "a ;b.toml")], "us-east-1"))
