@@ -50,12 +50,17 @@ def refuse_sandbox(arguments: Arguments, consequence: str) -> None:
 
 def read_draft(arguments: Arguments, broker: Broker) -> Draft:
     """Build a draft from the flags, then the named template, then the config's defaults."""
+    draft = read_draft_without_default_duration(arguments, broker)
+    return draft.with_duration(draft.template.request.duration or broker.config.duration)
+
+
+def read_draft_without_default_duration(arguments: Arguments, broker: Broker) -> Draft:
+    """Build a draft that has a duration only if a flag or the template gives one."""
     file = None
     template = Template()
     if arguments.template is not None:
         file = broker.templates.find(arguments.template)
         template = file.load()
     template = flags.overlay(template, flags.given_fields(arguments), arguments, broker)
-    request = replace(template.request, duration=template.request.duration or broker.config.duration)
-    request = flags.with_default_role(request, broker.default_role, arguments)
+    request = flags.with_default_role(template.request, broker.default_role, arguments)
     return Draft(replace(template, request=request), flags.values(arguments), file)

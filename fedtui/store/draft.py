@@ -1,7 +1,7 @@
 """A request as the user entered it, in the form or with flags."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fedtui.request.template import Template
 from fedtui.store.templates import TemplateFile
@@ -18,3 +18,7 @@ class Draft:
     values: Mapping[str, str] = field(default_factory=dict)
     file: TemplateFile | None = None  # Where the template came from.
     duration_is_default: bool = False  # The console filled in the duration, and nobody chose it.
+
+    def with_duration(self, duration: str) -> "Draft":
+        request = replace(self.template.request, duration=duration)
+        return replace(self, template=replace(self.template, request=request))

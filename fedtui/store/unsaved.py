@@ -29,7 +29,6 @@ class Unsaved:
             "version": _VERSION,
             "template": asdict(draft.template),
             "values": dict(draft.values),
-            "duration_is_default": draft.duration_is_default,
             "file": str(draft.file.path.absolute()) if draft.file else None,
         }
         path = self._folder / f"{time.time_ns()}-{os.getpid()}.json"
@@ -63,12 +62,7 @@ def _read_draft(path: Path) -> Draft | None:
         if stored["file"]:
             template_path = Path(stored["file"])
             file = TemplateFile(template_path.stem, template_path)
-        return Draft(
-            template=_read_template(stored["template"]),
-            values=dict(stored["values"]),
-            file=file,
-            duration_is_default=bool(stored.get("duration_is_default")),  # Older files lack it.
-        )
+        return Draft(_read_template(stored["template"]), dict(stored["values"]), file)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 

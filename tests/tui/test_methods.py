@@ -1,5 +1,6 @@
 """The same form for an IAM user, SSO, a role and an MFA profile."""
 
+import tomllib
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -167,3 +168,24 @@ def test_the_roles_are_offered_below_the_field_the_first_time_too(aws, issuers):
         terminal.press("f12")
         terminal.until(lambda: ROLE in terminal.text and ROLE in terminal.text.splitlines()[4])
         assert "Role optional" in terminal.text.splitlines()[3]
+
+
+@pytest.mark.parametrize(
+    ("config", "words", "typed", "saved"),
+    [
+        ("", [], "", None),
+        ("duration = '3h'", [], "", None),
+        ("duration = '3h'", ["--duration", "3h"], "", "3h"),
+        ("", [], "12h", "12h"),
+    ],
+)
+async def test_a_template_gets_a_duration_only_if_someone_chose_it_for_this_request(
+    aws, home, config, words, typed, saved
+):
+    configure(home, config)
+    async with console(*REQUEST, *words) as user:
+        await user.press("tab", *typed, "ctrl+s")
+        await user.fill("Template name", "mine")
+        await user.back()
+        assert not user.app.model.draft.would_be_lost
+    assert tomllib.loads((home / ".config/fedtui/templates/mine.toml").read_text()).get("duration") == saved

@@ -9,7 +9,7 @@ from dataclasses import replace
 from fedtui.aws.sandbox.example import EXAMPLE
 from fedtui.broker.core import Broker
 from fedtui.cli.arguments import Arguments
-from fedtui.cli.setup import open_broker, read_draft, refuse_sandbox
+from fedtui.cli.setup import open_broker, read_draft_without_default_duration, refuse_sandbox
 from fedtui.cli.streams import has_terminal, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import default_format, render
@@ -45,18 +45,18 @@ def run(arguments: Arguments) -> int:
 
 def make_model(arguments: Arguments, broker: Broker) -> Model:
     """Make the console's model, with the request that the arguments describe."""
-    draft = read_draft(arguments, broker)
+    draft = read_draft_without_default_duration(arguments, broker)
     if broker.sandbox:
-        draft = _example_if_empty(draft, broker.config.duration)
+        draft = _example_if_empty(draft)
     format_name = arguments.print if isinstance(arguments.print, str) else broker.config.format
     return Model(broker, draft, default_format(format_name, os.environ), printing=bool(arguments.print))
 
 
-def _example_if_empty(draft: Draft, configured_duration: str) -> Draft:
+def _example_if_empty(draft: Draft) -> Draft:
     """Fill an empty draft with the sandbox's example. A method or role that was chosen is kept."""
     request = draft.template.request
     method_and_role = {name: getattr(request, name) for name in ("method_name", *ROLE_FIELDS)}
-    if request != Request(duration=configured_duration, **method_and_role):
+    if request != Request(**method_and_role):
         return draft
     example = replace(EXAMPLE, **method_and_role)
     return replace(draft, template=replace(draft.template, request=example))

@@ -171,7 +171,7 @@ async def _delete(app: FedtuiApp, file: TemplateFile) -> None:
 
 async def save(app: FedtuiApp) -> None:
     """Save the form as a template."""
-    draft = app.model.draft.current
+    draft = app.model.draft.as_entered
     require_storable(draft.template.request)  # Before the user answers any question.
     own_name = draft.file.name if draft.file and not draft.file.is_starter else ""
     choices = await _ask_how_to_save(app, draft, _SaveChoices(own_name, draft.template.description))

@@ -252,7 +252,7 @@ class Model:
 
         A draft into which a secret was pasted is never written anywhere.
         """
-        draft = self.draft.current
+        draft = self.draft.as_entered
         secrets = [token.credentials.secret_access_key for token in self.tokens.held.values()]
         if not self.draft.would_be_lost or any(secret in repr(draft) for secret in secrets):
             return False

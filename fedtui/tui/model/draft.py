@@ -26,9 +26,10 @@ class DraftModel:
         """Replace the draft. One that has no duration gets the default."""
         self._draft = draft
         self.tried = False  # Whether Issue has been pressed for this request.
-        if not self.request.duration:
-            self.edit(duration=self.default_duration)
-            self._draft = replace(self._draft, duration_is_default=not self._has_configured_duration)
+        self._duration_was_filled_in = not self.request.duration
+        if self._duration_was_filled_in:
+            filled_in = draft.with_duration(self.default_duration)
+            self._draft = replace(filled_in, duration_is_default=not self._has_configured_duration)
         self.mark_saved()
 
     @property
@@ -40,6 +41,13 @@ class DraftModel:
         in_use = self._draft.template.variables
         values = {name: value for name, value in self._draft.values.items() if name in in_use}
         return replace(self._draft, values=values)
+
+    @property
+    def as_entered(self) -> Draft:
+        """Return the draft to store. It has no duration if the form only shows the default one."""
+        if self._duration_was_filled_in:
+            return replace(self.current.with_duration(""), duration_is_default=False)
+        return self.current
 
     @property
     def request(self) -> Request:
@@ -60,6 +68,7 @@ class DraftModel:
         """Change fields of the request as the user types, without announcing the change."""
         request = replace(self.request, **fields)
         if request.duration != self.request.duration:
+            self._duration_was_filled_in = False
             self._draft = replace(self._draft, duration_is_default=False)
         self._set_template(request=request)
 
