@@ -13,6 +13,7 @@ from fedtui.policy.grammar import read_policy
 from fedtui.policy.lint import INLINE, marked_grants
 from fedtui.policy.principal import ALWAYS_ALLOWED, BlockedApi, why_blocked
 from fedtui.policy.summary import Grant
+from fedtui.policy.tasks.summary import SummaryRow, with_tasks
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.request.duration import iso_time
 from fedtui.request.fields import Request
@@ -38,7 +39,7 @@ class Section:
     """What one of a request's policies grants."""
 
     title: str
-    grants: tuple[Grant, ...] = ()
+    grants: tuple[SummaryRow, ...] = ()
     warning: str = ""  # Why the list of grants may be incomplete.
 
     @property
@@ -94,12 +95,12 @@ def grants(request: Request, managed: ManagedPolicies) -> list[Section]:
     grants_by_policy = marked_grants(request.policy, managed_texts, request.method.principal)
     sections = []
     if request.policy.strip():
-        sections.append(_section(INLINE, request.parsed_policy, grants_by_policy[INLINE]))
+        sections.append(_section(INLINE, request.policy, grants_by_policy[INLINE]))
     for arn in managed_texts:
         title = arn.rpartition("/")[2]
         result = managed.get(arn)
         if isinstance(result, str):
-            sections.append(_section(title, read_policy(result), grants_by_policy[arn]))
+            sections.append(_section(title, result, grants_by_policy[arn]))
         elif result is None:
             sections.append(Section(title, warning="Not read yet."))
         else:
@@ -107,9 +108,9 @@ def grants(request: Request, managed: ManagedPolicies) -> list[Section]:
     return sections
 
 
-def _section(title: str, policy: Policy, policy_grants: tuple[Grant, ...]) -> Section:
-    warning = "Statements with errors are not shown." if policy.errors else ""
-    return Section(title, policy_grants, warning)
+def _section(title: str, policy_text: str, policy_grants: tuple[Grant, ...]) -> Section:
+    warning = "Statements with errors are not shown." if read_policy(policy_text).errors else ""
+    return Section(title, with_tasks(policy_text, policy_grants), warning)
 
 
 def parse_context(pairs: Iterable[str]) -> Context:

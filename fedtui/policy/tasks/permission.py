@@ -18,6 +18,12 @@ class Condition:
     key: str
     values: tuple[str, ...]
 
+    @property
+    def description(self) -> str:
+        """Return the test in words, such as "s3:prefix is like audit/*"."""
+        verb = "is like" if self.operator == "StringLike" else "is"
+        return f"{self.key} {verb} {' or '.join(self.values)}"
+
 
 class SinglePermission(NamedTuple):
     """One action on one resource, with one value of the condition. Two statements are compared by these."""

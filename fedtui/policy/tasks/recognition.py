@@ -36,6 +36,8 @@ def recognise_tasks(policy_text: str) -> RecognisedTasks:
             needed = allowed.single_permissions()
             if needed <= stated:
                 complete[allowed] = needed
+    if not complete:
+        return RecognisedTasks()
     # Reading a folder includes listing it, so "list" is left out beside "read".
     tasks = [task for task, needed in complete.items() if not any(needed < other for other in complete.values())]
     covered = {single for needed in complete.values() for single in needed}

@@ -119,6 +119,16 @@ class Resource:
         return f"{self.kind.label} {name}"
 
     @property
+    def place(self) -> str:
+        """Return the region and the account in words, or "" for a kind whose ARN has neither."""
+        parts = []
+        if self.region:
+            parts.append("every region" if self.region == "*" else self.region)
+        if self.account:
+            parts.append("every account" if self.account == "*" else f"account {self.account}")
+        return ", ".join(parts)
+
+    @property
     def policy_arns(self) -> tuple[str, ...]:
         """Return what a policy must name to mean this resource and no other."""
         if self.kind is SECRET:

@@ -1,60 +1,48 @@
 """The Grants pane, which summarises the most that a request allows."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from textual.content import Content
 from textual.widgets import OptionList
 
+from fedtui.policy.summary import Grant
+from fedtui.policy.tasks.permission import Permission
+from fedtui.policy.tasks.summary import SummaryRow, TaskGrant
+from fedtui.request.access import Section
+from fedtui.request.grant_words import RISK_LABELS, action_names, first_rows, service_name
 from fedtui.request.method import FEDERATION, Method
-from fedtui.text import counted, one_line
+from fedtui.text import one_line
 from fedtui.tui.hanging_indent import HangingIndent, Paragraph
 from fedtui.tui.styling import ERROR, MUTED, WARNING, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
-if TYPE_CHECKING:  # The rules load after the first frame.
-    from fedtui.policy.summary import Grant
-    from fedtui.request.access import Section
-
-# The label of a row, by the code of the most serious finding about it.
-_RISK_LABELS = {
-    "allows-everything": "all of the issuer's permissions",
-    "outlives-token": "access can last longer than the token",
-    "destroys": "can delete resources",
-    "hides-tracks": "can turn off audit logs or detection",
-    "spends": "can make purchases",
-    "too-broad": "very broad",
-    "reads-secrets": "reads secrets",
-    "reads-all-data": "reads all stored data",
-}
-# ReadOnlyAccess has hundreds of rows. A policy first shows its first rows and its risky rows.
-_FIRST_ROWS = 20
-_MOST_ROWS = 40
-_MOST_NAMED_ACTIONS = 2  # A row with more shows only their number.
 _MOST_CHARACTERS = 300  # Of the resources, or of a condition, in a closed row.
 _NO_LABEL = Content()
+# What choosing a row opens: its list of actions or, by its title, the rest of a policy.
+_Openable = SummaryRow | str
 
 
 class GrantRow(NamedTuple):
     """One row of the summary."""
 
     paragraphs: list[Paragraph]
-    # What choosing the row opens: a grant's list of actions or, by its title, the rest of a policy.
-    opens: Grant | str | None = None
+    opens: _Openable | None = None
 
 
-def grant_rows(sections: Sequence[Section], method: Method, opened: Collection[Grant | str] = ()) -> Iterator[GrantRow]:
+def grant_rows(sections: Sequence[Section], method: Method, opened: Collection[_Openable] = ()) -> Iterator[GrantRow]:
     """Yield the rows that summarise a request's policies. `opened` is what the user has opened."""
     if not sections:
         yield _no_policy_row(method)
     for section in sections:
         if section.warning or len(sections) > 1 or not section.is_inline:
             yield _title_row(section)
-        shown = section.grants if section.title in opened else _first_grants(section.grants)
+        shown = section.grants if section.title in opened else first_rows(section.grants)
         for grant in shown:
-            yield _grant_row(grant, is_open=grant in opened)
+            if isinstance(grant, TaskGrant):
+                yield _task_row(grant, is_open=grant in opened)
+            else:
+                yield _grant_row(grant, is_open=grant in opened)
         hidden = len(section.grants) - len(shown)
         if hidden:
             more = plain(f"▸ And {hidden:,} more", f"bold {WARNING}")
@@ -76,9 +64,32 @@ def _title_row(section: Section) -> GrantRow:
     return GrantRow(paragraphs)
 
 
-def _first_grants(grants: Sequence[Grant]) -> Sequence[Grant]:
-    later_risks = [grant for grant in grants[_FIRST_ROWS:] if grant.risk]
-    return [*grants[:_FIRST_ROWS], *later_risks][:_MOST_ROWS]
+def _task_row(row: TaskGrant, *, is_open: bool) -> GrantRow:
+    """Return a resource, where it is, what may be done with it, its risk and, if it is open, the actions."""
+    arrow = plain("▾ " if is_open else "▸ ", MUTED)
+    paragraphs = [(arrow, plain(one_line(row.resource.description), "bold"))]
+    if row.resource.place:
+        paragraphs.append((plain("  in ", MUTED), plain(row.resource.place)))
+    paragraphs += [(plain("  may ", MUTED), plain(ability)) for ability in row.abilities]
+    paragraphs += _risk_paragraphs(row)
+    if is_open:
+        for permission in row.permissions():
+            paragraphs += _permission_paragraphs(permission)
+    return GrantRow(paragraphs, opens=row)
+
+
+def _permission_paragraphs(permission: Permission) -> list[Paragraph]:
+    paragraphs = [(Content("    "), plain(action)) for action in permission.actions]
+    paragraphs += [(plain("      on ", MUTED), plain(one_line(arn), MUTED)) for arn in permission.resources]
+    if permission.condition:
+        paragraphs.append((plain("      if ", MUTED), plain(one_line(permission.condition.description), MUTED)))
+    return paragraphs
+
+
+def _risk_paragraphs(row: SummaryRow) -> list[Paragraph]:
+    if row.risk is None:
+        return []
+    return [(plain("  ! ", WARNING), plain(RISK_LABELS[row.risk], WARNING))]
 
 
 def _grant_row(grant: Grant, *, is_open: bool) -> GrantRow:
@@ -92,8 +103,7 @@ def _grant_row(grant: Grant, *, is_open: bool) -> GrantRow:
 
     paragraphs = [(_arrow(grant, is_open=is_open), _heading(grant)), detail("on", grant.where)]
     paragraphs += [detail("if", condition) for condition in grant.conditions]
-    if grant.risk:
-        paragraphs.append((plain("  ! ", WARNING), plain(_RISK_LABELS[grant.risk], WARNING)))
+    paragraphs += _risk_paragraphs(grant)
     if is_open:
         paragraphs += [(Content("    "), line) for line in _action_lines(grant)]
     return GrantRow(paragraphs, opens=grant)
@@ -113,13 +123,11 @@ def _heading(grant: Grant) -> Content:
     parts = []
     if not grant.allows:
         parts.append(plain("DENY", f"bold {ERROR}"))
-    parts.append(plain("every service" if grant.service == "*" else grant.service, "bold"))
+    parts.append(plain(service_name(grant), "bold"))
     parts.append(plain(grant.access, WARNING if grant.risk else ""))
-    names = [action.name for action in grant.actions] + list(grant.unknown)
-    if len(names) > _MOST_NAMED_ACTIONS:
-        parts.append(plain(f"· {counted(len(names), 'action')}", MUTED))
-    elif names:
-        parts.append(plain(f"· {', '.join(names)}", MUTED))
+    names = action_names(grant)
+    if names:
+        parts.append(plain(f"· {names}", MUTED))
     return join(parts, " ")
 
 
@@ -136,7 +144,8 @@ class GrantList(SturdyOptionList):
     """The Grants pane. Choosing a row opens or closes it."""
 
     HELP = (
-        "What the session policies allow, by service, access level and resource. "
+        "What the session policies allow. Tasks are shown in their own words, and the rest by service, "
+        "access level and resource. "
         "A DENY overrides any allow.\n\n"
         "The credentials get only those of these permissions that the issuer or the role also has. "
         "A resource policy that names the federated user or the role's session can add more.\n\n"
@@ -148,8 +157,8 @@ class GrantList(SturdyOptionList):
         self.border_title = "Grants at most"
         self._sections: Sequence[Section] = []
         self._method = FEDERATION
-        self._opened: list[Grant | str] = []
-        self._option_opens: list[Grant | str | None] = []  # What each option opens, by its index.
+        self._opened: list[_Openable] = []
+        self._option_opens: list[_Openable | None] = []  # What each option opens, by its index.
         self._draw()
 
     def show(self, sections: Sequence[Section], method: Method) -> None:
