@@ -36,6 +36,9 @@ class AwsConnection(Protocol):
     def endpoint(self, service: str) -> str:
         """Return the URL to which a service's calls go."""
 
+    def endpoint_variables(self) -> dict[str, str]:
+        """Return the environment variables with which another program calls the same AWS."""
+
     def call(self, service: str, operation: str, **parameters: Any) -> dict[str, Any]:
         """Call an operation by AWS's name for it, such as GetCallerIdentity, and return the response."""
 

@@ -10,6 +10,7 @@ import boto3
 import botocore
 
 from fedtui.aws.calls import Keys
+from fedtui.aws.endpoints import endpoint_variables
 from fedtui.aws.explain import explain, with_mfa_advice
 from fedtui.aws.explain_settings import with_unused_keys_advice
 from fedtui.aws.prompts import UNATTENDED, Prompts
@@ -117,6 +118,9 @@ class Connection:
             return explain(failure, action, endpoint=None)
         endpoint = server_of(self._clients[service].meta.endpoint_url)
         return explain(failure, action, endpoint, temporary=bool(self.keys.session_token))
+
+    def endpoint_variables(self) -> dict[str, str]:
+        return endpoint_variables(self.source, self._session)
 
     @property
     def ca_bundle(self) -> str | bool:

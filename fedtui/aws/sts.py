@@ -81,6 +81,7 @@ def get_token(
             skew=aws_time.skew,
             ca_bundle=connection.ca_bundle,
             sandbox_url=connection.source.endpoint_url if connection.isolated else None,
+            endpoint_variables=connection.endpoint_variables(),
             response=response,
         )
 

@@ -66,7 +66,7 @@ def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[st
         for name, value in environ.items()
         if name not in UNSET + _ALSO_UNSET and not name.startswith(prefixes)
     }
-    return kept | shell_variables(credentials)
+    return {**kept, **credentials.endpoint_variables, **shell_variables(credentials)}
 
 
 def renewing_environment(

@@ -17,7 +17,7 @@ RESOLVING = "FEDTUI_RESOLVING"
 UNSET_KEYS = "unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN AWS_CREDENTIAL_EXPIRATION"
 
 # A URL whose host name has the label sts or sts-fips, such as that of a VPC endpoint.
-_STS_ONLY_URL = re.compile(r"\w+://([^/]*\.)?sts(-fips)?\.")
+_STS_ONLY_URL = re.compile(r"\w+://([^/]*\.)?sts(-fips)?\.", re.IGNORECASE)
 _SSO_ROLE_NAME = re.compile("AWSReservedSSO_(?P<permission_set>.+)_[0-9a-f]{16}")
 # Unless a profile names the session of its role, botocore names it after the current time.
 _GENERATED_SESSION_NAME = re.compile("/botocore-session-[0-9]+$")
@@ -48,7 +48,7 @@ class Source:
         if service in self.overridden:
             return None
         # An emulator answers for every service, but a VPC endpoint for STS does not.
-        if service != "sts" and _STS_ONLY_URL.match(self.endpoint_url or ""):
+        if service != "sts" and is_sts_only(self.endpoint_url or ""):
             return None
         return self.endpoint_url
 
@@ -112,6 +112,11 @@ class Issuer:
     def federated_arn(self, name: str) -> str:
         """Return the ARN of the federated user that this issuer would create with that name."""
         return f"arn:{self.partition}:sts::{self.account}:federated-user/{name}"
+
+
+def is_sts_only(url: str) -> bool:
+    """Check whether an endpoint's host name shows that it answers only for STS."""
+    return bool(_STS_ONLY_URL.match(url))
 
 
 def choose_source(flags: Source, environ: Mapping[str, str], configured: Source) -> Source:

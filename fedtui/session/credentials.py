@@ -32,6 +32,8 @@ class Credentials:
     skew: timedelta = timedelta()  # AWS's clock minus this computer's.
     ca_bundle: str | bool = True  # The CA bundle used to issue them. True means the default.
     sandbox_url: str | None = None  # Set if the sandbox issued them.
+    # The issuer's endpoints, for a command that runs with these credentials.
+    endpoint_variables: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     response: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     def seconds_left(self, now: datetime) -> float:

@@ -6,12 +6,11 @@ import pytest
 
 from tests.support.fake_aws import SECRET
 from tests.support.programs import FEDTUI, run
-from tests.support.samples import REQUEST, configure, script
+from tests.support.samples import REQUEST, configure, script, write
 from tests.support.terminal import Terminal
 
 
 def test_the_child_holds_the_new_keys_and_nothing_of_the_issuer(aws, profiles, monkeypatch):
-    monkeypatch.delenv("AWS_ENDPOINT_URL")
     for name, value in {
         "AWS_PROFILE": "broker",
         "AWS_ACCESS_KEY_ID": "AKIAISSUER",
@@ -19,11 +18,9 @@ def test_the_child_holds_the_new_keys_and_nothing_of_the_issuer(aws, profiles, m
         "AWS_SECRET_KEY": "issuer-secret",
     }.items():
         monkeypatch.setenv(name, value)
-    result = run(FEDTUI, "exec", *REQUEST, "--endpoint-url", aws.url, "--", "env")
+    result = run(FEDTUI, "exec", *REQUEST, "--", "env")
     assert f"AWS_SECRET_ACCESS_KEY={SECRET}\n" in result.out
-    assert [
-        word for word in ("issuer-secret", "AKIAISSUER", "broker", aws.url, "FEDTUI_RESOLVING") if word in result.out
-    ] == []
+    assert [word for word in ("issuer-secret", "AKIAISSUER", "broker", "FEDTUI_RESOLVING") if word in result.out] == []
 
 
 def test_arguments_input_and_status_pass_through(aws):
@@ -114,3 +111,39 @@ def test_nothing_after_the_dashes_is_wrong_usage_but_a_script_can_still_be_piped
 def test_a_windows_status_keeps_its_bits():
     code = "from fedtui.cli import main; main.main = lambda _: 3221225786; main.run()"
     assert run(sys.executable, "-c", code) == (3221225786 % 256, "", "")
+
+
+STS_ONLY = "https://vpce-1.sts.eu-west-1.vpce.amazonaws.com"
+SERVICES = "services = own\n[services own]\nsts =\n  endpoint_url = {url}\n"
+
+
+def endpoints_of_the_command(*words):
+    result = run(FEDTUI, "exec", *REQUEST, *words, "--", "env")
+    assert result.status == 0, result
+    variables = dict(line.split("=", 1) for line in result.out.splitlines() if line.startswith("AWS_ENDPOINT_URL"))
+    return {name.removeprefix("AWS_ENDPOINT_"): url for name, url in variables.items()}
+
+
+@pytest.mark.parametrize(
+    ("settings", "words", "passed_on"),
+    [
+        ("endpoint_url = {url}", [], {"URL": "{url}"}),
+        ("endpoint_url = {url}", ["--renew"], {"URL": "{url}"}),
+        ("endpoint_url = http://127.0.0.1:9", ["--endpoint-url", "{url}"], {"URL": "{url}"}),
+        (SERVICES, [], {}),
+        (f"endpoint_url = {STS_ONLY}\n{SERVICES}", [], {}),
+        (SERVICES + "s3 =\n  endpoint_url = http://127.0.0.1:9", [], {"URL_S3": "http://127.0.0.1:9"}),
+    ],
+)
+def test_the_command_gets_the_issuer_s_endpoints_but_none_that_is_only_for_sts(
+    aws, profiles, monkeypatch, settings, words, passed_on
+):
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    write(profiles / "config", "[profile broker]\n" + settings.format(url=aws.url))
+    found = endpoints_of_the_command("--profile", "broker", *(word.format(url=aws.url) for word in words))
+    assert found == {name: url.format(url=aws.url) for name, url in passed_on.items()}
+
+
+def test_an_endpoint_that_the_issuer_does_not_use_is_not_passed_on(aws, profiles, monkeypatch):
+    write(profiles / "config", "[profile broker]\nendpoint_url = http://127.0.0.1:9")
+    assert endpoints_of_the_command("--profile", "broker") == {"URL": aws.url}
