@@ -30,7 +30,7 @@ from fedtui.store.role_limits import RoleLimits
 from fedtui.store.templates import Templates
 
 _MIN_AGE_FOR_REFRESH = timedelta(minutes=1)
-_NEARLY_EXPIRED_SECONDS = 20 * 60  # Longer than the margin by which tokens are renewed.
+NEARLY_EXPIRED_SECONDS = 20 * 60  # Longer than the margin by which tokens are renewed.
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ class Broker:
     def connection_in_role(self) -> AwsConnection:
         """Return a connection with all the permissions of the role that the issuer's profile names."""
         with self._lock:
-            if self._role_connection is None or self._seconds_left(self._role_connection) < _NEARLY_EXPIRED_SECONDS:
+            if self._role_connection is None or self._seconds_left(self._role_connection) < NEARLY_EXPIRED_SECONDS:
                 self._role_connection = self.connect(self.source, assume_role=True)
             return self._role_connection
 
@@ -147,7 +147,7 @@ class Broker:
     def _should_refresh(self, connection: AwsConnection) -> bool:
         if connection.keys.expires_at is None or self.clock() - self._connected_at < _MIN_AGE_FOR_REFRESH:
             return False
-        if self.sandbox or self._seconds_left(connection) <= _NEARLY_EXPIRED_SECONDS:
+        if self.sandbox or self._seconds_left(connection) <= NEARLY_EXPIRED_SECONDS:
             return True
         # Do not ask for a passphrase or an MFA code while the keys still have plenty of time.
         return not may_ask(self.source.profile, os.environ)
