@@ -6,7 +6,7 @@ VENV := .venv/$(BIN)
 PIP := -m pip install --quiet --disable-pip-version-check
 export AWS_EC2_METADATA_DISABLED := true
 
-.PHONY: demo test lint wheel bench screenshots snapshots
+.PHONY: demo test test-aws lint wheel bench screenshots snapshots
 
 demo: .venv/sandbox.done
 	@$(VENV)/fedtui --sandbox
@@ -14,6 +14,17 @@ demo: .venv/sandbox.done
 test: lint .peers/awscli.done .peers/newest.done
 	$(VENV)/python -m compileall -q fedtui  # The tests start it hundreds of times.
 	$(VENV)/pytest -n 3 --dist worksteal
+
+# This calls AWS, so PROFILE counts only on the command line, and not from the environment.
+ifneq ($(filter test-aws,$(MAKECMDGOALS)),)
+ifneq ($(origin PROFILE),command line)
+$(error Name the AWS profile to test with: make test-aws PROFILE=NAME. See docs/test-on-aws.md)
+endif
+endif
+
+# The command is not shown, because a profile's name can contain an account number.
+test-aws: .venv/sandbox.done
+	@$(VENV)/python -m tests.on_aws "$$PROFILE"
 
 lint: .venv/dev.done
 	$(VENV)/ruff check .
