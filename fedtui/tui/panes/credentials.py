@@ -65,15 +65,22 @@ class CredentialsPane(VerticalScroll):
         outdated = f"! These credentials are from an earlier request. Press {issue_key} for new ones."
         self._outdated = Static(plain(outdated, f"bold {WARNING}"))
         self.countdown = Countdown(keys.hint("reissue"))
-        self._body = Static(plain(f"None yet. Press {issue_key} to issue them.", MUTED))
-        for widget in (self.notice, self._outdated, self.countdown):
-            widget.display = False
+        self._body = Static()
+        self.clear()
 
     def compose(self) -> ComposeResult:
         yield self.notice
         yield self._outdated
         yield self.countdown
         yield self._body
+
+    def clear(self) -> None:
+        """Remove the credentials and everything that is shown about them."""
+        self.credentials = None
+        for widget in (self.notice, self._outdated, self.countdown):
+            widget.display = False
+        self._body.update(plain(f"None yet. Press {self.keys.shown('issue')} to issue them.", MUTED))
+        self._body.display = True
 
     def show_notice(self, notice: Content | None) -> None:
         """Show a notice above the credentials, or remove it."""
