@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 SANDBOX_MARK = "FEDTUI_SANDBOX"  # A sandbox export sets this variable to the sandbox's endpoint.
+SANDBOX_FOLDER = "FEDTUI_SANDBOX_FOLDER"  # Where that sandbox's history is. Ignored without SANDBOX_MARK.
 EXPORT_MARK = "FEDTUI_EXPORT"  # Every export sets this variable to KEY_ID:REGION.
 SANDBOX_REGION = "us-east-1"
 FALLBACK_REGION = "us-east-1"

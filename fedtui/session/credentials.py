@@ -32,6 +32,7 @@ class Credentials:
     skew: timedelta = timedelta()  # AWS's clock minus this computer's.
     ca_bundle: str | bool = True  # The CA bundle used to issue them. True means the default.
     sandbox_url: str | None = None  # Set if the sandbox issued them.
+    sandbox_folder: str | None = None  # Where that sandbox keeps its history.
     # The issuer's endpoints, for a command that runs with these credentials.
     endpoint_variables: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
     response: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
