@@ -1,4 +1,4 @@
-"""Reading a resource from whatever people have at hand: an ARN, a URL, an image's URI, or a kind and a name."""
+"""Reading a resource from whatever people have at hand: an ARN, a URL or an image's URI."""
 
 import re
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, unquote_plus
 from fedtui.errors import FedtuiError
 from fedtui.policy import s3
 from fedtui.policy.tasks import resources
-from fedtui.policy.tasks.resources import REGION, Resource, ResourceKind, resource_from_arn
+from fedtui.policy.tasks.resources import REGION, Resource, resource_from_arn
 from fedtui.text import quoted
 
 _PARTITION_BY_REGION_PREFIX = {
@@ -47,7 +47,9 @@ _IMAGE_URI = re.compile(
     rf"(?:https://)?{_ACCOUNT}\.dkr[.-]ecr(?:-fips)?\.{_REGION}\.{_DOMAIN}"
     r"/(?P<name>[^:@]+)(?::[^:@/\s]+)?(?:@[^@/\s]+)?"  # A tag, a digest or both can follow the repository.
 )
-_SECOND_RESOURCE = re.compile(r"[\r\n]|[\s,](?:arn:|s3://|https?://)")
+_ADDRESS_START = rf"arn:|(?i:s3)://|https?://|(?:[0-9]{{12}}|{_VARIABLE})\.dkr[.-]"
+_BETWEEN_ADDRESSES = re.compile(rf"[\r\n]|[\s,]+(?={_ADDRESS_START})")
+_ADDRESS_MARK = re.compile(r"\barn:|://|\.dkr[.-]|\.amazonaws\.")
 
 _ACCEPTED_FORMS = (
     "Use the resource's ARN, an s3:// address, an S3 or SQS URL, or an ECR image's URI. "
@@ -77,7 +79,7 @@ def partition_of(region: str, default: str = "aws") -> str:
 def read_resource(text: str, location: Location) -> Resource:
     """Return the resource that an ARN or an address names. Raise if there is no task for it."""
     text = text.strip()
-    if _SECOND_RESOURCE.search(text):
+    if _BETWEEN_ADDRESSES.search(text):
         raise FedtuiError("This looks like several resources.", "Write one resource for each task, on one line.")
     if text.startswith("arn:"):
         return resource_from_arn(text)
@@ -93,29 +95,29 @@ def read_resource(text: str, location: Location) -> Resource:
     raise FedtuiError(f"fedtui cannot tell which resource {quoted(without_query)} is.", _ACCEPTED_FORMS)
 
 
-def resource_from_name(kind: ResourceKind, name: str, location: Location) -> Resource:
-    """Return the resource of this kind and name, in the given region and account."""
-    name = name.strip()
-    if not name:
-        raise FedtuiError(f"Enter the name of the {kind.label}, such as {kind.example_name}.")
-    region = location.region if kind.has_region else ""
-    account = location.account if kind.has_account else ""
-    partition = partition_of(region, location.partition)
-    name_in_arn = _name_in_arn(kind, name)
-    if not re.fullmatch(kind.name_pattern, name_in_arn):
-        raise FedtuiError(f"{quoted(name)} cannot be this {kind.label}'s name.", f"Enter one like {kind.example_name}.")
-    return resource_from_arn(Resource(kind, partition, region, account, name_in_arn).arn)
+def is_address(text: str) -> bool:
+    """Check whether text is meant as an ARN, a URL or an image's URI, even if it has a mistake."""
+    return _ADDRESS_MARK.search(text.strip()) is not None
 
 
-def _name_in_arn(kind: ResourceKind, name: str) -> str:
-    """Return a name as that kind's ARN spells it."""
-    if kind is resources.SECRET:
-        return name + resources.ANY_SECRET_SUFFIX
-    if kind is resources.SSM_PARAMETER:
-        return name.removeprefix("/")
-    if kind is resources.S3_FOLDER:
-        return f"{name.removesuffix('/')}/"
-    return name
+def split_addresses(text: str) -> list[str]:
+    """Split text at line ends, and wherever another address starts. An S3 key keeps its spaces and commas."""
+    parts = [part.strip() for part in _BETWEEN_ADDRESSES.split(text)]
+    return [part for part in parts if part]
+
+
+def read_all_meanings(text: str, location: Location) -> list[Resource]:
+    """Return what `read_resource` does, followed by the other meaning of an S3 path that has two.
+
+    Without a slash at its end, s3://reports/audit can be a folder or an object.
+    """
+    likely = read_resource(text, location)
+    address = s3.read_address(text.strip())
+    if address is None or address.is_unambiguous or not address.path:
+        return [likely]
+    if likely.kind is resources.S3_FOLDER:
+        return [likely, resource_from_arn(likely.arn.removesuffix("/"))]
+    return [likely, resource_from_arn(f"{likely.arn}/")]
 
 
 def _s3_arn(text: str, location: Location) -> str | None:
@@ -126,7 +128,8 @@ def _s3_arn(text: str, location: Location) -> str | None:
         url = pattern.fullmatch(text)
         if url:
             partition = partition_of(url["region"] or "", location.partition)
-            return s3.resource_arns(f"s3://{url['bucket']}/{unquote_plus(url['key'] or '')}", partition)[0]
+            # A URL is exact: without a slash at its end, it is the address of one object.
+            return f"arn:{partition}:s3:::{url['bucket']}/{unquote_plus(url['key'] or '')}"
     console_url = _S3_CONSOLE_URL.fullmatch(text)
     if console_url:
         # The console's prefix is exact: a folder's ends with a slash, and an object's is its key.

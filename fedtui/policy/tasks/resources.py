@@ -9,7 +9,9 @@ from fedtui.text import describe, quoted
 
 TEMPLATE_VARIABLE = re.compile(r"\{\{ *[A-Za-z_][A-Za-z0-9_-]* *\}\}")
 REGION = re.compile(r"[a-z]+(?:-[a-z]+)+-[0-9]+")
-_ACCOUNT = re.compile(r"[0-9]{12}")
+ACCOUNT = re.compile(r"[0-9]{12}")
+# These S3 resources are not buckets, although their ARNs end like that of an object.
+_S3_PATHS_WITH_ACCOUNT = ("accesspoint/", "access-grants/", "job/", "storage-lens")
 
 # Secrets Manager ends each ARN with a hyphen and six random characters.
 ANY_SECRET_SUFFIX = "-??????"
@@ -82,7 +84,7 @@ KINDS = (
     EC2_INSTANCE,
 )
 
-WHAT_TO_DO_WITHOUT_A_TASK = (
+_WHAT_TO_DO_WITHOUT_A_TASK = (
     "For other resources, write a policy with --policy, or add a statement by service and action in the console."
 )
 # For ARNs that people often have at hand instead of the one that a task needs.
@@ -93,6 +95,17 @@ _ADVICE_BY_SERVICE = {
     "kinesis": "Use the stream's own ARN, which ends in stream/NAME.",
     "sns": "Use the topic's own ARN, which ends in the topic's name.",
 }
+
+
+class NoTaskError(FedtuiError):
+    """The ARN may well be right, but no task is for its kind of resource."""
+
+    def __init__(self, arn: str, service: str) -> None:
+        self.arn = arn
+        self.service = service
+        self.better_arn = _ADVICE_BY_SERVICE.get(service, "")  # Which related ARN has tasks, as a sentence.
+        what = f"fedtui has no tasks for {quoted(arn, limit=120)}."
+        super().__init__(what, self.better_arn or _WHAT_TO_DO_WITHOUT_A_TASK)
 
 
 @dataclass(frozen=True)
@@ -159,6 +172,8 @@ def resource_from_arn(arn: str) -> Resource:
             f"{quoted(arn)} is not a whole ARN.", "Copy the resource's ARN from its page in the AWS console."
         )
     _, partition, service, region, account, path = fields
+    if service == "s3" and account and path.startswith(_S3_PATHS_WITH_ACCOUNT):
+        raise NoTaskError(arn, service)
     path = _without_own_wildcard(service, path)
     for kind in KINDS:
         name = path.removeprefix(kind.prefix)
@@ -167,10 +182,7 @@ def resource_from_arn(arn: str) -> Resource:
             _check_location(resource, arn)
             _check_name(resource)
             return resource
-    raise FedtuiError(
-        f"fedtui has no tasks for {quoted(arn, limit=120)}.",
-        _ADVICE_BY_SERVICE.get(service, WHAT_TO_DO_WITHOUT_A_TASK),
-    )
+    raise NoTaskError(arn, service)
 
 
 def _without_own_wildcard(service: str, path: str) -> str:
@@ -191,15 +203,16 @@ def _check_location(resource: Resource, arn: str) -> None:
     kind = resource.kind
     if resource.partition not in PARTITIONS and not TEMPLATE_VARIABLE.fullmatch(resource.partition):
         raise FedtuiError(f"{quoted(resource.partition)} is not a partition.", "Most ARNs start with arn:aws:")
-    if not _is_valid_field(resource.region, REGION, needed=kind.has_region):
+    if not is_valid_field(resource.region, REGION, needed=kind.has_region):
         advice = "It needs a region, such as eu-west-1." if kind.has_region else "It must not have a region."
         raise FedtuiError(f"{quoted(arn, limit=120)} is not a valid {kind.label} ARN.", advice)
-    if not _is_valid_field(resource.account, _ACCOUNT, needed=kind.has_account):
+    if not is_valid_field(resource.account, ACCOUNT, needed=kind.has_account):
         advice = "It needs an account ID of 12 digits." if kind.has_account else "It must not have an account ID."
         raise FedtuiError(f"{quoted(arn, limit=120)} is not a valid {kind.label} ARN.", advice)
 
 
-def _is_valid_field(value: str, pattern: re.Pattern[str], *, needed: bool) -> bool:
+def is_valid_field(value: str, pattern: re.Pattern[str], *, needed: bool = True) -> bool:
+    """Check an ARN's region or account. One that is needed can also be * or a {{variable}}."""
     if not needed:
         return value == ""
     return value == "*" or bool(pattern.fullmatch(value) or TEMPLATE_VARIABLE.fullmatch(value))

@@ -51,7 +51,6 @@ def _encrypt_through(service: str) -> Permission:
     return _kms_through(service, "kms:GenerateDataKey")
 
 
-_ALL_OF_S3 = (kind.S3_BUCKET, kind.S3_FOLDER, kind.S3_OBJECT)
 _FIND_BUCKET = _allow("s3:GetBucketLocation", "<bucket>")
 _LIST_BUCKET = _allow("s3:ListBucket", "<bucket>")
 # S3 checks a listing against the bucket, so only a condition can limit it to a folder.
@@ -64,6 +63,7 @@ _UPLOAD = (
     _decrypt_through("s3"),  # An upload in parts needs it.
     _encrypt_through("s3"),
 )
+_WRITE = (*_UPLOAD, _allow("s3:PutObjectTagging s3:DeleteObject", "<objects>"))
 _ECR_LOGIN = _allow("ecr:GetAuthorizationToken", "*")  # It takes only "*", and the login adds no permissions.
 _INVOKE_MODEL = "bedrock:InvokeModel bedrock:InvokeModelWithResponseStream"  # Converse needs the same actions.
 
@@ -72,14 +72,11 @@ TASKS = (
     Task((kind.S3_FOLDER,), "list", "list the names of objects", (_LIST_FOLDER, _FIND_BUCKET)),
     Task((kind.S3_BUCKET,), "read", "list and download objects", (_LIST_BUCKET, *_DOWNLOAD)),
     Task((kind.S3_FOLDER,), "read", "list and download objects", (_LIST_FOLDER, *_DOWNLOAD)),
-    Task((kind.S3_OBJECT,), "read", "download objects", _DOWNLOAD),
-    Task(
-        _ALL_OF_S3,
-        "write",
-        "upload, replace and delete objects",
-        (*_UPLOAD, _allow("s3:PutObjectTagging s3:DeleteObject", "<objects>")),
-    ),
-    Task(_ALL_OF_S3, "upload", "upload and replace objects", _UPLOAD),
+    Task((kind.S3_OBJECT,), "read", "download the object", _DOWNLOAD),
+    Task((kind.S3_BUCKET, kind.S3_FOLDER), "write", "upload, replace and delete objects", _WRITE),
+    Task((kind.S3_OBJECT,), "write", "upload, replace and delete the object", _WRITE),
+    Task((kind.S3_BUCKET, kind.S3_FOLDER), "upload", "upload and replace objects", _UPLOAD),
+    Task((kind.S3_OBJECT,), "upload", "upload and replace the object", _UPLOAD),
     Task(
         (kind.DYNAMODB_TABLE,),
         "read",

@@ -1,7 +1,8 @@
 """Every task, on an example of each kind of resource that it is for."""
 
-from fedtui.policy.tasks.addresses import Location, resource_from_name
+from fedtui.policy.tasks.addresses import Location
 from fedtui.policy.tasks.allowed import AllowedTask
+from fedtui.policy.tasks.names import resource_from_name
 from fedtui.policy.tasks.resources import BEDROCK_PROFILE, KINDS
 from fedtui.policy.tasks.table import tasks_for
 

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 from fedtui.errors import FedtuiError
 from fedtui.policy.tasks import resources
-from fedtui.policy.tasks.addresses import read_resource, resource_from_name
+from fedtui.policy.tasks.addresses import is_address, read_all_meanings, read_resource, split_addresses
 from fedtui.policy.tasks.allowed import choose_tasks
+from fedtui.policy.tasks.names import resource_from_name
 from tests.policy.tasks.examples import IRELAND, LOCATIONS, every_task
 
 FOLDER, OBJECT = "arn:aws:s3:::reports/audit/", "arn:aws:s3:::reports/audit/a b.csv"
@@ -32,6 +33,7 @@ SECRET = "arn:aws:secretsmanager:eu-west-1:123456789012:secret:"
         ("arn:aws:s3:::reports/audit", "arn:aws:s3:::reports/audit"),
         ("https://s3.eu-west-1.amazonaws.com/reports/audit/", FOLDER),
         ("https://eu-west-1.console.aws.amazon.com/s3/buckets/reports?region=eu-west-1&prefix=audit/&tab=a", FOLDER),
+        ("https://reports.s3.amazonaws.com/audit/README", "arn:aws:s3:::reports/audit/README"),
         ("s3://reports/audit/a b.csv", OBJECT),
         ("https://reports.s3.eu-west-1.amazonaws.com/audit/a+b.csv?X-Amz-Signature=1", OBJECT),
         ("https://reports.s3-eu-west-1.amazonaws.com/audit/a%20b.csv", OBJECT),
@@ -101,7 +103,8 @@ def test_a_secret_is_found_with_or_without_its_random_suffix(name, in_policy):
         ("arn:aws:sqs::123456789012:jobs", "needs a region"),
         ("arn:aws:sqs:eu-west-1:1234:jobs", "12 digits"),
         ("arn:amazon:sqs:eu-west-1:123456789012:jobs", "not a partition"),
-        ("arn:aws:s3:eu-west-1:123456789012:accesspoint/a", "must not have a region"),
+        ("arn:aws:s3:eu-west-1:123456789012:accesspoint/a", "no tasks"),
+        ("arn:aws:s3:eu-west-1::reports", "must not have a region"),
         ("arn:aws:dynamodb:eu-west-1:123456789012:table/*", "for one resource"),
         ("arn:aws:dynamodb:eu-west-1:123456789012:table/a/index/b", "table's own ARN"),
         ("arn:aws:kms:eu-west-1:123456789012:alias/app", "aws kms describe-key"),
@@ -121,9 +124,53 @@ def test_a_refusal_leaves_out_a_url_s_query():
     assert "secret" not in str(refusal.value)
 
 
-def test_a_name_cannot_turn_into_another_kind():
-    with pytest.raises(FedtuiError, match="Enter one like orders"):
-        resource_from_name(resources.DYNAMODB_TABLE, "orders/index/a", IRELAND)
+@pytest.mark.parametrize(
+    ("kind", "name", "said"),
+    [
+        (resources.DYNAMODB_TABLE, "orders/index/a", "Enter one like orders"),
+        (resources.DYNAMODB_TABLE, QUEUE, "address of the SQS queue jobs.fifo"),
+        (resources.S3_OBJECT, "reports/audit/*", "Enter one like"),
+        (resources.S3_FOLDER, "audit", "Enter one like reports/audit/"),
+        (resources.KMS_KEY, "payments", "the key's ID"),
+        (resources.KMS_KEY, "alias/payments", "the key's ID"),
+        (resources.EC2_INSTANCE, "web-1", "the instance's ID"),
+        (resources.BEDROCK_MODEL, "eu.amazon.nova-pro-v1:0", "inference profile"),
+        (resources.BEDROCK_PROFILE, "amazon.nova-pro-v1:0", "Bedrock model"),
+    ],
+)
+def test_a_name_that_would_mean_something_else_or_nothing_is_refused(kind, name, said):
+    with pytest.raises(FedtuiError, match=said):
+        resource_from_name(kind, name, IRELAND)
+
+
+def test_a_name_can_be_a_variable_or_an_address_of_the_same_kind():
+    assert resource_from_name(resources.KMS_KEY, "{{key}}", IRELAND).name == "{{key}}"
+    assert resource_from_name(resources.SQS_QUEUE, QUEUE, LOCATIONS[1]).arn == QUEUE
+
+
+@pytest.mark.parametrize("separator", ["\n", "\r\n", " ", ", ", ","])
+def test_several_addresses_are_split_but_a_key_is_not(separator):
+    addresses = ["s3://reports/a b, c.csv", QUEUE, "123456789012.dkr.ecr.eu-west-1.amazonaws.com/app", "S3://b"]
+    assert split_addresses(separator.join(addresses)) == addresses
+    assert all(map(is_address, addresses))
+
+
+def test_no_example_name_looks_like_an_address():
+    assert not any(is_address(kind.example_name) for kind in resources.KINDS)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("s3://reports/audit", ["reports/audit/", "reports/audit"]),
+        ("s3://reports/site.v2", ["reports/site.v2", "reports/site.v2/"]),
+        ("s3://reports/audit/", ["reports/audit/"]),
+        ("s3://reports", ["reports"]),
+        ("arn:aws:s3:::reports/audit", ["reports/audit"]),
+    ],
+)
+def test_only_an_s3_path_without_a_last_slash_has_two_meanings(text, names):
+    assert [resource.name for resource in read_all_meanings(text, IRELAND)] == names
 
 
 def test_a_wrong_word_lists_the_right_ones():
