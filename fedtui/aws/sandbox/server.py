@@ -11,7 +11,16 @@ from typing import Any, NoReturn, TextIO
 
 from fedtui.aws.calls import Keys
 from fedtui.aws.connection import Connection
-from fedtui.aws.sandbox.example import ACCOUNT, BUCKET, CONTRACTOR_ROLE, DEVELOPER_ROLE, LOG_GROUP, TABLE
+from fedtui.aws.sandbox.example import (
+    ACCOUNT,
+    BUCKET,
+    CONTRACTOR_ROLE,
+    DEVELOPER_ROLE,
+    LOG_GROUP,
+    QUEUE,
+    REPOSITORY,
+    TABLE,
+)
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import SANDBOX_REGION, Source
 
@@ -141,7 +150,7 @@ def _create_role(iam: Any, arn: str, trusted: list[str]) -> None:
 
 
 def _create_data(root: Connection) -> None:
-    """Create a bucket with two objects, a table and a log group."""
+    """Create a bucket with two objects, a table, a queue, an image repository and a log group."""
     s3 = root.client("s3")
     s3.create_bucket(Bucket=BUCKET)
     for key, body in _OBJECTS.items():
@@ -152,6 +161,8 @@ def _create_data(root: Connection) -> None:
         AttributeDefinitions=[{"AttributeName": "id", "AttributeType": "S"}],
         BillingMode="PAY_PER_REQUEST",
     )
+    root.client("sqs").create_queue(QueueName=QUEUE)
+    root.client("ecr").create_repository(repositoryName=REPOSITORY)
     root.client("logs").create_log_group(logGroupName=LOG_GROUP)
 
 
