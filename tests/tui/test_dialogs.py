@@ -47,7 +47,7 @@ async def test_a_one_line_input_takes_a_whole_paste_or_refuses_it(aws, line_end)
 async def test_three_arns_on_three_lines_are_all_added_to_the_statement(aws):
     arns = [f"arn:aws:sqs:eu-west-1:123456789012:queue{number}" for number in range(3)]
     async with console() as user:
-        await user.press("f3")
+        await user.press("f3", "f3")
         await user.fill("Add a statement", "sqs", "SendMessage")
         await user.paste("\r".join(arns))
         await user.sees("on 3 resources")
@@ -72,7 +72,7 @@ async def test_lines_pasted_into_the_tables_all_become_rows(aws):
 )
 async def test_add_statement_focuses_the_field_that_is_wrong(aws, answers, wrong):
     async with console() as user:
-        await user.press("f3")
+        await user.press("f3", "f3")
         await user.fill("Add a statement", *answers)
         await user.sees("✗")
         assert user.app.focused.name == wrong

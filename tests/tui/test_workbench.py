@@ -45,7 +45,7 @@ async def test_a_policy_is_written_from_nothing_by_completion(aws):
 
 async def test_add_statement_builds_one_from_a_level(aws):
     async with console(*REQUEST, size=NARROW) as user:
-        await user.press("f3")
+        await user.press("f3", "f3")
         await user.fill("Add a statement", "dynamodb", "read", "arn:aws:dynamodb:*:*:table/orders")
         await user.back()
         first, added = json.loads(user.request.policy)["Statement"]
@@ -130,7 +130,7 @@ async def test_a_pasted_150_kb_policy_is_checked_and_can_be_edited_and_undone(aw
 
 async def test_add_statement_writes_what_is_meant_by_reading_and_writing_a_folder(aws):
     async with console("--name", "audit") as user:
-        await user.press("f3")
+        await user.press("f3", "f3")
         await user.fill("Add a statement", "s3", "read write", "s3://reports/audit")
         await user.back()
         objects, listing = json.loads(user.request.policy)["Statement"]

@@ -18,6 +18,8 @@ from fedtui.policy.tasks import resources as kind
 from fedtui.policy.tasks.permission import Condition, Permission
 from fedtui.policy.tasks.resources import ResourceKind
 
+VIA_SERVICE = "kms:ViaService"
+
 
 @dataclass(frozen=True)
 class Task:
@@ -39,7 +41,7 @@ def _kms_through(service: str, action: str) -> Permission:
 
     The service's name ends with amazonaws.com in every partition.
     """
-    via_service = Condition("StringLike", "kms:ViaService", (f"{service}.*.amazonaws.com",))
+    via_service = Condition("StringLike", VIA_SERVICE, (f"{service}.*.amazonaws.com",))
     return _allow(action, "arn:<partition>:kms:*:*:key/*", via_service)
 
 

@@ -18,7 +18,7 @@ from fedtui.request.issuer import Issuer
 from fedtui.tui.completion import Completer, Offer
 from fedtui.tui.panes.marked_text_area import MarkedTextArea
 from fedtui.tui.panes.pane import Edited, mark_errors
-from fedtui.tui.styling import Keys, finding_content, join
+from fedtui.tui.styling import ACCENT, Keys, finding_content, join, plain
 
 # TextArea highlights and wraps the whole text on each key. From this many characters, which is ten
 # times AWS's limit, that is too slow and is switched off.
@@ -34,6 +34,18 @@ def readable(policy: str) -> str:
     if len(lines) == 1 or any(len(line) > _LONG_LINE for line in lines):
         return pretty(policy)
     return policy
+
+
+def _how_to_begin(keys: Keys) -> Content:
+    """Return what the editor shows while it is empty."""
+    lines = [
+        plain(f"Press {keys.shown('add_statement')} to begin.", f"bold {ACCENT}"),
+        plain("Choose a bucket, a table, a queue or another resource,"),
+        plain("and tick what the holder may do with it."),
+        Content(),
+        plain(f"Or press {keys.shown('templates')} for a template, or paste a JSON policy here."),
+    ]
+    return join(lines)
 
 
 def _has_unpaired_quote(text: str) -> bool:
@@ -53,7 +65,7 @@ class PolicyEditor(MarkedTextArea):
     )
 
     def __init__(self, keys: Keys) -> None:
-        placeholder = Content(f"Type or paste a policy, or press {keys.shown('add_statement')} to build one.")
+        placeholder = _how_to_begin(keys)
         super().__init__(show_line_numbers=True, placeholder=placeholder, id="policy", classes="pane")
         self.keys = keys
         self.issuer: Issuer | None = None  # Completions use its partition and account.
