@@ -22,6 +22,7 @@ ANYWHERE = {
     "new": Action("ctrl+n", "New", "Start a new, empty request"),
     "can": Action("ctrl+t", "Can it?", "Test if an action is allowed, or explain an AccessDenied error"),
     "add_statement": Action("f3", "Add statement", "Add permissions without writing JSON"),
+    "grants": Action("f6", "Grants", "See what the request allows, or go back from there"),
     "variables": Action("f4", "Variables", "Enter values for the {{variables}}"),
     "define_variables": Action("", "Define variables", "Set each variable's help text, default value and choices"),
     "fix": Action("f8", "Fix", "Fix the nearest finding automatically"),
@@ -61,6 +62,6 @@ IN_CREDENTIALS = {
 
 # Actions that got their default key after the first release. If a user's config binds that key
 # to another action, the config wins.
-YIELDING = ("role",)
+YIELDING = ("role", "grants")
 
 ACTIONS = {**ANYWHERE, **IN_CREDENTIALS}

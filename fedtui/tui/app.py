@@ -9,12 +9,15 @@ from typing import Any
 from textual import events
 from textual.binding import Binding
 from textual.notifications import SeverityLevel
+from textual.reactive import var
+from textual.timer import Timer
 
 from fedtui.actions import ANYWHERE
 from fedtui.errors import FedtuiError
-from fedtui.text import printable, quoted, suggest
+from fedtui.text import quoted, suggest
 from fedtui.tui.model.changes import Job
 from fedtui.tui.model.console import Model
+from fedtui.tui.panes.notices import Notice
 from fedtui.tui.screens.request import RequestScreen
 from fedtui.tui.styling import THEMES, Keys, no_key
 from fedtui.tui.type_ahead import TypeAheadApp
@@ -23,6 +26,7 @@ from fedtui.tui.typing_guard import TypingGuard
 Flow = Callable[["FedtuiApp"], Coroutine[Any, Any, None]]
 RECOVER = "recover"  # The name of the flow that offers an unsaved request at the start.
 _RECOUNT_SECONDS = 10  # How often to count the active tokens, which other processes also issue.
+_NOTICE_SECONDS = 8
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT")
 _SIGNAL_STATUS_BASE = 128  # Shells report a program that a signal ended as 128 plus its number.
 
@@ -34,7 +38,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
     TITLE = "fedtui"
     # Textual's palette has a Screenshot command, which could save a revealed secret.
     ENABLE_COMMAND_PALETTE = False
-    # Textual crashes if a selection starts on a widget that is closing, such as a toast.
+    # Textual crashes if a selection starts on a widget that is closing, such as a dialog.
     ALLOW_SELECT = False
     BINDINGS = [
         # With priority, the focus moves before the keys that follow are delivered.
@@ -43,6 +47,8 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
         Binding("ctrl+c", "do('quit')"),
     ]
 
+    notice: var[Notice | None] = var(None)  # The NoticeBar of the top screen shows it.
+
     def __init__(self, model: Model, find_flow: Callable[[str], Flow]) -> None:
         super().__init__()
         self.model = model
@@ -50,6 +56,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
         self.typing_guard = TypingGuard(self, {"ctrl+c", *self.keys_of(*ANYWHERE)})
         self.animation_level = "none"
         self._find_flow = find_flow
+        self._notice_timer: Timer | None = None
         self._apply_configured_theme()
 
     def _apply_configured_theme(self) -> None:
@@ -134,7 +141,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
         if name in self.running_flows:
             return
         self.running_flows.add(name)
-        self.clear_notifications()  # They are about the last action, and would cover a dialog.
+        self.clear_notifications()  # A notice is about the last action.
         self.page.take_edits()
 
         async def run() -> None:
@@ -175,6 +182,12 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
         timeout: float | None = None,
         markup: bool = False,
     ) -> None:
-        """Show a toast in place of any earlier one. The message is never read as markup."""
+        """Show a notice in place of any earlier one. The message is never read as markup."""
         self.clear_notifications()
-        super().notify(printable(message), title=title, severity=severity, timeout=timeout, markup=False)
+        self.notice = Notice(f"{title}: {message}" if title else message, severity)
+        self._notice_timer = self.set_timer(timeout or _NOTICE_SECONDS, self.clear_notifications)
+
+    def clear_notifications(self) -> None:
+        if self._notice_timer:
+            self._notice_timer.stop()
+        self.notice = None

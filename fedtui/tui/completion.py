@@ -25,6 +25,7 @@ _MAX_WIDTH = 76
 _MAX_NOTE_COLUMN = 34
 _ROWS_MEASURED = 40  # Only the first rows decide where the notes begin.
 _PADDING_AND_SCROLLBAR = 4
+_HOW_TO_CHOOSE = plain("Press ↓ and Enter to choose", MUTED)
 _KEYS_THAT_OPEN_THE_LIST = ("backspace", "ctrl+at", "ctrl+space")  # Besides all printable keys.
 
 
@@ -32,11 +33,14 @@ class Popup(SturdyOptionList, can_focus=False):
     """The list of completions, which floats over the screen while the input keeps the focus."""
 
     def __init__(self, completer: "Completer") -> None:
-        super().__init__(compact=True, classes="choices")
+        super().__init__(classes="choices")
         self.completer = completer
 
-    def show_completions(self, completions: list[Completion], word_start: Offset) -> None:
-        """Show the completions below the word that is being typed, or above it if there is no room."""
+    def show_completions(self, completions: list[Completion], word_start: Offset, *, preselect: bool) -> None:
+        """Show the completions below the word that is being typed, or above it if there is no room.
+
+        Without `preselect`, no row is highlighted, and the last line says how to choose one.
+        """
         longest = max(len(completion.text) for completion in completions[:_ROWS_MEASURED])
         note_column = min(_MAX_NOTE_COLUMN, longest)
         rows = [
@@ -44,10 +48,16 @@ class Popup(SturdyOptionList, can_focus=False):
             for completion in completions
         ]
         self.set_options(rows)
+        self.highlighted = 0 if preselect else None
+        self.set_class(not preselect, "-hinted")
+        self.border_subtitle = _HOW_TO_CHOOSE
+        lines = rows if preselect else [*rows, _HOW_TO_CHOOSE.pad_right(_PADDING_AND_SCROLLBAR)]
+        self._place(lines, word_start)
 
+    def _place(self, lines: list[Content], word_start: Offset) -> None:
         screen = self.screen.size
-        width = min(_MAX_WIDTH, screen.width, max(map(len, rows)) + _PADDING_AND_SCROLLBAR)
-        height = min(_MAX_HEIGHT, len(rows))
+        width = min(_MAX_WIDTH, screen.width, max(map(len, lines)) + _PADDING_AND_SCROLLBAR)
+        height = min(_MAX_HEIGHT, len(lines))
         fits_below = word_start.y + height < screen.height - 1
         x = max(0, min(word_start.x - 1, screen.width - width))
         y = word_start.y + 1 if fits_below else max(0, word_start.y - height)
@@ -99,8 +109,7 @@ class Completer:
         if self._popup is None:
             self._popup = Popup(self)
             await self.owner.screen.mount(self._popup)
-        self._popup.show_completions(completions, cursor - Offset(len(typed), 0))
-        self._popup.highlighted = 0 if preselect else None
+        self._popup.show_completions(completions, cursor - Offset(len(typed), 0), preselect=preselect)
         self._offer = (typed, completions)
 
     def close(self) -> None:

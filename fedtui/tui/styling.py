@@ -125,7 +125,13 @@ def no_key(action: str) -> str:
 
 def bindings(actions: Iterable[str]) -> list[BindingType]:
     """Return Textual bindings for the actions' default keys. App.set_keymap rebinds them by their ids."""
-    return [Binding(ACTIONS[action].key or no_key(action), f"app.do('{action}')", id=action) for action in actions]
+    return [_binding(action) for action in actions]
+
+
+def _binding(action: str) -> Binding:
+    key = ACTIONS[action].key or no_key(action)
+    # The editor has its own use for F6, the key of Grants. With priority, ours comes first.
+    return Binding(key, f"app.do('{action}')", id=action, priority=action == "grants")
 
 
 def error_content(problem: FedtuiError) -> Content:

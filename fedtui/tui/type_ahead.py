@@ -5,12 +5,14 @@ overtake Enter or Backspace, and text for a dialog that is about to open would r
 behind it, where an "r" reveals the secret.
 
 So all input goes through one queue, and a key that has a binding pauses the queue. The pause
-ends when both of these are true:
+ends when all of these are true:
 
 1. The key has been handled. To find out, a marker message follows it along the same path.
 2. Any flow that the key started or woke has ended, or is waiting for its dialog.
+3. The top dialog is not checking answers that were submitted.
 
-A flow that waits for something else calls `release_keys`. No pause is longer than a second.
+A flow that waits for something else calls `release_keys`. No pause is longer than a second, except
+for a dialog's check. After that second, Esc or a click interrupts the check.
 """
 
 from collections import deque
@@ -21,6 +23,7 @@ from functools import partial
 from textual import events
 from textual.message import Message
 
+from fedtui.tui.dialogs.dialog import LEAVING_KEYS, Dialog
 from fedtui.tui.workarounds import SturdyApp
 
 _LONGEST_PAUSE_SECONDS = 1
@@ -33,6 +36,7 @@ class _Pause:
     busy_flows_before: int
     # One marker follows the key. A second follows any message that the key's binding sends.
     markers_left: int = 2
+    is_overdue: bool = False
 
 
 @dataclass
@@ -40,6 +44,13 @@ class Marker(Message):
     """A message that travels as a key does, from the focused widget up to the app."""
 
     pause: _Pause
+
+
+def _interrupts(event: events.Event) -> bool:
+    """Check whether an event may be meant to cancel a dialog."""
+    if isinstance(event, events.Key):
+        return event.key in LEAVING_KEYS
+    return isinstance(event, events.MouseDown)
 
 
 class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
@@ -80,6 +91,7 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
             await super().on_event(event)
         elif not event.is_forwarded:
             self._input_queue.append(event)
+            await self._end_pause_if_done()
             await self._deliver_queue()
         elif await self._can_deliver(event):
             # No widget used this event, and it has come back up to be matched with the bindings.
@@ -101,7 +113,7 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
 
     async def _deliver_and_pause(self, key: events.Key) -> None:
         self._pause = _Pause(self._count_busy_flows())
-        self.set_timer(_LONGEST_PAUSE_SECONDS, partial(self._end_pause, self._pause))
+        self.set_timer(_LONGEST_PAUSE_SECONDS, partial(self._note_overdue, self._pause))
         await super().on_event(key)
         self._send_marker()
 
@@ -122,10 +134,23 @@ class TypeAheadApp(SturdyApp[None], inherit_bindings=False):
             self._send_marker()
         await self._end_pause_if_done()
 
+    async def on_answers_refused(self) -> None:
+        await self._end_pause_if_done()
+
+    async def _note_overdue(self, pause: _Pause) -> None:
+        pause.is_overdue = True
+        await self._end_pause_if_done()
+
     async def _end_pause_if_done(self) -> None:
-        pause = self._pause
-        if pause and pause.markers_left <= 0 and self._count_busy_flows() <= pause.busy_flows_before:
-            await self._end_pause(pause)
+        if self._pause and self._is_done(self._pause):
+            await self._end_pause(self._pause)
+
+    def _is_done(self, pause: _Pause) -> bool:
+        if self.screen_stack and isinstance(self.screen, Dialog) and self.screen.is_submitting:
+            return pause.is_overdue and any(map(_interrupts, self._input_queue))
+        if pause.is_overdue:
+            return True
+        return pause.markers_left <= 0 and self._count_busy_flows() <= pause.busy_flows_before
 
     async def _end_pause(self, pause: _Pause) -> None:
         if pause is self._pause:

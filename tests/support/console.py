@@ -63,7 +63,7 @@ class User:
         await self.until(lambda: all(map(self.text.__contains__, texts)))
 
     async def is_told(self, text):
-        await self.until(lambda: any(text in note.message for note in self.app._notifications))
+        await self.until(lambda: self.app.notice and text in self.app.notice.text)
 
     async def settle(self):
         """Until the findings have caught up with the form, and AWS has answered."""

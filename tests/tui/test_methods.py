@@ -157,7 +157,7 @@ def test_a_first_run_with_no_credentials_offers_the_sandbox(home):
         terminal.press("f9")
         terminal.expect("emulated AWS")
         terminal.press("enter")
-        terminal.expect("broker 000000000000")
+        terminal.expect("federation broker")
         terminal.press("ctrl+r")
         terminal.expect("Access key")
 

@@ -6,14 +6,21 @@ from typing import TypeVar
 from textual.app import ComposeResult
 from textual.containers import HorizontalGroup, Vertical, VerticalScroll
 from textual.content import Content
+from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widgets import Button, Static
 
 from fedtui.text import one_line
+from fedtui.tui.panes.notices import NoticeBar
 from fedtui.tui.styling import plain
 
 _Result = TypeVar("_Result")
 CANCEL = "cancel"
+LEAVING_KEYS = ("escape", "ctrl+c")
+
+
+class AnswersRefused(Message):
+    """A dialog has finished checking its answers, and stays open."""
 
 
 class Dialog(ModalScreen[_Result | None]):
@@ -27,18 +34,24 @@ class Dialog(ModalScreen[_Result | None]):
     }
     /* Without a border, which would be copied with the text that the user selects. */
     Dialog.-bare > .box { width: 100%; height: 100%; border: none; padding: 0; }
+    Dialog > NoticeBar { dock: bottom; }
     Dialog .body { height: auto; max-height: 100%; }
     Dialog .foot { dock: bottom; height: auto; }
     Dialog .buttons { margin-top: 1; align-horizontal: right; }
     Dialog .buttons Button { margin-left: 2; min-width: 8; background: $panel; text-style: none; }
     Dialog .buttons Button:focus { background: $primary; color: $background; text-style: bold; }
     """
-    BINDINGS = [("escape", "leave"), ("ctrl+c", "leave")]
+    BINDINGS = [(key, "leave") for key in LEAVING_KEYS]
 
     def __init__(self, title: str) -> None:
         super().__init__()
         self.box = Vertical(classes="box")
         self.box.border_title = plain(one_line(title))
+        # True from the press of a button until its answers are checked. Typed keys wait meanwhile.
+        self.is_submitting = False
+
+    def on_mount(self) -> None:
+        self.mount(NoticeBar())
 
     def finish(self, result: _Result | None) -> None:
         """Close the dialog, once only: a double click must not also close the screen below it."""

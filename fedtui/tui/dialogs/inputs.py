@@ -10,14 +10,13 @@ from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
 from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Button, Input, Static
-from textual.worker import Worker
 
 from fedtui.errors import FedtuiError
 from fedtui.policy.choices import Completion, matching_completions
 from fedtui.store.folders import expand
 from fedtui.text import one_line
 from fedtui.tui.completion import Line, Offer
-from fedtui.tui.dialogs.dialog import CANCEL, Dialog, buttons
+from fedtui.tui.dialogs.dialog import CANCEL, AnswersRefused, Dialog, buttons
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import MUTED, error_content, plain
 
@@ -140,7 +139,6 @@ class InputDialog(Dialog[tuple[str, Answers]]):
         self.lines = [_make_line(field) for field in fields]
         self.outcome = Static(id="outcome")
         self._start_on = start_on
-        self._checking: Worker[None] | None = None
 
     def compose(self) -> ComposeResult:
         with self.box:
@@ -201,24 +199,35 @@ class InputDialog(Dialog[tuple[str, Answers]]):
             self.refresh_preview(button)
             return
         self._show_outcome(plain("Working…", MUTED))
-        if self._checking is None or self._checking.is_finished:
-            work = self._check_and_finish(self.check, button, self.answers)
-            self._checking = self.run_worker(work, group="check")
+        if not self.is_submitting:
+            self.is_submitting = True
+            self.run_worker(self._check_and_finish(self.check, button, self.answers), group="check")
 
     async def _check_and_finish(self, check: Check, button: str, answers: Answers) -> None:
         self.workers.cancel_group(self, "preview")
         try:
             await in_thread(check, button, answers)
-        except WrongAnswerError as wrong:
-            self._show_outcome(error_content(wrong.problem))
-            self.set_focus(self._control_named(wrong.field_name) or self.focused)
         except FedtuiError as problem:
-            self._show_outcome(error_content(problem))
-            if len(self.lines) == 1:
-                self.set_focus(self.lines[0])
+            self._show_refusal(problem)
+            self.is_submitting = False
+            self.post_message(AnswersRefused())
         else:
             unmasked = {field.name: answers[field.name] for field in self.fields if not field.masked}
-            self.call_later(self.finish, (button, unmasked))
+            self.call_later(self._finish_submitting, button, unmasked)
+
+    def _finish_submitting(self, button: str, answers: Answers) -> None:
+        self.is_submitting = False  # If another dialog has opened over this one, this one stays open.
+        self.finish((button, answers))
+
+    def _show_refusal(self, problem: FedtuiError) -> None:
+        """Show why the answers were refused, and focus the field that is wrong."""
+        if isinstance(problem, WrongAnswerError):
+            self._show_outcome(error_content(problem.problem))
+            self.set_focus(self._control_named(problem.field_name) or self.focused)
+            return
+        self._show_outcome(error_content(problem))
+        if len(self.lines) == 1:
+            self.set_focus(self.lines[0])
 
     def refresh_preview(self, button: str = "") -> None:
         """Show the preview of the current answers, in place of any error."""

@@ -1,4 +1,4 @@
-"""Flows for help, the command palette, the theme and quitting."""
+"""Flows for help, the command palette, the Grants pane, the theme and quitting."""
 
 from collections.abc import Mapping, Sequence
 
@@ -53,6 +53,10 @@ async def palette(app: FedtuiApp) -> None:
     if picked:
         _verb, name = picked
         app.action_do(name)
+
+
+async def grants(app: FedtuiApp) -> None:
+    app.page.toggle_grants()
 
 
 async def theme(app: FedtuiApp) -> None:

@@ -53,6 +53,7 @@ FLOWS: dict[str, Flow] = {
     "issued": issued.issued,
     "revoke": revoking.revoke,
     "unblock": revoking.unblock,
+    "grants": general.grants,
     "help": general.show_help,
     "palette": general.palette,
     "theme": general.theme,

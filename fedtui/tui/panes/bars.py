@@ -9,7 +9,7 @@ from textual.widget import Widget
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Issuer
 from fedtui.request.method import Method
-from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fit_to_width, join, plain
+from fedtui.tui.styling import ACCENT, ERROR, MUTED, WARNING, Keys, clickable, fit_to_width, hint, join, plain
 
 _MOST_COUNTED = 99
 _CURRENT_VIEW = "bold underline"
@@ -19,6 +19,10 @@ _GAP = "  "
 def _left_and_right(left: Content, right: Content, width: int) -> Content:
     """Return one line with a part at each end. The left part is shortened if both do not fit."""
     return fit_to_width(left, width - right.cell_length) + right
+
+
+def _style_of(issuer: Issuer) -> str:
+    return f"bold {WARNING}" if issuer.is_root else ""
 
 
 class TopBar(Widget):
@@ -72,11 +76,10 @@ class TopBar(Widget):
             return plain(f"✗ {self.trouble}", ERROR)
         if self.issuer is None:
             return plain("starting the sandbox…" if self.sandbox else "finding the issuer…", MUTED)
-        descriptions = self._issuer_descriptions(self.issuer)
-        for description in descriptions:
+        for description in self._issuer_descriptions(self.issuer):
             if description.cell_length <= room:
                 return description
-        return descriptions[-1]
+        return self._shortened_description(self.issuer, room)
 
     def _issuer_descriptions(self, issuer: Issuer) -> list[Content]:
         """Return several descriptions of the method and the issuer, longest first."""
@@ -84,7 +87,7 @@ class TopBar(Widget):
         method_name = self.method.name if self.method else ""
         profile = f"profile {issuer.profile}" if issuer.profile else ""
         key_source = profile if profile or self.sandbox else "default keys"
-        style = f"bold {WARNING}" if issuer.is_root else ""
+        style = _style_of(issuer)
 
         def describe(method: str, separator: str, *details: str) -> Content:
             identity = plain(separator.join(detail for detail in details if detail), style)
@@ -95,8 +98,16 @@ class TopBar(Widget):
             describe(operation, " · ", issuer.user_name, issuer.account, issuer.region, profile),
             describe(method_name, " ", issuer.user_name, issuer.account, issuer.region, profile),
             describe(method_name, " ", issuer.user_name, issuer.account, issuer.region),
-            describe(method_name, " ", issuer.user_name, issuer.account),
         ]
+
+    def _shortened_description(self, issuer: Issuer, room: int) -> Content:
+        """Return a description in which the account and the region are whole, and the name is cut."""
+        place = issuer.region if self.sandbox else f"{issuer.account} {issuer.region}"
+        who = plain(issuer.user_name, _style_of(issuer))
+        if self.method:
+            who = plain(f"{self.method.name} ", ACCENT) + who
+        who = who.truncate(max(1, room - len(place) - 1), ellipsis=True)
+        return who + plain(f" {place}", _style_of(issuer))
 
 
 class TabBar(Widget):
@@ -105,11 +116,18 @@ class TabBar(Widget):
     labels: reactive[Mapping[str, str]] = reactive(dict)  # By the id of the pane.
     current = reactive("policy")
 
+    def __init__(self, keys: Mapping[str, str]) -> None:
+        """`keys` has the key of each tab that has one, by the id of its pane."""
+        super().__init__()
+        self._keys = keys
+
     def render(self) -> Content:
         tabs = []
         for pane_id, label in self.labels.items():
-            style = f"bold reverse {ACCENT}" if pane_id == self.current else ""
-            tabs.append(clickable(plain(f" {label} ", style), f"show:{pane_id}"))
+            tab = hint(self._keys.get(pane_id, ""), label, f"show:{pane_id}").pad(1, 1)
+            if pane_id == self.current:
+                tab = tab.stylize(f"bold reverse {ACCENT}")
+            tabs.append(clickable(tab, f"show:{pane_id}"))
         return join(tabs, " ")
 
 

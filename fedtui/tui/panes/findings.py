@@ -14,7 +14,6 @@ from fedtui.tui.styling import GOOD, MARKS, MUTED, Keys, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
 _MOST_SHOWN = 100
-_STRIP_HEIGHT = 2  # In the narrow layout the list is a strip without a border, until it gets the focus.
 _MARGIN = 3  # For a finding's symbol, the space after it, and the scroll bar.
 _NARROWEST_TEXT = 20
 
@@ -74,8 +73,9 @@ class FindingList(SturdyOptionList):
 
     def _rows(self) -> list[Content]:
         """Return a row for each finding. In the strip, the row that runs past the bottom ends with "…"."""
-        is_strip = self.size.height == _STRIP_HEIGHT and self.gutter.top == 0
-        lines_left = _STRIP_HEIGHT
+        # In the narrow layout the list is a strip without a border, until it gets the focus.
+        is_strip = self.gutter.top == 0
+        lines_left = self.size.height
         rows = []
         for finding in self.findings[:_MOST_SHOWN]:
             lines = self._wrapped_text(finding)

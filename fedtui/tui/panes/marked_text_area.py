@@ -26,6 +26,10 @@ class MarkedTextArea(SturdyTextArea):
     def on_mount(self) -> None:
         self.watch(self.app, "theme", self._follow_app_theme)
 
+    def on_resize(self) -> None:
+        if self.has_focus:  # A notice may have taken the rows in which the cursor was.
+            self.call_after_refresh(self.scroll_cursor_visible)
+
     def _follow_app_theme(self) -> None:
         theme = self.app.current_theme
         colours = {

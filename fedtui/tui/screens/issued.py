@@ -25,6 +25,7 @@ from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.console import Model
 from fedtui.tui.panes.bars import KeyBar, TopBar
 from fedtui.tui.panes.grants import grant_rows
+from fedtui.tui.panes.notices import NoticeBar
 from fedtui.tui.screens.issued_table import IssuedRow, IssuedTable
 from fedtui.tui.styling import MUTED, Keys, bindings, error_content, hint, plain
 
@@ -82,6 +83,7 @@ class IssuedScreen(Screen[None]):
         with VerticalScroll(id="details", classes="pane") as pane:
             pane.border_title = "Details"
             yield self.details
+        yield NoticeBar()
         yield self.key_bar
 
     def on_mount(self) -> None:

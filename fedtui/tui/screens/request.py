@@ -188,6 +188,7 @@ class RequestScreen(RequestLayout):
 
     def _show_issuer(self) -> None:
         issuer = self.model.issuer
+        self.set_class(issuer.problem is not None, "-no-issuer")
         if issuer.problem:
             self.show_notice(error_content(issuer.problem))
         elif self.top.trouble:  # The problem that was on the screen is solved.

@@ -13,6 +13,7 @@ from fedtui.tui.panes.credentials import CredentialsPane
 from fedtui.tui.panes.findings import FindingList
 from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
+from fedtui.tui.panes.notices import NoticeBar
 from fedtui.tui.screens.form import Form
 from fedtui.tui.styling import Keys
 
@@ -20,8 +21,18 @@ from fedtui.tui.styling import Keys
 TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}
 _MIN_WIDE_COLUMNS = 110
 _MIN_WIDE_ROWS = 34
-_HINTS_IF_ROOM = ("templates", "save", "can", "new", "issued", "switch_issuer", "role")
-_HINTS_ALWAYS = ("help", "palette", "quit")
+# The key bar's actions, most needed first, with labels that are short enough for 80 columns.
+_HINTS_IF_ROOM = {
+    "add_statement": "Allow",
+    "can": "Can it?",
+    "issued": "Issued",
+    "templates": "Templates",
+    "save": "Save",
+    "switch_issuer": "Issuer",
+    "role": "Role",
+    "new": "New",
+}
+_HINTS_ALWAYS = {"help": "Help", "palette": "More", "quit": "Quit"}
 
 
 class RequestLayout(Screen[None]):
@@ -34,15 +45,17 @@ class RequestLayout(Screen[None]):
         self.keys = keys
         self.top = TopBar()
         self.form = Form(keys, roles)
-        self.tabs = TabBar()
+        self.tabs = TabBar({"grants": keys.shown("grants")})
         self.tabs.labels = TABS
         self.gauges = Gauges()
         self.findings = FindingList(keys)
         self.grants = GrantList()
+        self.grants.border_title = keys.hint("grants", "Grants at most")
+        self._before_grants: Widget = self.form.editor
         self.credentials = CredentialsPane(keys)
         self.key_bar = KeyBar(
-            [keys.hint(action) for action in _HINTS_IF_ROOM],
-            [keys.hint(action) for action in _HINTS_ALWAYS],
+            [keys.hint(action, label) for action, label in _HINTS_IF_ROOM.items()],
+            [keys.hint(action, label) for action, label in _HINTS_ALWAYS.items()],
         )
         self.add_class(f"-on-{self.tabs.current}")
         self._choose_layout(*self.app.size)
@@ -50,8 +63,11 @@ class RequestLayout(Screen[None]):
     def compose(self) -> ComposeResult:
         form = self.form
         yield self.top
-        yield Vertical(form.basics, self.tabs, form.editor, form.arns, form.tags, id="left")
+        # In the wide layout, a notice takes its rows from the editor, so nothing moves under the mouse.
+        wide_notice = NoticeBar("wide-notice")
+        yield Vertical(form.basics, self.tabs, form.editor, wide_notice, form.arns, form.tags, id="left")
         yield Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
+        yield NoticeBar("narrow-notice")
         yield self.key_bar
 
     def on_resize(self, event: events.Resize) -> None:
@@ -102,6 +118,16 @@ class RequestLayout(Screen[None]):
 
     def visit_credentials(self) -> None:
         self.visit(self.credentials)
+
+    def toggle_grants(self) -> None:
+        """Focus the Grants pane or, if it has the focus, go back to where the user was."""
+        if self.focused is not self.grants:
+            self._before_grants = self.focused or self.form.editor
+            self.visit(self.grants)
+        elif self._before_grants in self._tab_order():
+            self.resume_typing_in(self._before_grants)
+        else:
+            self.visit(self.form.editor)
 
     def visit_role(self) -> None:
         """Show and focus the Role field, and offer the known roles."""

@@ -1,0 +1,101 @@
+"""What must be on the screen, and within reach, in a small window and a large one."""
+
+import pytest
+
+from fedtui.aws.sandbox.example import EXAMPLE
+from tests.support.console import NARROW, WIDE, console
+from tests.support.fake_aws import ROLE
+from tests.support.programs import FEDTUI
+from tests.support.samples import REQUEST, allow, configure, policy
+from tests.support.terminal import Terminal
+
+both_sizes = pytest.mark.parametrize("size", [NARROW, WIDE], ids=["80x24", "120x40"])
+LONG_NOTICE = "This notice is long enough to need a second line in either layout. " * 2 + "It ends here."
+
+
+@both_sizes
+async def test_the_key_bar_offers_the_way_to_grant_to_test_and_to_revoke(aws, size):
+    async with console(size=size) as user:
+        for key_hint in ("^R Issue", "F3 Allow", "^T Can it?", "F2 Issued", "^S Save", "F1 Help", "^Q Quit"):
+            assert key_hint in user.lines[-1]
+
+
+@both_sizes
+async def test_the_first_run_shows_all_of_how_to_set_up_credentials_or_try_the_sandbox(size):
+    async with console(size=size) as user:
+        await user.sees("No AWS credentials were found", "aws login", "fedtui --sandbox")
+
+
+@both_sizes
+async def test_a_notice_covers_neither_the_name_nor_the_credentials_and_their_keys(aws, size):
+    async with console(*REQUEST, size=size) as user:
+        await user.issue()
+        user.app.notify(LONG_NOTICE)
+        await user.sees("here.", "Name audit", "left", "Access key", "Export", "Reveal", "^R Issue")
+        await user.click("here.")
+        await user.until(lambda: "here." not in user.text)
+
+
+@both_sizes
+async def test_a_notice_leaves_the_line_of_the_cursor_on_the_screen(aws, size):
+    async with console("--policy", policy(*[allow()] * 12, indent=2), size=size) as user:
+        await user.press("tab", "tab", *["pagedown"] * 10, "end", "Z")
+        await user.sees("}Z")
+        user.app.notify(LONG_NOTICE)
+        await user.sees("here.", "}Z")
+
+
+async def test_a_notice_is_shown_once_over_a_dialog_and_in_the_issued_view_and_then_goes(aws):
+    async with console(size=NARROW) as user:
+        for key, needed in (("ctrl+s", "Save (Enter)"), ("ctrl+o", "Esc Close"), ("f2", "Esc Back")):
+            await user.press(key)
+            await user.sees(needed)
+            user.app.notify(LONG_NOTICE)
+            await user.sees("here.", needed)
+            assert user.text.count("here.") == 1
+            await user.press("escape")
+        user.app.notify("Brief.", timeout=0.01)
+        await user.until(lambda: user.app.notice is None)
+
+
+@both_sizes
+async def test_f6_goes_to_grants_and_back_even_from_the_editor(aws, size):
+    async with console(*REQUEST, size=size) as user:
+        await user.sees("F6 Grants")
+        await user.press("tab", "tab", "f6")
+        assert user.app.focused is user.page.grants
+        await user.sees("Grants at most")
+        await user.press("f6")
+        assert (user.app.focused, user.page.form.editor.selected_text) == (user.page.form.editor, "")
+
+
+async def test_a_stored_config_keeps_f6_and_grants_stays_in_the_palette(aws, home):
+    configure(home, "[keys]\nissue = 'f6'")
+    async with console(*REQUEST, size=NARROW) as user:
+        assert "F6 Grants" not in user.text
+        await user.press("f6")
+        await user.sees("Access key")
+        await user.command("grants")
+        await user.sees("Grants at most")
+
+
+def test_the_region_stays_in_the_top_line_of_the_sandbox():
+    with Terminal([FEDTUI, "--sandbox"], size=NARROW) as terminal:
+        terminal.expect(f"Name {EXAMPLE.name}")
+        terminal.press("ctrl+r")
+        terminal.expect("Issued (1)")
+        terminal.expect("federation broker us-east-1")
+
+
+async def test_a_long_issuer_name_is_cut_and_its_account_and_region_are_not(aws):
+    aws.arn = f"arn:aws:iam::123456789012:user/{'deployment-' * 5}"
+    async with console(size=NARROW) as user:
+        assert user.lines[0].endswith("… 123456789012 eu-west-1 ")
+
+
+async def test_the_list_of_roles_says_how_to_choose_one(aws, issuers):
+    async with console("--profile", "broker", size=NARROW) as user:
+        await user.press("f12")
+        await user.sees(ROLE, "Press ↓ and Enter to choose")
+        await user.press("down", "enter")
+        assert user.request.role.startswith("arn:aws:iam::123456789012:role/")
