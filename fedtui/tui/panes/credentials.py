@@ -66,6 +66,7 @@ class CredentialsPane(VerticalScroll):
         self._outdated = Static(plain(outdated, f"bold {WARNING}"))
         self.countdown = Countdown(keys.hint("reissue"))
         self._body = Static()
+        self._earlier_tokens = Static()
         self.clear()
 
     def compose(self) -> ComposeResult:
@@ -73,11 +74,12 @@ class CredentialsPane(VerticalScroll):
         yield self._outdated
         yield self.countdown
         yield self._body
+        yield self._earlier_tokens
 
     def clear(self) -> None:
         """Remove the credentials and everything that is shown about them."""
         self.credentials = None
-        for widget in (self.notice, self._outdated, self.countdown):
+        for widget in (self.notice, self._outdated, self.countdown, self._earlier_tokens):
             widget.display = False
         self._body.update(plain(f"None yet. Press {self.keys.shown('issue')} to issue them.", MUTED))
         self._body.display = True
@@ -92,6 +94,11 @@ class CredentialsPane(VerticalScroll):
     def show_outdated(self, outdated: bool) -> None:
         """Show or hide the warning that the form no longer matches the credentials."""
         self._outdated.display = outdated
+
+    def show_earlier_tokens(self, notice: str) -> None:
+        """Show a notice about other tokens of this name, until these credentials are replaced or revoked."""
+        self._earlier_tokens.update(plain(f"! {notice}", WARNING))
+        self._earlier_tokens.display = bool(notice)
 
     def tick(self, now: datetime) -> None:
         """Update the countdown."""
@@ -109,6 +116,8 @@ class CredentialsPane(VerticalScroll):
         revoked: bool,
     ) -> None:
         """Show credentials, with the secret key and the token masked unless `revealed`."""
+        if revoked or credentials is not self.credentials:
+            self._earlier_tokens.display = False
         self.credentials = credentials
         self.countdown.lifetime = credentials.lifetime
         self.countdown.revoked = revoked
