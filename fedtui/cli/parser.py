@@ -14,7 +14,7 @@ from fedtui.cli.grammar.request import add_request_flags
 from fedtui.cli.grammar.revoke import REVOKE, SESSIONS
 from fedtui.cli.grammar.templates import TEMPLATES
 from fedtui.cli.grammar.why import WHY
-from fedtui.store.config import FORMATS
+from fedtui.store.config import FORMATS, MESSAGE
 from fedtui.text import quoted, suggest
 
 WRONG_USAGE = 2  # The exit status, as argparse has it.
@@ -66,6 +66,15 @@ class _SuggestingParser(argparse.ArgumentParser):
         self.exit(WRONG_USAGE, f"{self.prog}: {quoted(typed)} is not a valid choice. {advice}\n")
 
 
+def _format_for_print(name: str) -> str:
+    if name == MESSAGE:
+        raise argparse.ArgumentTypeError(
+            "a shell runs this output, so it cannot be a message. "
+            f"Copy the message in the Credentials pane, or use fedtui issue --format {MESSAGE}."
+        )
+    return name
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _SuggestingParser(prog="fedtui", usage=_USAGE, **parser_options(_SUMMARY, _EXAMPLES))
     parser.add_argument("--version", action="version", version=f"fedtui {__version__}")
@@ -74,6 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--print",
         nargs="?",
         const=True,
+        type=_format_for_print,
         choices=FORMATS,
         metavar="FORMAT",
         help="print the last credentials when you quit the console",

@@ -11,9 +11,11 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from fedtui.errors import FedtuiError
+from fedtui.export.message import write_message
 from fedtui.request.duration import iso_time
 from fedtui.request.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
 from fedtui.session.credentials import Credentials
+from fedtui.store.config import MESSAGE
 
 # The JavaScript SDK prefers a profile to keys in the environment, and botocore a stale AWS_SECURITY_TOKEN to a
 # new token.
@@ -25,12 +27,13 @@ DESCRIPTIONS = {
     "env": "sh, bash and zsh",
     "fish": "fish",
     "tcsh": "tcsh and csh",
-    "powershell": "PowerShell",
+    "powershell": "PowerShell, as on Windows",
     "windows-cmd": "Windows cmd",
     "dotenv": "a .env file",
     "ini": "a section of ~/.aws/credentials",
     "process": "credential_process JSON",
     "json": "the response, as the AWS CLI prints it",
+    MESSAGE: "instructions to send to another person",
 }
 
 
@@ -142,6 +145,10 @@ def render(credentials: Credentials, format_name: str) -> str:
     """Return the credentials in one of the formats that DESCRIPTIONS lists."""
     if format_name in _SHELLS:
         lines = _shell_lines(credentials, _SHELLS[format_name])
+    elif format_name == MESSAGE:
+        for_bash = _shell_lines(credentials, _SHELLS["env"])
+        for_powershell = _shell_lines(credentials, _SHELLS["powershell"])
+        lines = write_message(credentials, for_bash, for_powershell)
     elif format_name == "ini":
         lines = _ini_lines(credentials)
     elif format_name == "json":
@@ -203,7 +210,14 @@ def format_label(format_name: str) -> str:
     if format_name == "env":
         shell = _shell_name(os.environ)
         return shell if shell in ("bash", "zsh") else "sh"
-    return {"powershell": "PowerShell", "windows-cmd": "cmd"}.get(format_name, format_name)
+    return {"powershell": "PowerShell", "windows-cmd": "cmd", MESSAGE: "sending"}.get(format_name, format_name)
+
+
+def describe_export(format_name: str) -> str:
+    """Return what a copy in this format is called in a sentence, such as "the credentials for bash"."""
+    if format_name == MESSAGE:
+        return "the message"
+    return f"the credentials for {format_label(format_name)}"
 
 
 def _shell_name(environ: Mapping[str, str]) -> str:

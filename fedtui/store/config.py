@@ -16,6 +16,9 @@ from fedtui.store.key_bindings import read_keys
 from fedtui.store.reading import Table, load_toml
 
 FORMATS = ("env", "fish", "tcsh", "powershell", "windows-cmd", "dotenv", "env-no-export", "ini", "process", "json")
+# A format that is for people. It is not in FORMATS, because a shell runs the output of the default
+# format and of --print.
+MESSAGE = "message"
 CLIPBOARDS = ("auto", "system", "terminal")
 SETTINGS = (
     "profile",
@@ -72,7 +75,7 @@ def load_config(folders: Folders, named: Path | None = None) -> Config:
         signin_url=_read_url(table, "signin_url"),
         duration=_read_duration(table),
         role=_read_role(table),
-        format=table.choice("format", FORMATS),
+        format=_read_format(table),
         clipboard=table.choice("clipboard", CLIPBOARDS) or "auto",
         clipboard_clear=_read_clear_seconds(table),
         theme=table.text("theme"),
@@ -101,6 +104,16 @@ def _read_role(table: Table) -> str:
     if role and not ROLE_ARN.fullmatch(role):
         raise table.problem("role", "is not a role's ARN.", "Write arn:aws:iam::ACCOUNT:role/NAME.")
     return role
+
+
+def _read_format(table: Table) -> str:
+    if table.text("format") == MESSAGE:
+        raise table.problem(
+            "format",
+            f'cannot be "{MESSAGE}", because scripts run the default format as commands.',
+            f"Remove the setting, and use fedtui issue --format {MESSAGE} when you need one.",
+        )
+    return table.choice("format", FORMATS)
 
 
 def _read_clear_seconds(table: Table) -> int:

@@ -1,9 +1,11 @@
 """`fedtui issue` issues credentials, and prints, saves or copies them."""
 
 import os
+import shlex
 from pathlib import Path
 
 from fedtui.broker.core import Broker
+from fedtui.broker.earlier_tokens import describe_earlier_tokens
 from fedtui.broker.issuing import require_sendable, review_draft
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.copying import copy
@@ -14,11 +16,13 @@ from fedtui.errors import FedtuiError
 from fedtui.export import files
 from fedtui.export.file_names import better_format
 from fedtui.export.formats import DESCRIPTIONS, default_format, for_pasting, render
+from fedtui.export.message import advice_for_sender
 from fedtui.export.profile import check_profile, write_profile
 from fedtui.export.query import check_query, render_query
 from fedtui.request.duration import local_time
 from fedtui.request.method import METHODS, Method
 from fedtui.session.credentials import Credentials
+from fedtui.store.config import MESSAGE
 from fedtui.store.folders import expand
 
 _STANDARD_OUTPUT = "-"
@@ -53,7 +57,20 @@ def _issue(broker: Broker, arguments: Arguments) -> Credentials:
     _check_query(arguments, prepared.review.request.method)
     credentials = send(prepared)
     write_stderr(f"Issued {credentials.holder}, until {local_time(credentials.expires_at, credentials.issued_at)}.")
+    _mention_earlier_tokens(broker, credentials)
+    if arguments.format == MESSAGE:
+        write_stderr(advice_for_sender(credentials))
     return credentials
+
+
+def _mention_earlier_tokens(broker: Broker, credentials: Credentials) -> None:
+    name = credentials.request.name
+    words = ["fedtui", "revoke", "--allow-new"]
+    if name.startswith("-"):  # It would be read as a flag.
+        words.append("--")
+    notice = describe_earlier_tokens(broker, credentials, f'run "{shlex.join([*words, name])}"')
+    if notice:
+        write_stderr(f"note: {notice}")
 
 
 def _check_query(arguments: Arguments, *methods: Method) -> None:
@@ -104,7 +121,8 @@ def _deliver(credentials: Credentials, broker: Broker, arguments: Arguments) -> 
             write_stderr(f"Saved the profile {arguments.save_profile} in {path}.")
         if arguments.copy:
             pasted = text if as_aws_cli else for_pasting(credentials, format_name)
-            copy(pasted, "the credentials", broker.config.clipboard)
+            description = "the message" if format_name == MESSAGE else "the credentials"
+            copy(pasted, description, broker.config.clipboard)
         has_destination = arguments.out or arguments.save_profile or arguments.copy
         if arguments.out == _STANDARD_OUTPUT or not has_destination:
             write_stdout(text)

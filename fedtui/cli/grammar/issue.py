@@ -4,16 +4,16 @@ import argparse
 
 from fedtui.cli.grammar.command import Command, Parser, add_strict_flag
 from fedtui.cli.grammar.request import add_template_and_request
-from fedtui.store.config import FORMATS
+from fedtui.store.config import FORMATS, MESSAGE
 
 
 def _add_issue_arguments(parser: Parser) -> None:
     add_template_and_request(parser)
     parser.add_argument(
         "--format",
-        choices=FORMATS,
+        choices=(*FORMATS, MESSAGE),
         metavar="FORMAT",
-        help=f"{', '.join(FORMATS)} (default: the format for your shell)",
+        help=f"{', '.join(FORMATS)}, or {MESSAGE} for another person (default: the format for your shell)",
     )
     parser.add_argument(
         "--out",
@@ -59,6 +59,7 @@ ISSUE = Command(
 c=$(fedtui issue --name audit --duration 2h --policy policy.json) && eval "$c"
 fedtui issue s3-folder-read --var bucket=reports --var folder=audit --save-profile audit
 fedtui issue --name audit --policy file://policy.json --format dotenv --out .env
+fedtui issue --name maria --allow read s3://reports/audit/ --format message --copy
 fedtui issue explore --role-arn arn:aws:iam::123456789012:role/contractor""",
 )
 

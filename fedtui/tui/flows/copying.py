@@ -6,7 +6,9 @@ from datetime import timedelta
 
 from fedtui.export import clipboard
 from fedtui.export.clipboard import Copied
-from fedtui.export.formats import DESCRIPTIONS, for_pasting, format_label
+from fedtui.export.formats import DESCRIPTIONS, describe_export, for_pasting
+from fedtui.export.message import advice_for_sender
+from fedtui.store.config import MESSAGE
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.picker import Item, Picker
 from fedtui.tui.flows.shared import no_credentials_error, outdated_notice, require_active_token
@@ -79,10 +81,24 @@ async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool)
 
 async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
     """Copy whole credentials in the chosen format. The default is the latest."""
-    token = require_active_token(app, token)
-    text = for_pasting(token.credentials, app.model.format)
-    what = f"the credentials for {format_label(app.model.format)}"
-    confirmed = await to_clipboard(app, text, what, secret=True, caution=outdated_notice(app, token))
+    await _copy_in_format(app, require_active_token(app, token), app.model.format)
+
+
+async def copy_message(app: FedtuiApp) -> None:
+    """Copy the latest credentials with instructions for the person who gets them."""
+    await _copy_in_format(app, require_active_token(app), MESSAGE)
+
+
+async def _copy_in_format(app: FedtuiApp, token: HeldToken, format_name: str) -> None:
+    text = for_pasting(token.credentials, format_name)
+    caution = outdated_notice(app, token)
+    after = ""
+    if format_name == MESSAGE:
+        caution = f"{advice_for_sender(token.credentials)} {caution}".strip()
+        if not app.model.printing and not clipboard.uses_desktop(app.model.broker.config.clipboard, os.environ):
+            after = f"If pasting does not work, choose the {MESSAGE} format and use Export."
+    what = describe_export(format_name)
+    confirmed = await to_clipboard(app, text, what, secret=True, after=after, caution=caution)
     token.deliver(confirmed=confirmed)
 
 
@@ -106,14 +122,22 @@ async def _copy_one_secret(app: FedtuiApp, token: HeldToken, name: str, text: st
 
 
 async def choose_format(app: FedtuiApp) -> None:
+    """Ask for the format of later copies and exports, and say that the clipboard is unchanged."""
+    formats = dict(DESCRIPTIONS)
+    if app.model.printing:  # A shell will run the output of --print, which uses the chosen format.
+        del formats[MESSAGE]
     items = [
         Item(name, name, f"{description} (chosen)" if name == app.model.format else description)
-        for name, description in DESCRIPTIONS.items()
+        for name, description in formats.items()
     ]
     picked = await app.push_screen_wait(Picker("Format", items, "Choose"))
-    if picked:
-        _verb, name = picked
-        app.model.choose_format(name)
+    if not picked:
+        return
+    _verb, name = picked
+    app.model.choose_format(name)
+    if app.model.tokens.latest:
+        next_step = f"Press {app.keys.shown('copy')} in the Credentials pane to copy {describe_export(name)}."
+        app.notify(f"The clipboard has not changed: anything that you copied is in the old format. {next_step}")
 
 
 async def reveal(app: FedtuiApp) -> None:

@@ -7,9 +7,11 @@ from fedtui.errors import FedtuiError
 from fedtui.export import browser, child, files
 from fedtui.export.file_names import better_format
 from fedtui.export.formats import DESCRIPTIONS, render
+from fedtui.export.message import advice_for_sender
 from fedtui.export.profile import check_profile, write_profile
 from fedtui.session.credentials import Credentials
 from fedtui.session.webconsole import LINK_NOTE, NOT_IN_SANDBOX
+from fedtui.store.config import MESSAGE
 from fedtui.store.folders import expand
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
@@ -79,7 +81,11 @@ async def _export_to_file(app: FedtuiApp, path: Path, credentials: Credentials) 
     if path.exists() and not await confirm(app, "Replace the file?", f"{path} exists.", "Replace"):
         return False
     await in_thread(files.write_file, path, render(credentials, format_name))
-    app.notify(f"Wrote {path.absolute()} in the {format_name} format.")
+    notice = f"Wrote {path.absolute()} in the {format_name} format."
+    if format_name == MESSAGE:
+        app.notify(f"{notice} {advice_for_sender(credentials)}", severity="warning")
+    else:
+        app.notify(notice)
     return True
 
 
