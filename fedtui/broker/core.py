@@ -80,9 +80,9 @@ class Broker:
         """The role that the config file names. It does not exist in the sandbox."""
         return "" if self.sandbox else self.config.role
 
-    def switched(self, source: Source, sandbox: Sandbox | None = None) -> "Broker":
-        """Return a broker for another issuer, with the same config and prompts."""
-        other = Broker(source, self.config, self.user_folders, sandbox or self.sandbox, self.clock)
+    def switched(self, source: Source, sandbox: Sandbox | None) -> "Broker":
+        """Return a broker for another issuer, with the same config and prompts. No sandbox means real AWS."""
+        other = Broker(source, self.config, self.user_folders, sandbox, self.clock)
         other.prompts = self.prompts
         return other
 

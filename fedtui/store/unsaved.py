@@ -20,8 +20,9 @@ _VERSION = 1
 class Unsaved:
     """The folder of unsaved requests. Each has its own file, because two consoles may end together."""
 
-    def __init__(self, state: Path) -> None:
-        self._folder = state / "unsaved"
+    def __init__(self, state: Path, *, in_sandbox: bool = False) -> None:
+        """The sandbox has its own folder, so that a request for it is never offered for real AWS."""
+        self._folder = state / ("unsaved-in-sandbox" if in_sandbox else "unsaved")
 
     def keep(self, draft: Draft) -> None:
         """Store a request, so that the next console can offer to restore it."""

@@ -89,7 +89,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
         """Start the work that waits for the first frame, such as loading boto3."""
         self.model.start(self._run_model_job)
         self.set_interval(_RECOUNT_SECONDS, self.model.recount)
-        if self.model.unsaved.latest():
+        if self.model.side.unsaved.latest():
             self.action_do(RECOVER)
         warnings = self.model.broker.config.warnings
         if warnings:

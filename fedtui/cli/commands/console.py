@@ -14,9 +14,11 @@ from fedtui.cli.streams import has_terminal, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
 from fedtui.export.formats import default_format, render
 from fedtui.request.fields import ROLE_FIELDS, Request
+from fedtui.request.issuer import Source, choose_source
 from fedtui.store.draft import Draft
 from fedtui.tui.launch import make_app
 from fedtui.tui.model.console import Model
+from fedtui.tui.model.sides import Side
 
 _STDOUT = 1
 _STDERR = 2
@@ -49,7 +51,11 @@ def make_model(arguments: Arguments, broker: Broker) -> Model:
     if broker.sandbox:
         draft = _example_if_empty(draft)
     format_name = arguments.print if isinstance(arguments.print, str) else broker.config.format
-    return Model(broker, draft, default_format(format_name, os.environ), printing=bool(arguments.print))
+    # With --sandbox, --profile names one of the sandbox's profiles, so it does not apply outside.
+    from_flags = Source(None, arguments.region, arguments.endpoint_url)
+    real_source = choose_source(from_flags, os.environ, broker.config.source)
+    format_name = default_format(format_name, os.environ)
+    return Model(broker, draft, format_name, printing=bool(arguments.print), real_source=real_source)
 
 
 def _example_if_empty(draft: Draft) -> Draft:
@@ -71,10 +77,11 @@ def _run_app(model: Model) -> int:
         app.run()
         ended_normally = not app.return_code
     finally:
-        if not ended_normally:
-            _keep_unsaved(model)
-        if model.broker.sandbox:  # The user may have started it from inside the console.
-            model.broker.sandbox.close()
+        for side in model.sides:
+            if not ended_normally:
+                _keep_unsaved(model, side)
+            if side.broker.sandbox:  # The user may have started it from inside the console.
+                side.broker.sandbox.close()
     return app.return_code or 0
 
 
@@ -85,11 +92,12 @@ def _print_latest_credentials(model: Model) -> None:
     write_stdout(render(latest.credentials, model.format))
 
 
-def _keep_unsaved(model: Model) -> None:
-    """Store an unsaved request after a crash or a signal, and tell the user."""
+def _keep_unsaved(model: Model, side: Side) -> None:
+    """Store a side's unsaved request after a crash or a signal, and tell the user."""
+    when = "when you next open the sandbox" if side.is_sandbox else "at the next start"
     try:
-        if model.keep_unsaved():
-            write_stderr("Your unsaved request is kept. fedtui will offer it at the next start.")
+        if model.keep_unsaved(side):
+            write_stderr(f"Your unsaved request is kept. fedtui will offer it {when}.")
     except FedtuiError as problem:
         write_stderr(f"Your unsaved request could not be kept. {problem.what}")
 

@@ -91,9 +91,17 @@ def _what_quitting_loses(app: FedtuiApp) -> list[str]:
         losses.append(f"Only sent to the terminal's clipboard, which may have failed: {_describe_loss(unconfirmed)}")
     if app.model.draft.would_be_lost:
         losses.append("The request has edits that are not saved.")
+    other_side = app.model.other_side
+    if other_side and other_side.draft.would_be_lost:
+        where = "in" if other_side.is_sandbox else "outside"
+        losses.append(f"The request {where} the sandbox has edits that are not saved.")
     return losses
 
 
 def _describe_loss(tokens: Sequence[HeldToken]) -> str:
-    names = ", ".join(dict.fromkeys(token.record.name for token in tokens))
+    names = ", ".join(dict.fromkeys(_name_of(token) for token in tokens))
     return f"{counted(len(tokens), 'set')} of credentials ({names}). If you quit, the secrets are lost."
+
+
+def _name_of(token: HeldToken) -> str:
+    return f"{token.record.name} in the sandbox" if token.credentials.sandbox_url else token.record.name

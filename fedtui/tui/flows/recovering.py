@@ -1,4 +1,4 @@
-"""The flow that offers, at the start, a request that was left unsaved by a crash or a signal."""
+"""The flow that offers a request that was left unsaved by a crash or a signal."""
 
 from fedtui.text import one_line
 from fedtui.tui.app import FedtuiApp
@@ -9,8 +9,9 @@ _PREVIEW_CHARACTERS = 2000
 
 
 async def offer_unsaved(app: FedtuiApp) -> None:
-    """Ask whether to restore the latest unsaved request, discard it or keep it for later."""
-    found = app.model.unsaved.latest()
+    """Ask whether to restore this side's latest unsaved request, discard it or keep it for later."""
+    unsaved = app.model.side.unsaved
+    found = unsaved.latest()
     if found is None:
         return
     path, draft = found
@@ -27,4 +28,4 @@ async def offer_unsaved(app: FedtuiApp) -> None:
         app.page.load(draft)
         app.model.draft.mark_unsaved()
     if answer:
-        app.model.unsaved.drop(path)
+        unsaved.drop(path)

@@ -1,20 +1,20 @@
-"""The flow that switches to another issuer: a profile, another region, or the sandbox."""
+"""The flow that switches to another issuer: a profile, another region, or into or out of the sandbox."""
 
 import os
 from dataclasses import replace
 
 from fedtui.aws.sandbox.example import ACCOUNT, DEVELOPER
-from fedtui.aws.sandbox.process import Sandbox
 from fedtui.errors import FedtuiError
 from fedtui.request.issuer import Source
 from fedtui.store.profiles import read_profiles
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.inputs import InputDialog, InputField, accept_any
 from fedtui.tui.dialogs.picker import CHOOSE, Item, Picker, Verb
+from fedtui.tui.flows.recovering import offer_unsaved
 
 # The names of the two items that are not profiles. No profile can have a name with brackets.
 _ENVIRONMENT = "[environment]"
-_SANDBOX = "[sandbox]"
+_OTHER_SIDE = "[other side]"  # Enters or leaves the sandbox.
 # The beginnings of the names of the environment variables that provide credentials.
 _KEY_VARIABLES = ("AWS_ACCESS_KEY_ID", "AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS_")
 
@@ -30,8 +30,8 @@ async def switch_issuer(app: FedtuiApp) -> None:
     if picked is None:
         return
     verb, name = picked
-    if name == _SANDBOX:
-        _open_sandbox(app)
+    if name == _OTHER_SIDE:
+        await _switch_side(app)
         return
     source = replace(broker.source, profile=None if name == _ENVIRONMENT else name, notice="")
     if verb == CHOOSE:
@@ -40,12 +40,23 @@ async def switch_issuer(app: FedtuiApp) -> None:
         await _switch_with_region(app, name, source)
 
 
-def _open_sandbox(app: FedtuiApp) -> None:
-    if app.model.printing:
+async def _switch_side(app: FedtuiApp) -> None:
+    """Enter or leave the sandbox, and say what became of the request that was in the form."""
+    model = app.model
+    if model.is_waiting:  # The token would arrive on the wrong side.
+        raise FedtuiError("fedtui is still waiting for AWS.", f"Wait, or press {app.keys.shown('cancel')} to cancel.")
+    if model.printing:
         what = "Credentials from the sandbox would stop working before --print could print them."
         raise FedtuiError(what, "Start fedtui without --print to use the sandbox.")
-    app.model.switch_issuer(Source(), Sandbox())
-    app.notify("This is the sandbox: nothing here reaches AWS. Start fedtui again to leave it.")
+    is_first_visit = model.other_side is None
+    model.switch_side()
+    if is_first_visit:
+        await offer_unsaved(app)
+    key = app.keys.shown("switch_issuer")
+    if model.side.is_sandbox:
+        app.notify(f"This is the sandbox: nothing here reaches AWS. {key} takes you back to your own request.")
+    else:
+        app.notify(f"You have left the sandbox: requests go to AWS. {key} takes you back.", severity="warning")
 
 
 async def _switch_with_region(app: FedtuiApp, name: str, source: Source) -> None:
@@ -66,7 +77,7 @@ def _real_issuers(current: Source) -> list[Item]:
     for name, profile in read_profiles(os.environ).items():
         items.append(Item(name, name, _describe(profile.kind, profile.account, profile.role_name)))
     items.sort(key=lambda item: item.name != current.profile)
-    items.append(Item(_SANDBOX, "sandbox", "try fedtui on an emulated AWS, with no account"))
+    items.append(Item(_OTHER_SIDE, "sandbox", "try fedtui on an emulated AWS, with no account"))
     return items
 
 
@@ -74,6 +85,7 @@ def _sandbox_issuers() -> list[Item]:
     return [
         Item("broker", "broker", _describe("IAM user's keys", ACCOUNT)),
         Item(DEVELOPER, DEVELOPER, _describe("role, as from SSO", ACCOUNT)),
+        Item(_OTHER_SIDE, "leave the sandbox", "use your own AWS credentials"),
     ]
 
 

@@ -13,6 +13,7 @@ class Change(Enum):
     """The part of the model that changed."""
 
     DRAFT = auto()  # Not announced for typing, which the screen knows of already.
+    SIDE = auto()  # The console has entered or left the sandbox, so it has another draft and other tokens.
     ASSESSMENT = auto()
     ISSUER = auto()
     MANAGED_POLICIES = auto()  # The text of one has been read.

@@ -18,12 +18,12 @@ from fedtui.request.managed import has_missing_policy, is_bare_name
 from fedtui.request.review import Review
 from fedtui.session.revocation import is_ended
 from fedtui.store.draft import Draft
-from fedtui.store.unsaved import Unsaved
 from fedtui.tui.model.assessment import Assessment, AwsAnswers, Refusal, assess
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.model.changes import Change, Changes, Spawn
 from fedtui.tui.model.draft import DraftModel
 from fedtui.tui.model.issuer import IssuerModel
+from fedtui.tui.model.sides import Side, new_side
 from fedtui.tui.model.tokens import HeldToken, TokensModel
 
 _Result = TypeVar("_Result")
@@ -36,16 +36,20 @@ _AWS_PAUSE_SECONDS = 0.5
 class Model:
     """The console's state: the draft, the issuer, the tokens, and the latest assessment of the draft."""
 
-    def __init__(self, broker: Broker, draft: Draft, format_name: str, *, printing: bool = False) -> None:
+    def __init__(
+        self, broker: Broker, draft: Draft, format_name: str, *, printing: bool = False, real_source: Source = Source()
+    ) -> None:
+        """`real_source` is the issuer to use on leaving, if `broker` is in the sandbox."""
         self.changes = Changes()
         self.draft = DraftModel(draft, broker.config.duration, self.changes)
         self.issuer = IssuerModel(broker, self.changes)
         self.tokens = TokensModel(self.changes)
-        self.unsaved = Unsaved(broker.user_folders.state)
+        self.other_side: Side | None = None  # The side that the user has left, kept for their return.
         self.format = format_name
         self.assessment: Assessment | None = None
         self.last_question: Mapping[str, str] = {}  # The fields of the last "Can it?" dialog.
         self.printing = printing  # Whether the latest credentials are printed on quitting.
+        self._real_source = real_source
         self._refusal: Refusal | None = None
         self._issuing_step: asyncio.Task[Any] | None = None
         self._assessment_due: float | None = None  # When the next assessment should start, by time.monotonic.
@@ -57,6 +61,15 @@ class Model:
     @property
     def broker(self) -> Broker:
         return self.issuer.broker
+
+    @property
+    def side(self) -> Side:
+        """The side that the console is on: real AWS or the sandbox."""
+        return Side(self.broker, self.draft, self.tokens)
+
+    @property
+    def sides(self) -> list[Side]:
+        return [self.side, self.other_side] if self.other_side else [self.side]
 
     def start(self, spawn: Spawn) -> None:
         """Start the background work. Call this after the first frame, because loading botocore is slow."""
@@ -82,9 +95,29 @@ class Model:
             self.issuer.refresh()
         self.recount()
 
-    def switch_issuer(self, source: Source, sandbox: Sandbox | None = None) -> None:
+    def switch_issuer(self, source: Source) -> None:
+        """Switch to another issuer on the same side."""
+        self._use_broker(self.broker.switched(source, self.broker.sandbox))
+
+    def switch_side(self) -> None:
+        """Enter or leave the sandbox. The side that is left keeps its issuer, its form and its tokens."""
+        entered = self.other_side or new_side(self._broker_for_other_side(), self.changes)
+        self.other_side = self.side
+        self.draft = entered.draft
+        self.tokens = entered.tokens
+        self.assessment = None
+        self.last_question = {}
+        self.changes.announce(Change.SIDE)
+        self._use_broker(entered.broker)
+
+    def _broker_for_other_side(self) -> Broker:
+        if self.broker.sandbox:
+            return self.broker.switched(self._real_source, sandbox=None)
+        return self.broker.switched(Source(), Sandbox())
+
+    def _use_broker(self, broker: Broker) -> None:
         self._refusal = None
-        self.issuer.switch(source, sandbox)
+        self.issuer.switch(broker)
         self.recount()
 
     def choose_format(self, name: str) -> None:
@@ -245,16 +278,20 @@ class Model:
     def at_risk(self) -> list[HeldToken]:
         """Return the active tokens whose secrets would be lost by quitting."""
         printed = self.tokens.latest if self.printing else None
-        return [token for token in self.tokens.undelivered(self.broker.clock()) if token is not printed]
+        now = self.broker.clock()
+        tokens = self.tokens.undelivered(now)
+        if self.other_side and not self.other_side.is_sandbox:  # The sandbox's tokens end with fedtui anyway.
+            tokens += self.other_side.tokens.undelivered(now)
+        return [token for token in tokens if token is not printed]
 
-    def keep_unsaved(self) -> bool:
-        """Store an unsaved draft after a crash or a signal, and return whether it was stored.
+    def keep_unsaved(self, side: Side) -> bool:
+        """Store a side's unsaved draft after a crash or a signal, and return whether it was stored.
 
         A draft into which a secret was pasted is never written anywhere.
         """
-        draft = self.draft.as_entered
-        secrets = [token.credentials.secret_access_key for token in self.tokens.held.values()]
-        if not self.draft.would_be_lost or any(secret in repr(draft) for secret in secrets):
+        draft = side.draft.as_entered
+        has_secret = any(holder.tokens.has_secret_in(repr(draft)) for holder in self.sides)
+        if has_secret or not side.draft.would_be_lost:
             return False
-        self.unsaved.keep(draft)
+        side.unsaved.keep(draft)
         return True

@@ -4,12 +4,11 @@ import os
 from contextlib import suppress
 
 from fedtui.aws.sandbox.example import CONTRACTOR_ROLE
-from fedtui.aws.sandbox.process import Sandbox
 from fedtui.broker import policies
 from fedtui.broker.core import Broker, KnownIssuer
 from fedtui.errors import FedtuiError
 from fedtui.request.fields import Request
-from fedtui.request.issuer import Issuer, Source
+from fedtui.request.issuer import Issuer
 from fedtui.request.managed import ManagedPolicies
 from fedtui.request.method_rules import account_of
 from fedtui.store.profiles import role_arns, runs_a_program
@@ -64,9 +63,9 @@ class IssuerModel:
             return {}
         return {arn: f"profile {profile}" for arn, profile in profiles.items()}
 
-    def switch(self, source: Source, sandbox: Sandbox | None) -> None:
+    def switch(self, broker: Broker) -> None:
         """Forget the current issuer, and start identifying another."""
-        self._reset(self.broker.switched(source, sandbox))
+        self._reset(broker)
         self._changes.announce(Change.ISSUER)
         self.refresh()
 

@@ -80,6 +80,10 @@ class TokensModel:
         unexpired = [token for token in self.held.values() if token.credentials.seconds_left(now) > 0]
         return [token for token in unexpired if not token.is_delivered]
 
+    def has_secret_in(self, text: str) -> bool:
+        """Check whether a text contains the secret key of one of the tokens."""
+        return any(token.credentials.secret_access_key in text for token in self.held.values())
+
     def active_count(self, now: datetime) -> int:
         """Return the number of tokens in the ledger that are neither revoked nor expired."""
         return sum(1 for record in self._active_records if record.seconds_left(now) > 0)

@@ -51,14 +51,17 @@ class RequestScreen(RequestLayout):
         self.model.draft.load(draft)
         self._fill_form()
         self.model.assess_soon()
-        self.show_tab("policy")
-        self.visit(self.form.basics.name_input)
 
     def _fill_form(self) -> None:
-        self.form.load(self.model.draft.request)
-        self.form.show_file(self.model.draft.current.file)
+        draft = self.model.draft
+        was_edited = draft.is_edited
+        self.form.load(draft.request)
+        self.form.show_file(draft.current.file)
         self.take_edits()  # The editor may have indented the policy, which is not an edit by the user.
-        self.model.draft.mark_saved()
+        if not was_edited:
+            draft.mark_saved()
+        self.show_tab("policy")
+        self.visit(self.form.basics.name_input)
 
     def take_edits(self) -> None:
         """Give the model what has been typed, without waiting for the panes' messages."""
@@ -156,6 +159,9 @@ class RequestScreen(RequestLayout):
         match change:
             case Change.DRAFT:
                 self.form.show_file(self.model.draft.current.file)
+            case Change.SIDE:
+                self._fill_form()
+                self.credentials.clear()
             case Change.ASSESSMENT if self.model.assessment:
                 self._show_assessment(self.model.assessment)
                 self._show_whether_outdated()

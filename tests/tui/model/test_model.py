@@ -70,11 +70,11 @@ async def test_a_token_is_at_risk_until_both_secrets_are_seen_to_be_saved(aws):
 async def test_an_edit_is_at_risk_until_it_is_issued_and_a_secret_is_never_kept(aws):
     model = new_model()
     model.draft.edit(name="other")
-    assert (model.keep_unsaved(), model.unsaved.latest()[1]) == (True, model.draft.as_entered)
+    assert (model.keep_unsaved(model.side), model.side.unsaved.latest()[1]) == (True, model.draft.as_entered)
     await issue(model)
     assert not model.draft.would_be_lost
     model.draft.edit(policy=SECRET)
-    assert not model.keep_unsaved()
+    assert not model.keep_unsaved(model.side)
 
 
 async def test_errors_stop_it_and_a_refusal_shows_while_the_request_is_the_same(aws):
