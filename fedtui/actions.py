@@ -53,6 +53,7 @@ ANYWHERE = {
 # The actions whose keys work while the Credentials pane has the focus.
 IN_CREDENTIALS = {
     "copy": Action("c", "Copy", "Copy the credentials in the chosen format"),
+    "copy_message": Action("m", "Copy message", "Copy the credentials with instructions for another person"),
     "choose_format": Action("f", "Choose format", "Choose the format for copying and exporting"),
     "export": Action("e", "Export", "Write the credentials to a file or an AWS profile"),
     "reveal": Action("r", "Reveal", "Show or hide the secret key and the session token"),
@@ -66,6 +67,6 @@ IN_CREDENTIALS = {
 
 # Actions that got their default key after the first release. If a user's config binds that key
 # to another action, the config wins.
-YIELDING = ("role", "grants")
+YIELDING = ("role", "copy_message", "grants")
 
 ACTIONS = {**ANYWHERE, **IN_CREDENTIALS}

@@ -14,6 +14,7 @@ from fedtui.policy.lint import RISK_CODES
 from fedtui.store.draft import Draft
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.dialog import ChoiceDialog
+from fedtui.tui.flows.earlier_tokens import mention_earlier_tokens
 from fedtui.tui.flows.variables import assess_with_values
 from fedtui.tui.model.tokens import HeldToken
 from fedtui.tui.styling import FLICKER_SECONDS, MUTED, WARNING, error_content, finding_content, join, plain
@@ -91,6 +92,7 @@ async def _issue(app: FedtuiApp, draft: Draft, *, force: bool, ask: bool) -> boo
     warnings = [plain(f"! {warning}", WARNING) for warning in (token.unrecorded, token.shortened) if warning]
     app.page.show_notice(join(warnings) if warnings else None)
     _focus_credentials(app, "The credentials are ready.")
+    await mention_earlier_tokens(app, token)
     return True
 
 
