@@ -21,12 +21,8 @@ ANYWHERE = {
     "save": Action("ctrl+s", "Save", "Save the request as a template"),
     "new": Action("ctrl+n", "New", "Start a new, empty request"),
     "can": Action("ctrl+t", "Can it?", "Test if an action is allowed, or explain an AccessDenied error"),
-<<<<<<<
-    "add_statement": Action("f3", "Add statement", "Add permissions without writing JSON"),
-    "grants": Action("f6", "Grants", "See what the request allows, or go back from there"),
-=======
     "add_statement": Action("f3", "Allow access", "Choose a resource, and tick what the holder may do with it"),
->>>>>>>
+    "grants": Action("f6", "Grants", "See what the request allows, or go back from there"),
     "variables": Action("f4", "Variables", "Enter values for the {{variables}}"),
     "define_variables": Action("", "Define variables", "Set each variable's help text, default value and choices"),
     "fix": Action("f8", "Fix", "Fix the nearest finding automatically"),

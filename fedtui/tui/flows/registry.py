@@ -42,6 +42,7 @@ FLOWS: dict[str, Flow] = {
     "shrink": editing.shrink,
     "can": can_it.can,
     "copy": copying.copy,
+    "copy_message": copying.copy_message,
     "copy_key_id": copying.copy_key_id,
     "copy_secret": copying.copy_secret,
     "copy_token": copying.copy_token,
