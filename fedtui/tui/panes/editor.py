@@ -18,7 +18,7 @@ from fedtui.request.issuer import Issuer
 from fedtui.tui.completion import Completer, Offer
 from fedtui.tui.panes.marked_text_area import MarkedTextArea
 from fedtui.tui.panes.pane import Edited, mark_errors
-from fedtui.tui.styling import ACCENT, Keys, finding_content, join, plain
+from fedtui.tui.styling import Keys, finding_content, join, plain
 
 # TextArea highlights and wraps the whole text on each key. From this many characters, which is ten
 # times AWS's limit, that is too slow and is switched off.
@@ -39,7 +39,7 @@ def readable(policy: str) -> str:
 def _how_to_begin(keys: Keys) -> Content:
     """Return what the editor shows while it is empty."""
     lines = [
-        plain(f"Press {keys.shown('add_statement')} to begin.", f"bold {ACCENT}"),
+        plain(f"Press {keys.shown('add_statement')} to begin.", "bold"),
         plain("Choose a bucket, a table, a queue or another resource,"),
         plain("and tick what the holder may do with it."),
         Content(),
@@ -55,6 +55,7 @@ def _has_unpaired_quote(text: str) -> bool:
 class PolicyEditor(MarkedTextArea):
     """The editor of the inline session policy."""
 
+    DEFAULT_CSS = "PolicyEditor .text-area--placeholder { color: $foreground 80%; }"
     HELP = (
         "The inline session policy. "
         "The credentials get only what both this policy and the issuer's own policies allow.\n\n"
