@@ -49,6 +49,7 @@ _IMAGE_URI = re.compile(
 )
 _ADDRESS_START = rf"arn:|(?i:s3)://|https?://|(?:[0-9]{{12}}|{_VARIABLE})\.dkr[.-]"
 _BETWEEN_ADDRESSES = re.compile(rf"[\r\n]|[\s,]+(?={_ADDRESS_START})")
+_IN_QUOTES = re.compile(r"""(?P<quote>["'])(?P<inside>[^"']+)(?P=quote),?""")
 _ADDRESS_MARK = re.compile(r"\barn:|://|\.dkr[.-]|\.amazonaws\.")
 
 _ACCEPTED_FORMS = (
@@ -101,9 +102,17 @@ def is_address(text: str) -> bool:
 
 
 def split_addresses(text: str) -> list[str]:
-    """Split text at line ends, and wherever another address starts. An S3 key keeps its spaces and commas."""
-    parts = [part.strip() for part in _BETWEEN_ADDRESSES.split(text)]
-    return [part for part in parts if part]
+    """Split text at line ends, and wherever another address starts. An S3 key keeps its spaces and commas.
+
+    An address that was copied from JSON or a script loses the quotes around it.
+    """
+    addresses = []
+    for part in _BETWEEN_ADDRESSES.split(text):
+        address = part.strip()
+        in_quotes = _IN_QUOTES.fullmatch(address)
+        if address:
+            addresses.append(in_quotes["inside"] if in_quotes else address)
+    return addresses
 
 
 def read_all_meanings(text: str, location: Location) -> list[Resource]:

@@ -155,6 +155,10 @@ def test_several_addresses_are_split_but_a_key_is_not(separator):
     assert all(map(is_address, addresses))
 
 
+def test_addresses_copied_from_json_lose_their_quotes():
+    assert split_addresses(f'  "{QUEUE}",\n  "{GROUP}"\n') == [QUEUE, GROUP]
+
+
 def test_no_example_name_looks_like_an_address():
     assert not any(is_address(kind.example_name) for kind in resources.KINDS)
 
