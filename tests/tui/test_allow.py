@@ -48,9 +48,8 @@ async def test_an_address_and_a_tick_add_what_was_shown_and_undo_takes_it_back(a
         assert user.request.policy == ""
 
 
-async def test_the_mouse_alone_chooses_a_kind_and_ticks(aws):
+async def test_the_mouse_chooses_a_kind_and_ticks(aws):
     async with console(size=NARROW) as user:
-        await user.click("Press F3 to begin")
         await user.press("f3")
         await user.click("DynamoDB table")
         await user.sees("Region   eu-west-1", "Account  123456789012")
@@ -59,6 +58,13 @@ async def test_the_mouse_alone_chooses_a_kind_and_ticks(aws):
             await user.click(text)
         await user.back()
         assert granted(user) == [f"DynamoDB table orders {PLACE}: add, change and delete items"]
+
+
+async def test_the_second_half_of_a_double_click_changes_no_tick(aws):
+    async with console(size=NARROW) as user:
+        await choose(user, QUEUE)
+        await user.pilot.double_click("TickList", offset=(12, 0))
+        await user.sees("[x] send")
 
 
 @pytest.mark.parametrize(

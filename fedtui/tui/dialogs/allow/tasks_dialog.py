@@ -45,6 +45,8 @@ class TasksDialog(Dialog[list[AllowedTask]]):
     TasksDialog #statements {
         height: 1fr; margin-top: 1; border-top: solid $foreground 30%; border-title-color: $text-muted;
     }
+    TasksDialog .foot { padding-top: 1; }
+    TasksDialog > .box .buttons { margin-top: 0; }
     TasksDialog #problem { display: none; }
     """
     BINDINGS = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from textual import events
 from textual.binding import Binding
 from textual.content import Content
 from textual.message import Message
@@ -48,6 +49,11 @@ class TickList(SturdyOptionList):
         box = plain("[x]", f"bold {GOOD}") if task in self._ticked else plain("[ ]")
         number = plain(f" {index + 1} ", f"bold {ACCENT}")
         return Content.assemble(number, box, " ", plain(task.access.ljust(_ACCESS_COLUMN), "bold"), plain(task.summary))
+
+    def on_click(self, event: events.Click) -> None:
+        """Ignore the second half of a double click, which may have been meant for the previous dialog."""
+        if event.chain > 1:
+            event.prevent_default()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
