@@ -5,8 +5,8 @@ import json
 import pytest
 from textual import events
 
-from fedtui.request.grant_words import describe_grants
 from tests.support.console import NARROW, console
+from tests.support.grants import grant_lines
 from tests.support.samples import configure, deny, policy
 
 PLACE = "in eu-west-1, account 123456789012"
@@ -14,11 +14,11 @@ TABLE = "arn:aws:dynamodb:eu-west-1:123456789012:table/orders"
 QUEUE = "https://sqs.eu-west-1.amazonaws.com/123456789012/jobs"
 IMAGE = "123456789012.dkr.ecr.eu-west-1.amazonaws.com/team/app:1.0"
 DATABASE = "arn:aws:rds:eu-west-1:123456789012:db:main"
-SENDS = f"SQS queue jobs {PLACE}: send messages"
+SENDS = f"SQS queue jobs {PLACE} may send messages"
 
 
 def granted(user):
-    return describe_grants(user.request, {})
+    return grant_lines(user.request)
 
 
 async def choose(user, text):
@@ -57,7 +57,7 @@ async def test_the_mouse_chooses_a_kind_and_ticks(aws):
         for text in ("get, query", "add, change", "get, query", "Add (Enter)"):
             await user.click(text)
         await user.back()
-        assert granted(user) == [f"DynamoDB table orders {PLACE}: add, change and delete items"]
+        assert granted(user) == [f"DynamoDB table orders {PLACE} may add, change and delete items"]
 
 
 async def test_the_second_half_of_a_double_click_changes_no_tick(aws):
@@ -83,7 +83,7 @@ async def test_the_account_is_the_role_s_and_the_region_can_be_changed(aws, role
         await user.type("us-west-2")
         await user.press("enter", "1", "enter")
         await user.back()
-        assert granted(user) == [f"SQS queue jobs in us-west-2, account {account}: send messages"]
+        assert granted(user) == [f"SQS queue jobs in us-west-2, account {account} may send messages"]
 
 
 async def test_a_region_that_no_setting_gives_is_asked_for(aws, monkeypatch):
@@ -103,7 +103,7 @@ async def test_an_s3_path_is_offered_as_a_folder_and_as_an_object(aws):
         await user.sees("only this one object")
         await user.press("1", "enter")
         await user.back()
-        assert granted(user) == ["S3 object reports/audit: download the object"]
+        assert granted(user) == ["S3 object reports/audit may download the object"]
 
 
 async def test_several_addresses_are_taken_in_turn_and_going_back_keeps_the_rest(aws):
@@ -122,8 +122,8 @@ async def test_several_addresses_are_taken_in_turn_and_going_back_keeps_the_rest
         await user.back()
         assert granted(user) == [
             SENDS,
-            f"ECR repository team/app {PLACE}: log in and push images with any tag",
-            f"rds: write (RebootDBInstance) on {DATABASE}",
+            f"ECR repository team/app {PLACE} may log in and push images with any tag",
+            f"rds write · RebootDBInstance on {DATABASE}",
         ]
 
 

@@ -30,7 +30,7 @@ async def test_loading_asks_for_values_with_help_and_refuses_a_wide_one(aws):
         await user.sees("would widen", "s3-uploader")
         await user.press("backspace")
         await user.fill("Values for", "in")
-        await user.sees("folder = in", "reports/in/*")
+        await user.sees("folder = in", "S3 folder reports/in/")
         await user.issue()
         assert ("reports/in/*" in aws.sent()[0]["Policy"], "{{folder}}" in user.request.policy) == (True, True)
 

@@ -1,7 +1,7 @@
 """Say which of AWS's actions are risky, and why. No such list is ever complete.
 
 To add a risky action, name it in a `Cause` in one of this package's tables. To add a kind of risk,
-enter it in kinds.py and its causes in `CAUSES`. Then give its code a label in request/grant_words.py,
+enter it in kinds.py and its causes in `CAUSES`. Then give its code a label in tui/panes/grants.py,
 and a row in docs/findings.md and docs/policies.md.
 """
 

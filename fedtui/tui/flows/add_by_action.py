@@ -12,7 +12,6 @@ from fedtui.policy.layout import minify
 from fedtui.policy.levels import LeftOut
 from fedtui.policy.lint import INLINE, RISK_CODES, marked_grants
 from fedtui.request.fields import Request
-from fedtui.request.grant_words import RISK_LABELS
 from fedtui.request.issuer import Issuer
 from fedtui.text import counted
 from fedtui.tui.app import FedtuiApp
@@ -20,6 +19,7 @@ from fedtui.tui.completion import Offer
 from fedtui.tui.dialogs.allow.preview import size_line
 from fedtui.tui.dialogs.allow.suggestions import ByAction
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, checking_field
+from fedtui.tui.panes.grants import RISK_LABELS
 from fedtui.tui.styling import MUTED, WARNING, join, plain
 
 _ADD = "ok"

@@ -10,13 +10,27 @@ from fedtui.policy.summary import Grant
 from fedtui.policy.tasks.permission import Permission
 from fedtui.policy.tasks.summary import SummaryRow, TaskGrant
 from fedtui.request.access import Section
-from fedtui.request.grant_words import RISK_LABELS, action_names, first_rows, service_name
 from fedtui.request.method import FEDERATION, Method
-from fedtui.text import one_line
+from fedtui.text import counted, one_line
 from fedtui.tui.hanging_indent import HangingIndent, Paragraph
 from fedtui.tui.styling import ERROR, MUTED, WARNING, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
+# The label of a row, by the code of the most serious finding about it.
+RISK_LABELS = {
+    "allows-everything": "all of the issuer's permissions",
+    "outlives-token": "access can last longer than the token",
+    "destroys": "can delete resources",
+    "hides-tracks": "can turn off audit logs or detection",
+    "spends": "can make purchases",
+    "too-broad": "very broad",
+    "reads-secrets": "reads secrets",
+    "reads-all-data": "reads all stored data",
+}
+# ReadOnlyAccess has hundreds of rows. A policy first shows its first rows and its risky rows.
+_FIRST_ROWS = 20
+_MOST_ROWS = 40
+_MOST_NAMED_ACTIONS = 2  # A row with more shows only their number.
 _MOST_CHARACTERS = 300  # Of the resources, or of a condition, in a closed row.
 _NO_LABEL = Content()
 # What choosing a row opens: its list of actions or, by its title, the rest of a policy.
@@ -37,7 +51,7 @@ def grant_rows(sections: Sequence[Section], method: Method, opened: Collection[_
     for section in sections:
         if section.warning or len(sections) > 1 or not section.is_inline:
             yield _title_row(section)
-        shown = section.grants if section.title in opened else first_rows(section.grants)
+        shown = section.grants if section.title in opened else _first_rows(section.grants)
         for grant in shown:
             if isinstance(grant, TaskGrant):
                 yield _task_row(grant, is_open=grant in opened)
@@ -62,6 +76,12 @@ def _title_row(section: Section) -> GrantRow:
     if section.warning:
         paragraphs.append((plain("! ", WARNING), plain(section.warning, WARNING)))
     return GrantRow(paragraphs)
+
+
+def _first_rows(rows: Sequence[SummaryRow]) -> Sequence[SummaryRow]:
+    """Return the rows to show of a long summary: the first ones, and the risky ones after them."""
+    later_risks = [row for row in rows[_FIRST_ROWS:] if row.risk]
+    return [*rows[:_FIRST_ROWS], *later_risks][:_MOST_ROWS]
 
 
 def _task_row(row: TaskGrant, *, is_open: bool) -> GrantRow:
@@ -123,12 +143,20 @@ def _heading(grant: Grant) -> Content:
     parts = []
     if not grant.allows:
         parts.append(plain("DENY", f"bold {ERROR}"))
-    parts.append(plain(service_name(grant), "bold"))
+    parts.append(plain("every service" if grant.service == "*" else grant.service, "bold"))
     parts.append(plain(grant.access, WARNING if grant.risk else ""))
-    names = action_names(grant)
+    names = _action_names(grant)
     if names:
         parts.append(plain(f"· {names}", MUTED))
     return join(parts, " ")
+
+
+def _action_names(grant: Grant) -> str:
+    """Return the names of a row's actions, or their number if there are many."""
+    names = [action.name for action in grant.actions] + list(grant.unknown)
+    if len(names) > _MOST_NAMED_ACTIONS:
+        return counted(len(names), "action")
+    return ", ".join(names)
 
 
 def _action_lines(grant: Grant) -> Iterator[Content]:
@@ -154,7 +182,6 @@ class GrantList(SturdyOptionList):
 
     def __init__(self) -> None:
         super().__init__(id="grants", classes="pane")
-        self.border_title = "Grants at most"
         self._sections: Sequence[Section] = []
         self._method = FEDERATION
         self._opened: list[_Openable] = []

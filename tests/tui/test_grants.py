@@ -9,15 +9,16 @@ from fedtui.policy.tasks.addresses import read_resource
 from fedtui.policy.tasks.allowed import choose_tasks
 from fedtui.policy.tasks.statements import add_tasks
 from fedtui.request.fields import Request
-from fedtui.request.grant_words import RISK_LABELS, describe_grants
+from fedtui.tui.panes.grants import RISK_LABELS
 from tests.policy.tasks.examples import IRELAND, every_task, label
+from tests.support.grants import grant_lines
 from tests.support.samples import allow, deny, policy
 
 TABLE = "arn:aws:dynamodb:eu-west-1:123456789012:table/orders"
 INSTANCE = "arn:aws:ec2:eu-west-1:123456789012:instance/i-0123456789abcdef0"
 PARAMETER = "arn:aws:ssm:eu-west-1:123456789012:parameter/host"
-TABLE_READ = "DynamoDB table orders in eu-west-1, account 123456789012: get, query and scan items"
-OUTLIVES = "(warning: access can last longer than the token)"
+TABLE_READ = "DynamoDB table orders in eu-west-1, account 123456789012 may get, query and scan items"
+OUTLIVES = "! access can last longer than the token"
 
 
 def tasks(access, address):
@@ -25,24 +26,24 @@ def tasks(access, address):
 
 
 def lines(text):
-    return describe_grants(Request(policy=text), {})
+    return grant_lines(Request(policy=text))
 
 
 @pytest.mark.parametrize("allowed", every_task(), ids=label)
-def test_each_task_is_one_line_that_keeps_its_risk(allowed):
+def test_each_task_is_one_row_that_keeps_its_risk(allowed):
     text = add_tasks("", [allowed], 2048)
     (line,) = lines(text)
     assert line.startswith(allowed.resource.description)
     assert allowed.task.summary in line
-    assert ("warning" in line) == any(row.risk for row in marked_grants(text)[INLINE])
+    assert (" ! " in line) == any(row.risk for row in marked_grants(text)[INLINE])
 
 
 def test_denies_come_first_then_tasks_then_the_rest():
     text = add_tasks(policy(allow("sqs:SendMessage", "*"), deny()), tasks("read,write", TABLE), 2048)
     first, second, third = lines(text)
-    assert first.startswith("DENY s3: read (GetObject) on ")
-    assert second == f"{TABLE_READ}; add, change and delete items"
-    assert third == "sqs: write (SendMessage) on everything"
+    assert first.startswith("DENY s3 read · GetObject on ")
+    assert second == f"{TABLE_READ} may add, change and delete items"
+    assert third == "sqs write · SendMessage on everything"
 
 
 def test_an_action_added_to_a_task_s_statement_is_shown_with_its_risk():
@@ -50,15 +51,15 @@ def test_an_action_added_to_a_task_s_statement_is_shown_with_its_risk():
     document["Statement"][0]["Action"].append("dynamodb:Delete*")
     task, rest = lines(json.dumps(document))
     assert task == TABLE_READ
-    assert rest.startswith("dynamodb: ")
+    assert rest.startswith("dynamodb ")
     assert "write" in rest
-    assert "warning" in rest
+    assert " ! " in rest
 
 
 def test_a_task_that_lacks_a_part_is_not_called_a_task():
     document = json.loads(add_tasks("", tasks("read", TABLE), 2048))
     del document["Statement"][0]["Action"][0]
-    assert [line.partition(":")[0] for line in lines(json.dumps(document))] == ["dynamodb", "kms"]
+    assert [line.split()[0] for line in lines(json.dumps(document))] == ["dynamodb", "kms"]
 
 
 def test_only_the_task_that_causes_a_risk_is_marked():
@@ -68,12 +69,7 @@ def test_only_the_task_that_causes_a_risk_is_marked():
 
 def test_a_wildcard_for_the_region_or_the_account_is_said_in_words():
     (line,) = lines(add_tasks("", tasks("send", "arn:aws:sqs:*:*:jobs"), 2048))
-    assert line == "SQS queue jobs in every region, every account: send messages"
-
-
-def test_a_managed_policy_is_named_even_if_it_was_not_read():
-    request = Request(policy_arns=("arn:aws:iam::123456789012:policy/Extra",))
-    assert describe_grants(request, {}) == ["Managed policy Extra:", "  Not read yet."]
+    assert line == "SQS queue jobs in every region, every account may send messages"
 
 
 def test_every_risk_has_a_label():
