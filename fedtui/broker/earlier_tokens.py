@@ -20,11 +20,13 @@ def describe_earlier_tokens(broker: Broker, credentials: Credentials, how_to_rev
     until = local_time(max(token.expires_at for token in earlier), credentials.issued_at)
     if len(earlier) == 1:
         fact = f"An earlier token for {name} is still active, until {until}."
+        advice = f"To end it, {how_to_revoke}."
     else:
-        fact = f"{len(earlier):,} earlier tokens for {name} are still active, the last until {until}."
+        fact = f"{len(earlier):,} earlier tokens for {name} are still active, until {until}."
+        advice = f"To end them, {how_to_revoke}."
     if credentials.request.method.acts_as_issuer:
         return f"{fact} A scoped token cannot be revoked alone."
-    return f"{fact} Revoking a name ends this new token too, so {how_to_revoke}, and then issue again."
+    return f"{fact} {advice} That ends this one too, so issue again."
 
 
 def _other_active_tokens(broker: Broker, credentials: Credentials) -> list[TokenRecord]:

@@ -32,7 +32,7 @@ def write_message(credentials: Credentials, for_bash: list[str], for_powershell:
 
 def advice_for_sender(credentials: Credentials) -> str:
     """Return what the operator must know before sending the message."""
-    advice = "The message contains the secret keys, so send it by a private channel."
+    advice = "Send the message by a private channel: it contains the secret keys."
     if credentials.sandbox_url:
         advice += " These are sandbox keys, which work only on this computer."
     if credentials.request.method.acts_as_issuer:

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.support.console import console
+from tests.support.console import NARROW, console
 from tests.support.fake_aws import SECRET, TOKEN
 from tests.support.programs import run
 from tests.support.samples import REQUEST, configure, script, write
@@ -104,3 +104,79 @@ async def test_the_clipboard_is_cleared_on_waking_from_sleep_even_if_it_cannot_b
         assert (home / "clipboard").read_text() == SECRET
         slept = timedelta(minutes=5)
         await user.until(lambda: (home / "clipboard").read_text() == "")
+
+
+@pytest.mark.usefixtures("display")
+async def test_the_message_is_copied_cleared_and_counted_like_any_secret(aws, home):
+    configure(home, "clipboard_clear = 2")
+    async with console(*REQUEST) as user:
+        await user.issue()
+        assert user.app.model.at_risk()
+        await user.press("m")
+        await user.is_told("Copied the message. It is cleared in 2 s if fedtui is still running. Send the message by a")
+        copied = run("xclip", "-selection", "c", "-o").out
+        assert ("You are 'audit'" in copied, SECRET in copied) == (True, True)
+        assert (user.app.model.at_risk(), user.app.model.format) == ([], "env")
+        await user.is_told("Cleared")
+        assert run("xclip", "-selection", "c", "-o").out == ""
+
+
+async def test_the_message_can_be_exported_as_a_format(aws, home):
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("f")
+        await user.fill("credential_process JSON", "message")
+        await user.back()
+        await user.press("e")
+        await user.fill("To a file", "maria.txt")
+        await user.is_told("private channel")
+        assert "You are 'audit'" in (home / "maria.txt").read_text()
+        assert (home / "maria.txt").stat().st_mode & 0o777 == 0o600
+
+
+async def test_with_print_the_message_can_be_copied_but_is_not_a_format(aws):
+    async with console(*REQUEST, "--print") as user:
+        await user.issue()
+        await user.press("m")
+        await user.is_told("Sent the message")
+        await user.press("f")
+        await user.sees("credential_process JSON")
+        assert "message" not in [item.name for item in user.app.screen.items]
+        assert user.app.model.format == "env"
+
+
+@pytest.mark.parametrize(("action", "shown"), [("copy_secret", "Sent the secret key"), ("help", "In Credentials")])
+async def test_a_config_that_already_uses_m_keeps_it(aws, home, action, shown):
+    configure(home, f"[keys]\n{action} = 'm'")
+    async with console(*REQUEST) as user:
+        await user.issue()
+        assert "m Message" not in user.text
+        await user.press("m")
+        await user.sees(shown)
+        assert "You are" not in user.app.clipboard
+        await user.press("escape")
+        await user.click("Message")
+        await user.is_told("Sent the message")
+
+
+async def test_windows_finds_powershell_and_choosing_it_mentions_the_clipboard(aws):
+    async with console(*REQUEST) as user:
+        await user.issue()
+        await user.press("c")
+        await user.is_told("Sent the credentials")
+        await user.press("f")
+        await user.sees("credential_process JSON")
+        await user.type("windows")
+        await user.until(lambda: "credential_process JSON" not in user.text)
+        await user.click("PowerShell")
+        await user.is_told("The clipboard has not changed")
+        await user.is_told("Press c in the Credentials pane to copy the credentials for PowerShell.")
+
+
+async def test_issuing_again_mentions_the_earlier_token_and_keeps_the_hints_in_view(aws, cli):
+    cli("issue", *REQUEST)
+    async with console(*REQUEST, size=NARROW) as user:
+        await user.issue()
+        await user.sees("An earlier token for audit is still active", "Revoke existing only", "l Sign in")
+        await user.press("r")
+        await user.sees("r Mask", "An earlier token")

@@ -45,8 +45,8 @@ def test_typing_straight_through_a_fast_answer_stays_in_the_form(aws, gap):
 
 @pytest.mark.parametrize(
     ("wait", "text", "gap"),
-    [(0, "ars", 0.6), (0, "cars", 0.1), (LOOK, "sark", 0.05), (LOOK, "-as", 0.6)],
-    ids=["slowly", "starting with c", "a word after a pause", "slowly after a pause"],
+    [(0, "ars", 0.6), (0, "cars", 0.1), (LOOK, "sark", 0.05), (LOOK, "-as", 0.6), (0, "m", 0.6), (LOOK, "maria", 0.05)],
+    ids=["slowly", "starting with c", "a word after a pause", "slowly after a pause", "m at once", "a word with m"],
 )
 def test_typing_that_starts_after_the_answer_goes_back_to_the_form(aws, wait, text, gap):
     with after_ctrl_r(*REQUEST, size=(80, 24)) as terminal:

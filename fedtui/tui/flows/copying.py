@@ -91,14 +91,9 @@ async def copy_message(app: FedtuiApp) -> None:
 
 async def _copy_in_format(app: FedtuiApp, token: HeldToken, format_name: str) -> None:
     text = for_pasting(token.credentials, format_name)
-    caution = outdated_notice(app, token)
-    after = ""
-    if format_name == MESSAGE:
-        caution = f"{advice_for_sender(token.credentials)} {caution}".strip()
-        if not app.model.printing and not clipboard.uses_desktop(app.model.broker.config.clipboard, os.environ):
-            after = f"If pasting does not work, choose the {MESSAGE} format and use Export."
     what = describe_export(format_name)
-    confirmed = await to_clipboard(app, text, what, secret=True, after=after, caution=caution)
+    after = advice_for_sender(token.credentials) if format_name == MESSAGE else ""
+    confirmed = await to_clipboard(app, text, what, secret=True, after=after, caution=outdated_notice(app, token))
     token.deliver(confirmed=confirmed)
 
 

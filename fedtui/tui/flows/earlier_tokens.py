@@ -8,7 +8,7 @@ from fedtui.tui.model.tokens import HeldToken
 
 async def mention_earlier_tokens(app: FedtuiApp, token: HeldToken) -> None:
     """Say in the Credentials pane if a new token's name has other active tokens."""
-    how_to_revoke = f'choose "Revoke existing only" ({app.keys.shown("issued")}, x)'
+    how_to_revoke = f"use {app.keys.shown('issued')}, x, Revoke existing only"
     notice = await in_thread(describe_earlier_tokens, app.model.broker, token.credentials, how_to_revoke)
-    if token is app.model.tokens.latest:
+    if notice and token is app.model.tokens.latest:
         app.page.credentials.show_earlier_tokens(notice)

@@ -50,6 +50,7 @@ class CredentialsPane(VerticalScroll):
     HELP = (
         "The latest credentials. They are kept only in memory, so copy or export them before you quit.\n\n"
         "Paste them into another shell, or open a shell that uses them. "
+        "For another person, copy the message, and send it by a private channel. "
         'To set them in the shell that you came from, start fedtui with: eval "$(fedtui --print)"'
     )
 
@@ -66,7 +67,8 @@ class CredentialsPane(VerticalScroll):
         self._outdated = Static(plain(outdated, f"bold {WARNING}"))
         self.countdown = Countdown(keys.hint("reissue"))
         self._body = Static()
-        self._earlier_tokens = Static()
+        self._first_block = self._second_block = Content()  # The details and the hints, in either order.
+        self._earlier_tokens = ""  # A notice, which is shown between the two blocks.
         self.clear()
 
     def compose(self) -> ComposeResult:
@@ -74,12 +76,11 @@ class CredentialsPane(VerticalScroll):
         yield self._outdated
         yield self.countdown
         yield self._body
-        yield self._earlier_tokens
 
     def clear(self) -> None:
         """Remove the credentials and everything that is shown about them."""
         self.credentials = None
-        for widget in (self.notice, self._outdated, self.countdown, self._earlier_tokens):
+        for widget in (self.notice, self._outdated, self.countdown):
             widget.display = False
         self._body.update(plain(f"None yet. Press {self.keys.shown('issue')} to issue them.", MUTED))
         self._body.display = True
@@ -97,8 +98,8 @@ class CredentialsPane(VerticalScroll):
 
     def show_earlier_tokens(self, notice: str) -> None:
         """Show a notice about other tokens of this name, until these credentials are replaced or revoked."""
-        self._earlier_tokens.update(plain(f"! {notice}", WARNING))
-        self._earlier_tokens.display = bool(notice)
+        self._earlier_tokens = notice
+        self._draw_body()
 
     def tick(self, now: datetime) -> None:
         """Update the countdown."""
@@ -117,7 +118,7 @@ class CredentialsPane(VerticalScroll):
     ) -> None:
         """Show credentials, with the secret key and the token masked unless `revealed`."""
         if revoked or credentials is not self.credentials:
-            self._earlier_tokens.display = False
+            self._earlier_tokens = ""
         self.credentials = credentials
         self.countdown.lifetime = credentials.lifetime
         self.countdown.revoked = revoked
@@ -127,7 +128,13 @@ class CredentialsPane(VerticalScroll):
         details = join([*_facts(credentials, estimate, now), *self._key_rows(credentials, revealed)])
         hints = self._hints(format_label, revealed)
         # A revealed token can be longer than the pane, and would push the hints out of view.
-        self._body.update(join([hints, details] if revealed else [details, hints], "\n\n"))
+        self._first_block, self._second_block = (hints, details) if revealed else (details, hints)
+        self._draw_body()
+
+    def _draw_body(self) -> None:
+        # The notice takes the place of an empty line, so that the hints still fit in a small window.
+        between = plain(f"! {self._earlier_tokens}", WARNING) if self._earlier_tokens else Content()
+        self._body.update(join([self._first_block, between, self._second_block]))
         self._body.display = True
 
     def _key_rows(self, credentials: Credentials, revealed: bool) -> list[Content]:
@@ -141,7 +148,12 @@ class CredentialsPane(VerticalScroll):
     def _hints(self, format_label: str, revealed: bool) -> Content:
         hint = self.keys.hint
         first = [hint("copy", f"Copy for {format_label}"), hint("choose_format", "Format"), hint("export")]
-        second = [hint("reveal", "Mask" if revealed else "Reveal"), hint("shell"), hint("sign_in")]
+        second = [
+            hint("copy_message", "Message"),
+            hint("reveal", "Mask" if revealed else "Reveal"),
+            hint("shell"),
+            hint("sign_in"),
+        ]
         return join([join(first, _HINT_GAP), join(second, _HINT_GAP)])
 
 
