@@ -18,6 +18,7 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
     for words in (
         ["templates", "save", "t", *REQUEST],
         ["issue", "t", "--out", "asked.env", "--save-profile", "asked"],
+        ["issue", "t", "--format", "message", "--out", "message.txt"],
         ["issue", "t", "--dry-run"],
         ["exec", "t", "--", "sh", "-c", "ps -A -ww -o args="],
         ["login", "t", "--stdout"],
@@ -37,6 +38,7 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
             ("", "user/broker"),
             ("\x12", "Access key"),
             ("c", "Sent the credentials"),
+            ("m", "Sent the message"),
             ("e", "To a file"),
             ("asked2.txt\r", "Wrote"),
             ("l", "Service page"),
@@ -64,7 +66,7 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
     files = [path for path in home.parent.rglob("*") if path.is_file()]
     holding = {path.relative_to(home) for path in files if any(trace.encode() in path.read_bytes() for trace in traces)}
     (cached,) = (path.relative_to(home) for path in home.glob(".cache/fedtui/credentials/*.json"))
-    assert holding == {Path("asked.env"), Path("asked2.txt"), Path(".aws/credentials"), cached}
+    assert holding == {Path("asked.env"), Path("asked2.txt"), Path("message.txt"), Path(".aws/credentials"), cached}
     assert {(home / path).stat().st_mode & 0o777 for path in holding} == {0o600}
 
 
@@ -104,6 +106,10 @@ def test_the_issuer_s_own_secrets_and_mfa_codes_reach_nothing(aws, issuers, home
     files = {path: path.read_bytes().decode(errors="replace") for path in home.parent.rglob("*") if path.is_file()}
     own = [OWN_SECRET[:16], OWN_TOKEN[:16], "sso-access-token", "broker-secret", "135791", "246802"]
     written = [text for path, text in files.items() if ".aws" not in path.parts]
+    messages = [run(FEDTUI, "issue", *REQUEST, "--profile", name, "--format", "message") for name in ("sso", "chained")]
+    assert all(SECRET in message.out for message in messages)
+    seen += [message.err for message in messages]
+    written += [message.out for message in messages]
     assert [trace for trace in own if any(trace in text for text in (*seen, *written))] == []
     assert [trace for trace in (SECRET[:16], TOKEN[:16]) if any(trace in text for text in seen)] == []
     assert [path.parent.name for path, text in files.items() if SECRET[:16] in text] == ["credentials"]
