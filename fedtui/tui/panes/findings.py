@@ -67,8 +67,8 @@ class FindingList(SturdyOptionList):
 
     def _empty_message(self) -> Content:
         if self._untouched:
-            key = self.keys.shown("templates")
-            return plain(f"A request needs a name and a policy. {key} has templates.", MUTED)
+            key = self.keys.shown("add_statement")
+            return plain(f"A request needs a name and a policy. {key} writes the policy.", MUTED)
         return plain("✓ Nothing to fix.", GOOD)
 
     def _rows(self) -> list[Content]:
