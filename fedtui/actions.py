@@ -12,17 +12,18 @@ class Action:
     help: str
 
 
-# The actions whose keys work in every pane of the request screen.
+# The actions whose keys work in every pane of the request screen, in the order of the help.
 ANYWHERE = {
     "issue": Action("ctrl+r", "Issue", "Issue credentials, or go to the first error"),
+    "add_statement": Action("f3", "Allow access", "Choose a resource, and tick what the holder may do with it"),
+    "grants": Action("f6", "Grants", "See what the request allows, or go back from there"),
+    "can": Action("ctrl+t", "Can it?", "Test if an action is allowed, or explain an AccessDenied error"),
+    "issued": Action("f2", "Issued", "List the issued tokens, to copy, reuse or revoke them"),
     "send_anyway": Action("", "Send anyway", "Send to AWS even if there are errors"),
     "cancel": Action("escape", "Cancel", "Stop waiting for AWS"),
     "templates": Action("ctrl+o", "Templates", "Load, rename or delete a template"),
     "save": Action("ctrl+s", "Save", "Save the request as a template"),
     "new": Action("ctrl+n", "New", "Start a new, empty request"),
-    "can": Action("ctrl+t", "Can it?", "Test if an action is allowed, or explain an AccessDenied error"),
-    "add_statement": Action("f3", "Allow access", "Choose a resource, and tick what the holder may do with it"),
-    "grants": Action("f6", "Grants", "See what the request allows, or go back from there"),
     "variables": Action("f4", "Variables", "Enter values for the {{variables}}"),
     "define_variables": Action("", "Define variables", "Set each variable's help text, default value and choices"),
     "fix": Action("f8", "Fix", "Fix the nearest finding automatically"),
@@ -36,8 +37,7 @@ ANYWHERE = {
     "copy_stanza": Action(
         "", "Copy self-renewing profile", "Copy an AWS profile that issues this template automatically"
     ),
-    "switch_issuer": Action("f9", "Issuer", "Choose the AWS profile and region to issue with"),
-    "issued": Action("f2", "Issued", "List the issued tokens, to copy, reuse or revoke them"),
+    "switch_issuer": Action("f9", "Issuer", "Choose the AWS profile and region, or enter or leave the sandbox"),
     "revoke": Action("", "Revoke", "End the tokens of one name, or of all names"),
     "unblock": Action("", "Unblock", "Remove a revocation, so that its tokens work again"),
     "theme": Action("", "Theme", "Try another colour theme"),

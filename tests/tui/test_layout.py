@@ -6,7 +6,7 @@ from fedtui.aws.sandbox.example import EXAMPLE
 from tests.support.console import NARROW, WIDE, console
 from tests.support.fake_aws import ROLE
 from tests.support.programs import FEDTUI
-from tests.support.samples import REQUEST, allow, configure, policy
+from tests.support.samples import REQUEST, allow, configure, policy, save_template, template_text, write
 from tests.support.terminal import Terminal
 
 both_sizes = pytest.mark.parametrize("size", [NARROW, WIDE], ids=["80x24", "120x40"])
@@ -28,7 +28,7 @@ async def test_the_first_run_shows_all_of_how_to_set_up_credentials_or_try_the_s
 
 @both_sizes
 async def test_a_notice_covers_neither_the_name_nor_the_credentials_and_their_keys(aws, size):
-    async with console(*REQUEST, size=size) as user:
+    async with console(*REQUEST, "--role", ROLE, size=size) as user:
         await user.issue()
         user.app.notify(LONG_NOTICE)
         await user.sees("here.", "Name audit", "left", "Access key", "Export", "Reveal", "^R Issue")
@@ -99,3 +99,31 @@ async def test_the_list_of_roles_says_how_to_choose_one(aws, issuers):
         await user.sees(ROLE, "Press ↓ and Enter to choose")
         await user.press("down", "enter")
         assert user.request.role.startswith("arn:aws:iam::123456789012:role/")
+
+
+async def test_a_dialog_says_when_there_is_more_to_read_and_its_end_can_be_reached(aws):
+    async with console(size=NARROW) as user:
+        await user.press("f1")
+        await user.sees("There is more", "revoke them")
+        await user.press(*["pagedown"] * 4)
+        await user.sees("Issue new credentials for the same request")
+        await user.press("escape", "a", "ctrl+q")
+        await user.sees("Quit?")
+        assert "There is more" not in user.text
+
+
+async def test_no_description_of_a_command_or_a_template_is_cut_off(aws, home):
+    save_template(home, "a", template_text(more=f"description = '{'Long words. ' * 8}The end.'"))
+    async with console(size=NARROW) as user:
+        await user.press("ctrl+p")
+        await user.sees("AccessDenied error")
+        assert "…" not in user.text
+        await user.press("escape", "ctrl+o")
+        await user.sees("The end.")
+
+
+async def test_a_long_profile_name_breaks_at_a_hyphen_and_its_rest_is_indented(aws, profiles):
+    write(profiles / "config", f"[profile {'engineering-' * 6}AdministratorAccess]")
+    async with console("--profile", "broker", size=NARROW) as user:
+        await user.press("f9")
+        await user.sees("│ engineering-", "│   AdministratorAccess")

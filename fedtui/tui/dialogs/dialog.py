@@ -105,6 +105,10 @@ class ChoiceDialog(Dialog[str]):
     def on_mount(self) -> None:
         row = self.query(Button)
         self.set_focus(row.first() if self.safe else row.last())
+        self.watch(self.body, "show_vertical_scrollbar", self._say_whether_it_scrolls)
+
+    def _say_whether_it_scrolls(self, scrolls: bool) -> None:
+        self.box.border_subtitle = plain("There is more: press ↓ or PgDn", "bold") if scrolls else ""
 
     def on_button_pressed(self, event: Button.Pressed) -> None:
         self.finish(None if event.button.name == CANCEL else event.button.name)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from rich.cells import cell_len, chop_cells
+from rich.cells import cell_len
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
@@ -16,6 +16,7 @@ from fedtui.text import one_line
 from fedtui.tui.completion import Line
 from fedtui.tui.dialogs.dialog import Dialog
 from fedtui.tui.dialogs.search import Item, search
+from fedtui.tui.hanging_indent import wrap
 from fedtui.tui.styling import ACCENT, ERROR, MUTED, fit_to_width, hint, join, plain
 from fedtui.tui.workarounds import SturdyOptionList
 
@@ -28,6 +29,8 @@ _MAX_ITEMS_IN_SHORT_BOX = 10
 _BOX_WIDTH = 100
 _FRAME_WIDTH = 5  # The box's borders and padding, and the scrollbar.
 _SHORTCUT_WIDTH = 4
+_GAP = "  "  # Between a label and its note, and before the later lines of a long label.
+_NARROWEST_TEXT = 20
 _WORD = re.compile(r"[^\W_]+")  # Letters and digits.
 
 
@@ -108,7 +111,7 @@ class Picker(Dialog[tuple[str, str]]):
         self._show_matches()
 
     def on_resize(self) -> None:
-        self.replace_items(self.items)  # Long labels are wrapped to the width.
+        self.replace_items(self.items)  # Long labels and notes are wrapped to the width.
 
     def replace_items(self, items: Sequence[Item]) -> None:
         """Show other items, and keep the highlight on the item of the same name."""
@@ -142,15 +145,27 @@ class Picker(Dialog[tuple[str, str]]):
         has_shortcuts = any(item.key for item in self.items)
         rows = []
         for item in self.shown:
-            row = self._long_row(item, common_words) if _is_long(item.label) else self._short_row(item, column)
+            shortcut = Content()
             if has_shortcuts:
-                row = plain(f"{item.key} ".ljust(_SHORTCUT_WIDTH), f"bold {ACCENT}") + row
-            rows.append(row)
+                shortcut = plain(f"{item.key} ".ljust(_SHORTCUT_WIDTH), f"bold {ACCENT}")
+            if _is_long(item.label):
+                rows.append(shortcut + self._long_row(item, common_words))
+            else:
+                label = fit_to_width(plain(one_line(item.label)), column)
+                rows.append(self._short_row(shortcut + self._mark_matches(label) + _GAP, item))
         return rows
 
-    def _short_row(self, item: Item, column: int) -> Content:
-        label = fit_to_width(plain(one_line(item.label)), column)
-        return self._mark_matches(label) + "  " + self._note(item)
+    def _room_after(self, columns: int) -> int:
+        """Return how many columns of a row are left after that many."""
+        row_width = min(_BOX_WIDTH, self.app.size.width) - _FRAME_WIDTH
+        return max(_NARROWEST_TEXT, row_width - columns)
+
+    def _short_row(self, start: Content, item: Item) -> Content:
+        """Return `start` with the item's note beside it. The note is cut only if a preview can show it."""
+        if self.preview:
+            return start + self._note(item)
+        lines = wrap(self._note(item), self._room_after(start.cell_length))
+        return start + join(lines, "\n" + " " * start.cell_length)
 
     def _long_row(self, item: Item, common_words: set[str]) -> Content:
         """Return the wrapped label, with the words that tell it apart in colour, and the note below."""
@@ -158,14 +173,10 @@ class Picker(Dialog[tuple[str, str]]):
         for word in _WORD.finditer(label.plain):
             if word[0] not in common_words:
                 label = label.stylize(f"bold {ACCENT}", *word.span())
-        width = max(_MAX_LABEL_COLUMN, min(_BOX_WIDTH, self.app.size.width) - _FRAME_WIDTH)
-        lines = []
-        for part in chop_cells(label.plain, width):
-            lines.append(label[: len(part)])
-            label = label[len(part) :]
+        lines = wrap(label, self._room_after(len(_GAP)))
         if item.note:
-            lines.append(plain("  ") + self._note(item))
-        return join(lines)
+            lines.append(self._note(item))
+        return join(lines, f"\n{_GAP}")
 
     def _note(self, item: Item) -> Content:
         if item.is_broken:

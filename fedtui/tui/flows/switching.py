@@ -54,9 +54,9 @@ async def _switch_side(app: FedtuiApp) -> None:
         await offer_unsaved(app)
     key = app.keys.shown("switch_issuer")
     if model.side.is_sandbox:
-        app.notify(f"This is the sandbox: nothing here reaches AWS. {key} takes you back to your own request.")
+        app.notify(f"This is the sandbox: nothing reaches AWS. {key} goes back to your own request.")
     else:
-        app.notify(f"You have left the sandbox: requests go to AWS. {key} takes you back.", severity="warning")
+        app.notify(f"You have left the sandbox: requests go to AWS. {key} goes back.", severity="warning")
 
 
 async def _switch_with_region(app: FedtuiApp, name: str, source: Source) -> None:

@@ -140,7 +140,8 @@ def _preview(file: TemplateFile) -> Content:
         "Tags": ", ".join(f"{key}={value}" for key, value in request.tags),
     }
     labelled = [Content.assemble((f"{label} ", MUTED), plain(value)) for label, value in facts.items() if value]
-    return join([join(labelled, "   "), plain(request.policy[:_PREVIEW_CHARACTERS])])
+    parts = [plain(template.description, "bold"), join(labelled, "   "), plain(request.policy[:_PREVIEW_CHARACTERS])]
+    return join(part for part in parts if part)
 
 
 async def _rename(app: FedtuiApp, file: TemplateFile) -> None:

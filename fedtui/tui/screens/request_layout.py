@@ -13,7 +13,7 @@ from fedtui.tui.panes.credentials import CredentialsPane
 from fedtui.tui.panes.findings import FindingList
 from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
-from fedtui.tui.panes.notices import NoticeBar
+from fedtui.tui.panes.notices import Notice, NoticeBar
 from fedtui.tui.screens.form import Form
 from fedtui.tui.styling import Keys
 
@@ -69,6 +69,12 @@ class RequestLayout(Screen[None]):
         yield Vertical(self.gauges, self.findings, self.grants, self.credentials, id="right")
         yield NoticeBar("narrow-notice")
         yield self.key_bar
+
+    def on_mount(self) -> None:
+        self.watch(self.app, "notice", self._make_room_for)
+
+    def _make_room_for(self, notice: Notice | None) -> None:
+        self.set_class(notice is not None, "-with-notice")
 
     def on_resize(self, event: events.Resize) -> None:
         self._choose_layout(*event.size)
