@@ -13,7 +13,7 @@ from pathlib import PurePath
 from fedtui.errors import FedtuiError
 from fedtui.export.message import write_message
 from fedtui.request.duration import iso_time
-from fedtui.request.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_MARK
+from fedtui.request.issuer import EXPORT_MARK, PROFILE_VARIABLES, REGION_VARIABLES, SANDBOX_FOLDER, SANDBOX_MARK
 from fedtui.session.credentials import Credentials
 from fedtui.store.config import MESSAGE
 
@@ -120,6 +120,8 @@ def variables(credentials: Credentials) -> dict[str, str]:
     }
     if credentials.sandbox_url:
         found |= dict.fromkeys((_ENDPOINT, SANDBOX_MARK), credentials.sandbox_url)
+    if credentials.sandbox_folder:
+        found[SANDBOX_FOLDER] = credentials.sandbox_folder
     return found
 
 
