@@ -119,6 +119,7 @@ class FedtuiApp(TypeAheadApp, inherit_bindings=False):
                 signal.signal(getattr(signal, name), on_signal)
 
     def end_by_signal(self, number: int) -> None:
+        """Exit with the status that a shell reports for a program that this signal ended."""
         self.exit(return_code=_SIGNAL_STATUS_BASE + number)
 
     def _run_model_job(self, name: str, job: Job) -> None:

@@ -159,7 +159,7 @@ async def test_it_asks_once_before_issuing_what_can_outlive_the_token_and_marks_
     async with console("--name", "audit", "--policy", policy(allow(["iam:PassRole", "lambda:*"], "*"))) as user:
         await user.sees("! access can last longer than the token")
         await user.press("ctrl+r")
-        await user.sees("Issue, although the access can last longer", "iam:PassRole")
+        await user.sees("Access can last longer than the token. Issue anyway?", "iam:PassRole")
         await user.press("enter")
         await user.back()
         assert aws.sent() == []
@@ -180,7 +180,7 @@ async def test_it_asks_before_issuing_what_can_do_harm_and_marks_the_row(aws, ac
     async with console("--name", "audit", "--policy", policy(allow(action, "*"))) as user:
         await user.sees(f"! {ability}")
         await user.press("ctrl+r")
-        await user.sees(f"Issue, although the holder {ability}", action)
+        await user.sees(f"The holder {ability}", action)
         assert aws.sent() == []
 
 

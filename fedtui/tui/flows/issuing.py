@@ -25,11 +25,11 @@ _DOUBLE_PRESS_SECONDS = 1.0  # A fast answer from AWS must not turn a double pre
 # The findings that need a confirmation, most serious first, each with the title of its dialog.
 _CONFIRMATION_TITLES = {
     "allows-everything": "Issue with all of the issuer's permissions?",
-    "outlives-token": "Issue, although the access can last longer than the token?",
-    "destroys": "Issue, although the holder can delete resources?",
-    "hides-tracks": "Issue, although the holder can turn off logs or detection?",
-    "spends": "Issue, although the holder can make purchases?",
-    "too-broad": "Issue, although the policy is this broad?",
+    "outlives-token": "Access can last longer than the token. Issue anyway?",
+    "destroys": "The holder can delete resources. Issue anyway?",
+    "hides-tracks": "The holder can turn off logs or detection. Issue anyway?",
+    "spends": "The holder can make purchases. Issue anyway?",
+    "too-broad": "The policy is very broad. Issue anyway?",
     "no-policy": "Issue without a policy?",
     "name-blocked": "Issue for a blocked name?",
 }
