@@ -22,16 +22,17 @@ async def to_clipboard(
     """Copy text and tell the user. Return True only if the text was read back from the clipboard.
 
     `what` names the text in the message, and `after` ends the message. A `caution` makes the
-    message a warning. A `secret` is cleared from the desktop's clipboard after a while.
+    message a warning. A `secret` is cleared from the system clipboard after a while.
     """
     config = app.model.broker.config
     destination = Copied.TERMINAL
     if clipboard.uses_desktop(config.clipboard, os.environ):
-        destination = await _copy_on_desktop(app, text, clear_after=config.clipboard_clear if secret else 0)
+        destination = await _copy_to_system(app, text, clear_after=config.clipboard_clear if secret else 0)
     if destination is Copied.TERMINAL:
         app.copy_to_clipboard(text)
 
-    sentences = [destination.value.format(what), caution]
+    outcome = destination.value.format(what)  # Each value of Copied is a sentence with a gap.
+    sentences = [outcome, caution]
     if secret and destination is Copied.TERMINAL:
         sentences.append("fedtui cannot clear it.")
         after = after or "If pasting does not work, use Export or Reveal."
@@ -43,8 +44,8 @@ async def to_clipboard(
     return destination is Copied.SYSTEM
 
 
-async def _copy_on_desktop(app: FedtuiApp, text: str, clear_after: int) -> Copied:
-    """Try the desktop's clipboard, and clear it after that many seconds, unless that is 0."""
+async def _copy_to_system(app: FedtuiApp, text: str, clear_after: int) -> Copied:
+    """Try the system clipboard, and clear it after that many seconds, unless that is 0."""
     confirmed = False
     try:
         destination = await in_thread(clipboard.copy, text, app.model.broker.config.clipboard, os.environ)
@@ -80,7 +81,7 @@ async def _clear_later(app: FedtuiApp, text: str, seconds: int, confirmed: bool)
 
 
 async def copy(app: FedtuiApp, token: HeldToken | None = None) -> None:
-    """Copy whole credentials in the chosen format. The default is the latest."""
+    """Copy whole credentials in the chosen format. Without a token, copy the latest one."""
     await _copy_in_format(app, require_active_token(app, token), app.model.format)
 
 
@@ -122,7 +123,7 @@ async def choose_format(app: FedtuiApp) -> None:
     if app.model.printing:  # A shell will run the output of --print, which uses the chosen format.
         del formats[MESSAGE]
     items = [
-        Item(name, name, f"{description} (chosen)" if name == app.model.format else description)
+        Item(name, label=name, note=f"{description} (chosen)" if name == app.model.format else description)
         for name, description in formats.items()
     ]
     picked = await app.push_screen_wait(Picker("Format", items, "Choose"))

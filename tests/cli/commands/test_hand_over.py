@@ -9,6 +9,7 @@ import pytest
 from tests.support.fake_aws import SECRET
 from tests.support.programs import FEDTUI, aws_cli, need, run
 from tests.support.samples import REQUEST, allow, configure, policy, write
+from tests.support.terminal import Terminal
 
 TASK = ("--name", "maria", "--allow", "read", "s3://reports/audit/")
 
@@ -73,6 +74,21 @@ def test_the_recipient_can_do_what_it_says_until_it_expires(cli, account):
     for error in ("AccessDenied", "refreshed credentials are still expired"):
         assert error in result.err
         assert error in message.replace("\n# ", " ")
+
+
+def test_a_message_from_the_sandbox_works_while_the_console_runs():
+    with Terminal([FEDTUI, "--sandbox", *TASK]) as terminal:
+        terminal.expect("000000000000")
+        terminal.press("ctrl+r")
+        terminal.click("Message")
+        terminal.until(lambda: terminal.clipboard)
+        message = terminal.clipboard
+        check = re.search("(?m)^aws .*", message)[0]
+        shown = as_recipient("zsh", f"{bash_block(message)}\n{check}").json["Arn"]
+        terminal.process.terminate()
+        terminal.finish()
+    assert shown == "arn:aws:sts::000000000000:federated-user/maria"
+    assert f"'{shown}'" in message
 
 
 def test_a_message_is_written_and_copied_like_any_secret(cli, aws, home, display):
