@@ -20,8 +20,6 @@ UNSET_KEYS = "unset AWS_ACCESS_KEY_ID AWS_SECRET_ACCESS_KEY AWS_SESSION_TOKEN AW
 # A URL whose host name has the label sts or sts-fips, such as that of a VPC endpoint.
 _STS_ONLY_URL = re.compile(r"\w+://([^/]*\.)?sts(-fips)?\.", re.IGNORECASE)
 _SSO_ROLE_NAME = re.compile("AWSReservedSSO_(?P<permission_set>.+)_[0-9a-f]{16}")
-# Unless a profile names the session of its role, botocore names it after the current time.
-_GENERATED_SESSION_NAME = re.compile("/botocore-session-[0-9]+$")
 
 
 @dataclass(frozen=True)
@@ -105,10 +103,17 @@ class Issuer:
         return sso_role["permission_set"] if sso_role else name
 
     def is_same_as(self, other: "Issuer") -> bool:
-        """Check whether both are the same identity, ignoring session names that botocore made up."""
-        own_arn = _GENERATED_SESSION_NAME.sub("", self.arn)
-        other_arn = _GENERATED_SESSION_NAME.sub("", other.arn)
-        return own_arn == other_arn and self.role == other.role
+        """Check whether both are the same user or role, and have the same role left to assume.
+
+        A role session's name does not count: aws-vault, granted and EKS choose a new one each time.
+        """
+        own_role = self.role.arn if self.role else None
+        other_role = other.role.arn if other.role else None
+        return self._arn_without_session == other._arn_without_session and own_role == other_role
+
+    @property
+    def _arn_without_session(self) -> str:
+        return self.arn.rpartition("/")[0] if self.is_role_session else self.arn
 
     def federated_arn(self, name: str) -> str:
         """Return the ARN of the federated user that this issuer would create with that name."""
