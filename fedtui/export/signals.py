@@ -57,6 +57,8 @@ def forwarding_signals(*, is_shell: bool = False) -> Iterator[SignalForwarder]:
     """Handle signals with a SignalForwarder inside the block, then restore the old handlers."""
     forwarder = SignalForwarder(is_shell)
     numbers = [getattr(signal, name) for name in _FORWARDED if hasattr(signal, name)]
+    # A signal that is ignored, as under nohup, stays ignored: the child inherits that.
+    numbers = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
     old_handlers = {number: signal.signal(number, forwarder.receive) for number in numbers}
     try:
         yield forwarder
