@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import NoReturn, TypeVar
 
 from fedtui.export.formats import UNSET, shell_variables
@@ -16,6 +16,9 @@ from fedtui.export.program import cannot_run, find_program
 from fedtui.export.signals import forwarding_signals
 from fedtui.request.issuer import RESOLVING
 from fedtui.session.credentials import Credentials
+
+if sys.platform != "win32":
+    import resource
 
 _Result = TypeVar("_Result")
 
@@ -52,6 +55,8 @@ _AWS_FILE_VARIABLES = (
     "AWS_CREDENTIAL_PROFILES_FILE",
     "BOTO_CONFIG",
 )
+_KEY_HELPER_PASSWORDS = ("AWS_VAULT_FILE_PASSPHRASE", "SAML2AWS_PASSWORD")
+_SIGNAL_CHECK_SECONDS = 0.05
 _SH = "/bin/sh"
 _SIGNAL_STATUS_BASE = 128  # Shells report a command that signal N ended as status 128 + N.
 
@@ -69,25 +74,29 @@ def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[st
     return {**kept, **credentials.endpoint_variables, **shell_variables(credentials)}
 
 
-def renewing_environment(
-    credentials: Credentials, environ: Mapping[str, str], endpoint: Mapping[str, str], empty_file: str
-) -> dict[str, str]:
-    """Return an environment in which a command can get credentials only from `endpoint`.
+def without_aws_files(env: Mapping[str, str], credentials: Credentials, empty_file: str) -> dict[str, str]:
+    """Return an environment in which SDKs look neither in the AWS files nor for an instance's role.
 
-    SDKs prefer keys in variables or in the default profile, which is often the issuer. So the keys
-    are removed, and `empty_file` replaces each AWS file. It must exist, or .NET ignores it.
+    `empty_file` replaces each AWS file. It must exist, or .NET ignores it.
     """
-    env = environment(credentials, environ)
-    for name in _KEY_VARIABLES:
-        env.pop(name, None)
-    for name in _AWS_FILE_VARIABLES:
-        env[name] = empty_file
-    env["AWS_SDK_LOAD_CONFIG"] = "1"  # Without this, the JavaScript SDK v2 ignores those names.
-    env["AWS_EC2_METADATA_DISABLED"] = "true"  # Never fall back to an instance's role.
+    changed = {**env, **dict.fromkeys(_AWS_FILE_VARIABLES, empty_file)}
+    changed["AWS_SDK_LOAD_CONFIG"] = "1"  # Without this, the JavaScript SDK v2 ignores those names.
+    changed["AWS_EC2_METADATA_DISABLED"] = "true"
     ca_bundle = credentials.ca_bundle
-    if isinstance(ca_bundle, str) and ca_bundle != environ.get("REQUESTS_CA_BUNDLE"):
-        env["AWS_CA_BUNDLE"] = ca_bundle  # It is from the profile, which the command cannot read.
-    return {**env, **_no_proxy_for_loopback(env), **endpoint}
+    if isinstance(ca_bundle, str) and ca_bundle != env.get("REQUESTS_CA_BUNDLE"):
+        changed["AWS_CA_BUNDLE"] = ca_bundle  # It is from the profile, which the command cannot read.
+    return changed
+
+
+def without_key_helper_passwords(env: Mapping[str, str]) -> dict[str, str]:
+    """Return an environment without the passwords with which a key helper signs in as the issuer."""
+    return {name: value for name, value in env.items() if name not in _KEY_HELPER_PASSWORDS}
+
+
+def with_endpoint_instead_of_keys(env: Mapping[str, str], endpoint: Mapping[str, str]) -> dict[str, str]:
+    """Return an environment that has the variables of `endpoint`, and no keys, which SDKs prefer."""
+    kept = {name: value for name, value in env.items() if name not in _KEY_VARIABLES}
+    return {**kept, **_no_proxy_for_loopback(kept), **endpoint}
 
 
 def _no_proxy_for_loopback(env: Mapping[str, str]) -> dict[str, str]:
@@ -138,13 +147,45 @@ def run(command: list[str], env: Mapping[str, str], *, is_shell: bool = False) -
 
     Return its exit status as a shell would report it, and any signal that asked fedtui to exit.
     """
+    return_code, exit_signal = _run_and_wait(command, env, is_shell)
+    return _shell_status(return_code), exit_signal
+
+
+def run_then_end_alike(command: list[str], env: Mapping[str, str], cleanup: ExitStack, *, is_shell: bool) -> int:
+    """Run a command, close `cleanup`, and return the exit status or die by the command's signal.
+
+    After Ctrl+C, a calling script stops only if its child died by the signal.
+    """
+    return_code, _ = _run_and_wait(command, env, is_shell)
+    cleanup.close()
+    if return_code < 0 and sys.platform != "win32":
+        number = -return_code
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A core dump would contain the issuer's keys.
+        if number != signal.SIGKILL:
+            signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+    return _shell_status(return_code)
+
+
+def _run_and_wait(command: list[str], env: Mapping[str, str], is_shell: bool) -> tuple[int, int | None]:
+    """Return a command's return code, which is -N for signal N, and any signal that asked us to exit."""
+
+    def start(program: str, words: list[str]) -> "subprocess.Popen[bytes]":
+        # Only the caller's descriptors are inheritable, such as that of <(…) in a shell.
+        return subprocess.Popen([program, *words[1:]], env=env, close_fds=False)
+
     with forwarding_signals(is_shell=is_shell) as forwarder:
-        process = _start(command, lambda program, words: subprocess.Popen([program, *words[1:]], env=env))
+        process = _start(command, start)
         forwarder.attach(process)
-        status = process.wait()
-    if status < 0:  # Popen reports signal N as -N.
-        status = _SIGNAL_STATUS_BASE - status
-    return status, forwarder.exit_signal
+        # A signal that the system gives to another thread does not interrupt a wait.
+        while process.returncode is None:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_SIGNAL_CHECK_SECONDS)
+    return process.returncode, forwarder.exit_signal
+
+
+def _shell_status(return_code: int) -> int:
+    return _SIGNAL_STATUS_BASE - return_code if return_code < 0 else return_code
 
 
 def _start(command: list[str], start: Callable[[str, list[str]], _Result]) -> _Result:

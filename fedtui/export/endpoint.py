@@ -7,15 +7,17 @@ import hmac
 import json
 import secrets
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
+from pathlib import Path
 from socketserver import ThreadingTCPServer
 
 from fedtui.errors import FedtuiError
 from fedtui.session.credentials import Credentials
+from fedtui.store.writing import explaining_write_errors
 
 _SHUTDOWN_POLL_SECONDS = 0.05
 
@@ -26,8 +28,8 @@ class _Server(ThreadingTCPServer):
     daemon_threads = True
     request_queue_size = 128  # Many processes may ask at the same moment.
 
-    def __init__(self, current: Callable[[], Credentials | None]) -> None:
-        self.current = current
+    def __init__(self) -> None:
+        self.current: Callable[[], Credentials | None] = lambda: None
         self.authorization = secrets.token_urlsafe(32)
         super().__init__(("127.0.0.1", 0), _Handler)
 
@@ -66,23 +68,43 @@ class _Handler(BaseHTTPRequestHandler):
         """Log nothing. The default writes each request to standard error."""
 
 
-@contextmanager
-def serving(current: Callable[[], Credentials | None]) -> Iterator[dict[str, str]]:
-    """Serve what `current` returns, and provide the environment variables that lead an SDK here."""
-    try:
-        server = _Server(current)
-    except OSError as failure:
-        raise FedtuiError(f"Cannot listen on loopback: {failure.strerror}.", "Run it without --renew.") from None
-    with server:
-        threading.Thread(target=server.serve_forever, args=(_SHUTDOWN_POLL_SECONDS,), daemon=True).start()
-        port = server.server_address[1]
+class CredentialsEndpoint:
+    """A port that is open from the start, and answers once `start` is called."""
+
+    def __init__(self, token_file: Path) -> None:
         try:
-            yield {
-                "AWS_CONTAINER_CREDENTIALS_FULL_URI": f"http://127.0.0.1:{port}/",
-                "AWS_CONTAINER_AUTHORIZATION_TOKEN": server.authorization,
-            }
-        finally:
-            server.shutdown()
+            self._server = _Server()
+        except OSError as failure:
+            raise FedtuiError(f"Cannot listen on loopback: {failure.strerror}.", "Run it without --renew.") from None
+        self._token_file = token_file
+        self._is_serving = False
+        with explaining_write_errors(token_file):
+            token_file.touch(0o600)
+            token_file.write_text(self._server.authorization)
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """The environment variables that lead an SDK here. Some clients need the token as a file."""
+        port = self._server.server_address[1]
+        return {
+            "AWS_CONTAINER_CREDENTIALS_FULL_URI": f"http://127.0.0.1:{port}/",
+            "AWS_CONTAINER_AUTHORIZATION_TOKEN": self._server.authorization,
+            "AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE": str(self._token_file),
+        }
+
+    def start(self, current: Callable[[], Credentials | None]) -> None:
+        """Serve what `current` returns, in a background thread."""
+        self._server.current = current
+        self._is_serving = True
+        threading.Thread(target=self._server.serve_forever, args=(_SHUTDOWN_POLL_SECONDS,), daemon=True).start()
+
+    def close(self) -> None:
+        """Remove the token's file, and close the port."""
+        with suppress(OSError):
+            self._token_file.unlink()
+        if self._is_serving:
+            self._server.shutdown()
+        self._server.server_close()
 
 
 def _document(credentials: Credentials) -> dict[str, str]:

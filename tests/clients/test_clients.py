@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from fedtui.export import profile_section as stanzas
+from tests.support.isolation import need_isolation
 from tests.support.programs import FEDTUI, ROOT, aws_cli, need, run
 from tests.support.samples import write
 
@@ -67,7 +68,7 @@ def default_profile(account, home, monkeypatch):
 
 
 @pytest.mark.usefixtures("default_profile")
-@pytest.mark.parametrize("way", ["export", "profile", "stanza", "renew"])
+@pytest.mark.parametrize("way", ["export", "profile", "stanza", "renew", "isolate"])
 @pytest.mark.parametrize("client", CLIENTS)
 def test_a_client_holds_the_narrow_token(cli, account, home, monkeypatch, client, way):
     command = CLIENTS[client](account.url)
@@ -75,6 +76,9 @@ def test_a_client_holds_the_narrow_token(cli, account, home, monkeypatch, client
         command = ["sh", "-c", cli("issue", *REQUEST).out + shlex.join(map(str, command))]
     elif way == "renew":
         command = [FEDTUI, "exec", *REQUEST, "--renew", "--", *command]
+    elif way == "isolate":
+        need_isolation()
+        command = [FEDTUI, "exec", *REQUEST, "--isolate", "--renew", "--", *command]
     elif way == "profile":
         cli("issue", *REQUEST, "--save-profile", "narrow")
     else:  # From a folder and with a value that each SDK's own rules would misread.
@@ -108,3 +112,39 @@ def test_the_aws_cli_v2_copies_a_large_object_within_the_starter_s_folder(accoun
     lines = f"{aws} cp large {folder}/one && {aws} cp {folder}/one {folder}/two"
     values = ["--var=bucket=reports", f"--var=folder={account.name}"]
     assert run(FEDTUI, "exec", "s3-folder-write", *values, "--", "sh", "-c", lines)[::2] == (0, "")
+
+
+# Runs fedtui so that a token is due for renewal after two seconds. The sandbox's last 15 minutes.
+RENEWING_EARLY = """
+from datetime import timedelta
+from fedtui.__main__ import main
+from fedtui.session.credentials import Credentials
+Credentials.renew_at = property(lambda token: token.issued_at + timedelta(seconds=2))
+main()
+"""
+ISOLATED_JOB = """
+key() { aws configure list | grep access_key; }
+aws s3 cp s3://reports/audit/findings.txt -
+first=$(key)
+for attempt in $(seq 20); do [ "$(key)" != "$first" ] && echo renewed && break; done
+aws s3 cp s3://reports/audit/findings.txt -
+aws s3 cp s3://reports/payroll/salaries.csv -
+aws --profile broker s3 cp s3://reports/payroll/salaries.csv -
+export AWS_SHARED_CREDENTIALS_FILE=~/.aws/credentials AWS_CONFIG_FILE=~/.aws/config
+aws s3 cp s3://reports/payroll/salaries.csv -
+cat ~/.aws/credentials
+"""
+
+
+@pytest.mark.usefixtures("default_profile")
+def test_an_isolated_job_reads_its_folder_across_a_renewal_and_cannot_become_the_issuer(account, home, monkeypatch):
+    need_isolation()
+    keys = (home / ".aws/credentials").read_text()
+    write(home / ".aws/credentials", keys + keys.replace("[default]", "[broker]"))
+    write(home / ".aws/config", f"[default]\nregion = us-east-1\nendpoint_url = {account.url}\n")
+    monkeypatch.delenv("AWS_ENDPOINT_URL")
+    job = f'aws() {{ {aws_cli()} "$@"; }}' + ISOLATED_JOB
+    result = run(sys.executable, "-c", RENEWING_EARLY, "exec", *REQUEST, "--isolate", "--renew", "--", "sh", "-c", job)
+    before, _, after = result.out.partition("renewed\n")
+    assert ("Nothing to report" in before, after) == (True, before), result
+    assert (result.err.count("(403)"), result.err.count("(broker) could not be found")) == (2, 1), result

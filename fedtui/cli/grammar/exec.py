@@ -11,6 +11,11 @@ def _add_exec_arguments(parser: Parser) -> None:
         action="store_true",
         help="renew the credentials for as long as the command runs",
     )
+    parser.add_argument(
+        "--isolate",
+        action="store_true",
+        help="hide your own AWS keys from the command, and make fedtui's files read-only (Linux, with bubblewrap)",
+    )
 
 
 EXEC = Command(
@@ -19,5 +24,6 @@ EXEC = Command(
     examples="""\
 fedtui exec --name audit --policy policy.json -- aws s3 ls s3://reports/audit/
 fedtui exec account-read-only
-fedtui exec explore --renew -- ./long-job.sh""",
+fedtui exec explore --renew -- ./long-job.sh
+fedtui exec explore --isolate --renew -- ./coding-agent""",
 )

@@ -1,9 +1,12 @@
+import os
+import shlex
 import signal
 import subprocess
 import sys
 
 import pytest
 
+from fedtui.export.profile_arguments import profile_named_by
 from tests.support.fake_aws import SECRET
 from tests.support.programs import FEDTUI, run
 from tests.support.samples import REQUEST, configure, script, write
@@ -147,3 +150,30 @@ def test_the_command_gets_the_issuer_s_endpoints_but_none_that_is_only_for_sts(
 def test_an_endpoint_that_the_issuer_does_not_use_is_not_passed_on(aws, profiles, monkeypatch):
     write(profiles / "config", "[profile broker]\nendpoint_url = http://127.0.0.1:9")
     assert endpoints_of_the_command("--profile", "broker") == {"URL": aws.url}
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        ("aws --profile broker s3 ls", "broker"),
+        ("aws s3 ls --profile=other", "other"),
+        ("env AWS_PROFILE=broker terraform plan", "broker"),
+        ("""sh -c 'cd /; aws --profile "broker" s3 ls'""", "broker"),
+        ("sh -c 'aws s3 ls --profile broker|wc'", "broker"),
+        ("serverless deploy --aws-profile broker", "broker"),
+        ("aws --profile 'two words' s3 ls", "two words"),
+        ("aws s3 ls s3://broker", None),
+        ("aws iam get-instance-profile --instance-profile broker", None),
+        ("nextflow --profile release", None),
+        ("cargo build --profile broker", None),
+    ],
+)
+def test_an_aws_profile_in_the_command_s_arguments_is_found(profiles, words, named):
+    write(profiles / "config", '[profile "two words"]')
+    assert profile_named_by(shlex.split(words), os.environ) == named
+
+
+@pytest.mark.parametrize(("words", "said"), [([], "that profile's permissions"), (["--renew"], "could not be found")])
+def test_a_command_that_names_a_profile_gets_a_warning_and_still_runs(aws, profiles, words, said):
+    result = run(FEDTUI, "exec", *REQUEST, "--profile", "broker", *words, "--", "echo", "--profile", "other")
+    assert (result[:2], said in result.err) == ((0, "--profile other\n"), True)

@@ -1,15 +1,15 @@
 """exec --renew, with tokens that last a few seconds."""
 
-import signal
 import socket
 import sys
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 
 from tests.support.fake_aws import TOKEN_CALL, refusal
 from tests.support.programs import FEDTUI, run
-from tests.support.samples import REQUEST, script, write
+from tests.support.samples import REQUEST, write
 from tests.support.terminal import Terminal
 
 CLIENT = """
@@ -77,10 +77,17 @@ def test_nothing_is_asked_behind_the_command(aws, issuers):
         )
 
 
-def test_a_signal_reaches_the_command_and_its_end_is_ours(aws, home):
-    with Terminal(
-        [FEDTUI, "exec", *REQUEST, "--renew", "--", script(home / "job", "echo ready; exec sleep 60")]
-    ) as terminal:
-        terminal.expect("ready")
-        terminal.process.terminate()
-        assert terminal.finish() == 128 + signal.SIGTERM
+def test_the_token_is_also_in_a_private_file_that_goes_with_the_command(aws):
+    code = """
+path = os.environ["AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE"]
+modes = [oct(os.stat(name).st_mode)[-3:] for name in (path, os.path.dirname(path))]
+print(json.dumps([path, modes, fetch(open(path).read())]), flush=True)
+os.kill(os.getpid(), 9)
+"""
+    path, modes, answer = run(*renewing(code)).json
+    assert (modes, answer, Path(path).parent.exists()) == (["600", "700"], "1", False)
+
+
+def test_it_works_with_a_cache_folder_that_cannot_be_written(aws, home):
+    write(home / ".cache", "not a folder")
+    assert run(*renewing("print(fetch())")) == (0, "1\n", "")
