@@ -37,6 +37,19 @@ def test_an_arn_beside_one_with_tasks_says_which_to_use():
     assert "key's own ARN" in suggestions.message
 
 
+@pytest.mark.parametrize(
+    ("address", "resources"),
+    [
+        ("s3://reports/audit/", "arn:aws:s3:::reports/audit/*"),
+        ("arn:aws:s3:::reports", "s3://reports"),
+        ("arn:aws:secretsmanager:*:*:secret:db", "arn:aws:secretsmanager:*:*:secret:db-??????"),
+    ],
+)
+def test_the_way_by_action_gets_what_a_policy_must_name(address, resources):
+    (target,) = suggest_targets(address, IRELAND, ()).rows[0].targets
+    assert as_by_action(target).arn == resources
+
+
 PIECES = ["s3://", "b", "/", "a.csv", " ", "\n", ",", '"', "*", "{{x}}", "arn:aws:", "s3:::", "table", "https://", "é"]
 
 

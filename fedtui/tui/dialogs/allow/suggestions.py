@@ -78,7 +78,7 @@ def as_by_action(target: Target) -> ByAction:
         return ByAction("s3", f"s3://{target.name}")
     if target.kind is resources.S3_FOLDER:
         return ByAction("s3", f"{target.arn}*")
-    return ByAction(target.kind.service, target.arn)
+    return ByAction(target.kind.service, " ".join(target.policy_arns))
 
 
 def suggest_targets(text: str, location: Location, known: Sequence[Resource]) -> Suggestions:
