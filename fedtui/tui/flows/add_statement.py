@@ -49,6 +49,7 @@ def _addresses_of(targets: Sequence[Target]) -> str:
 async def _go_through(app: FedtuiApp, targets: Sequence[Target]) -> Sequence[Target]:
     """Show the dialog of each target. If the user goes back, return the targets that are left."""
     for index, target in enumerate(targets):
+        app.clear_notifications()  # The keys that the previous resource's notice names do not work in a dialog.
         progress = f"{index + 1} of {len(targets)}" if len(targets) > 1 else ""
         if isinstance(target, ByAction):
             is_answered = await add_by_action(app, target, progress)
