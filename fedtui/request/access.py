@@ -104,7 +104,8 @@ def grants(request: Request, managed: ManagedPolicies) -> list[Section]:
         elif result is None:
             sections.append(Section(title, warning="Not read yet."))
         else:
-            sections.append(Section(title, warning=f"Could not be read, so it may grant more. {result.what}"))
+            warning = "fedtui could not read this policy, so the credentials may allow more than is shown."
+            sections.append(Section(title, warning=f"{warning} {result.what}"))
     return sections
 
 

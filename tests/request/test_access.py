@@ -85,4 +85,4 @@ def test_a_question_that_has_no_answer_is_refused(document, action, resource):
 def test_grants_say_which_policies_could_not_be_read():
     inline, managed = access.grants(Request(policy=policy(), policy_arns=(ARN,)), {ARN: FedtuiError("Not allowed.")})
     assert (len(inline.grants), inline.warning, managed.title) == (1, "", "Extra")
-    assert "may grant more" in managed.warning
+    assert "may allow more" in managed.warning

@@ -76,7 +76,7 @@ async def test_arns_are_pasted_in_any_shape_and_checked_against_the_issuer(aws):
             ["arn-account", "reads-secrets", "reads-all-data"],
         )
         await user.is_told("Type or paste whole ARNs")
-        await user.sees("Could not be read")
+        await user.sees("fedtui could not read")
 
 
 async def test_arns_complete_from_every_page_of_the_account_s_list_which_is_cached(aws):

@@ -11,15 +11,18 @@ _Merge = Callable[[Permission, Permission], Permission | None]
 
 
 def merge_alike(permissions: Iterable[Permission]) -> list[Permission]:
-    """Merge permissions that differ in only one part. The result is still easy to read."""
+    """Merge permissions that differ only in their actions, their resources or their condition's values."""
     merged = list(permissions)
     for merge in (_merge_condition_values, _merge_actions, _merge_resources):
         merged = _merge_pairs(merged, merge)
     return merged
 
 
-def merge_tightly(permissions: Iterable[Permission]) -> list[Permission]:
-    """Also merge permissions for unrelated resources. The result is shorter, but harder to read."""
+def merge_across_services(permissions: Iterable[Permission]) -> list[Permission]:
+    """Do as `merge_alike` does, and then also put unrelated resources, such as a queue and a table, together.
+
+    The result allows the same calls. It is shorter, but harder to read.
+    """
     return _merge_pairs(merge_alike(permissions), _merge_unrelated)
 
 

@@ -1,4 +1,8 @@
-"""Adding the statements for tasks to a session policy."""
+"""Adding the statements for tasks to a session policy.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that it
+needs. A `Permission` is one Allow statement as a value: actions, resources and at most one condition.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -8,12 +12,12 @@ from fedtui.policy.document import Policy
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify
 from fedtui.policy.tasks.allowed import AllowedTask
-from fedtui.policy.tasks.merging import merge_alike, merge_tightly
+from fedtui.policy.tasks.merging import merge_across_services, merge_alike
 from fedtui.policy.tasks.permission import Permission, SinglePermission, as_permission
 
 
 def new_permissions(policy_text: str, tasks: Iterable[AllowedTask]) -> list[Permission]:
-    """Return the statements that the tasks need, without what the policy already states."""
+    """Return the permissions that the tasks need, without what the policy already states."""
     stated = stated_permissions(read_policy(policy_text))
     missing = []
     for task in tasks:
@@ -26,7 +30,10 @@ def new_permissions(policy_text: str, tasks: Iterable[AllowedTask]) -> list[Perm
 
 
 def stated_permissions(policy: Policy) -> set[SinglePermission]:
-    """Return each combination of an action and a resource that the policy's simple Allow statements name."""
+    """Return each combination of an action and a resource that the policy allows by name.
+
+    A statement that cannot be a `Permission`, such as one with NotAction, is ignored.
+    """
     stated: set[SinglePermission] = set()
     for statement in policy.statements:
         permission = as_permission(statement)
@@ -51,7 +58,7 @@ def add_tasks(policy_text: str, tasks: Sequence[AllowedTask], most_characters: i
     if len(minify(extended)) <= most_characters:
         return extended
     mergeable = _mergeable(policy_text)
-    merged = merge_tightly([*mergeable.values(), *added])
+    merged = merge_across_services([*mergeable.values(), *added])
     shorter = append_statements(policy_text, [permission.to_json() for permission in merged], replacing=mergeable)
     return shorter if len(minify(shorter)) <= most_characters else extended
 
@@ -61,7 +68,8 @@ def _mergeable(policy_text: str) -> dict[int, Permission]:
     found = {}
     for statement in read_policy(policy_text).statements:
         permission = as_permission(statement)
-        # An escaped brace keeps {{text}} from being a variable, and rewriting would lose the escape.
+        # A literal {{text}} is written as {\u007btext}}, so that it is not a template variable.
+        # Rewriting the statement would turn it into one.
         has_escaped_brace = "\\u007b" in policy_text[statement.node.start : statement.node.end].lower()
         if permission and not statement.sid and not has_escaped_brace:
             found[statement.node.start] = permission
