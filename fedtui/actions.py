@@ -35,7 +35,7 @@ ANYWHERE = {
     "role_options": Action("", "Role options", "Set the role's external id, source identity and MFA device"),
     "minimum_size": Action("", "Minimum token size", "Make the token larger, to test the programs that use it"),
     "copy_stanza": Action(
-        "", "Copy self-renewing profile", "Copy an AWS profile that gets new credentials from this template when needed"
+        "", "Self-renewing profile", "Copy an AWS profile that gets new credentials from this template when needed"
     ),
     "switch_issuer": Action("f9", "Issuer", "Choose the AWS profile and region, or enter or leave the sandbox"),
     "revoke": Action("", "Revoke", "End the tokens of one name, or of all names"),

@@ -127,3 +127,8 @@ async def test_a_long_profile_name_breaks_at_a_hyphen_and_its_rest_is_indented(a
     async with console("--profile", "broker", size=NARROW) as user:
         await user.press("f9")
         await user.sees("│ engineering-", "│   AdministratorAccess")
+
+
+async def test_a_policy_that_is_too_long_names_the_key_that_shrinks_it(aws):
+    async with console("--name", "audit", "--policy", policy(*[allow()] * 30), size=NARROW) as user:
+        await user.sees("over the limit", "(F5 shrinks it)")

@@ -97,6 +97,8 @@ class FindingList(SturdyOptionList):
         parts.append(plain(finding.message))
         if finding.fix:
             parts.append(plain(f"({self.keys.shown('fix')} fixes it)", MUTED))
+        elif finding.code == "too-long":
+            parts.append(plain(f"({self.keys.shown('shrink')} shrinks it)", MUTED))
         return wrap(join(parts, " "), max(_NARROWEST_TEXT, self.size.width - _MARGIN))
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
