@@ -80,8 +80,15 @@ class Broker:
         """The role that the config file names. It does not exist in the sandbox."""
         return "" if self.sandbox else self.config.role
 
-    def switched(self, source: Source, sandbox: Sandbox | None) -> "Broker":
-        """Return a broker for another issuer, with the same config and prompts. No sandbox means real AWS."""
+    def switched(self, source: Source, sandbox: Sandbox | None = None) -> "Broker":
+        """Return a broker for another issuer, with the same config and prompts. It never leaves the sandbox."""
+        return self._with_issuer(source, sandbox or self.sandbox)
+
+    def outside_sandbox(self, source: Source) -> "Broker":
+        """Return a broker for an issuer on real AWS, with the same config and prompts."""
+        return self._with_issuer(source, sandbox=None)
+
+    def _with_issuer(self, source: Source, sandbox: Sandbox | None) -> "Broker":
         other = Broker(source, self.config, self.user_folders, sandbox, self.clock)
         other.prompts = self.prompts
         return other

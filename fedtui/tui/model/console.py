@@ -97,7 +97,7 @@ class Model:
 
     def switch_issuer(self, source: Source) -> None:
         """Switch to another issuer on the same side."""
-        self._use_broker(self.broker.switched(source, self.broker.sandbox))
+        self._use_broker(self.broker.switched(source))
 
     def switch_side(self) -> None:
         """Enter or leave the sandbox. The side that is left keeps its issuer, its form and its tokens."""
@@ -112,7 +112,7 @@ class Model:
 
     def _broker_for_other_side(self) -> Broker:
         if self.broker.sandbox:
-            return self.broker.switched(self._real_source, sandbox=None)
+            return self.broker.outside_sandbox(self._real_source)
         return self.broker.switched(Source(), Sandbox())
 
     def _use_broker(self, broker: Broker) -> None:
