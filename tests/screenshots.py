@@ -28,7 +28,7 @@ def save(user, name):
 
 
 async def tour(broker):
-    policy = EXAMPLE.policy.replace('"s3:GetObject"', '["s3:GetObject", "s3:PutObjet"]')
+    policy = EXAMPLE.policy.replace('"s3:GetObjectTagging"', '"s3:PutObjet"')
     request = replace(EXAMPLE, policy=policy, policy_arns=("arn:aws:iam::aws:policy/AWSXrayReadOnlyAccess",))
     async with make_app(Model(broker, Draft(Template(request)), "env")).run_test(size=WIDE) as pilot:
         user = User(pilot)
