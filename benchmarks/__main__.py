@@ -5,6 +5,7 @@ Give names, such as `frame keys`, to run only those.
 
 import os
 import random
+import shutil
 import statistics
 import subprocess
 import sys
@@ -189,6 +190,18 @@ class Bench:
         yield timed("Cached credential-process / that script", cached, bare, 0.12)
         yield timed("Cached credential-process / python -c pass", cached, python, 2.5)
 
+    def isolate(self) -> Iterator[Row]:
+        if shutil.which("bwrap") is None:
+            print("--isolate is left out: bubblewrap is not installed.")
+            return
+        command = [FEDTUI, "exec", "--name", "bench", "--policy", self.policy]
+        isolated, plain = in_turn(
+            lambda: self._run([*command, "--isolate", "--", "true"]),
+            lambda: self._run([*command, "--", "true"]),
+            rounds=CLOSE_ROUNDS,
+        )
+        yield timed("exec --isolate / exec", isolated, plain, 1.1)
+
     def clipboard(self) -> Iterator[Row]:
         env = workloads.environment(self.folder / "saved", self.env["AWS_ENDPOINT_URL"])
         workloads.fill(Path(env["HOME"]), templates=1, rows=0)
@@ -243,7 +256,17 @@ def main(names: list[str]) -> int:
     print(f"{'Work / beside':<56}{'fedtui':>10}{'peer':>10}{'ratio':>8}{'target':>8}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), aws.url)
-        for name in names or ("frame", "crowd", "keys", "resting", "commands", "clipboard", "growth", "lint"):
+        for name in names or (
+            "frame",
+            "crowd",
+            "keys",
+            "resting",
+            "commands",
+            "isolate",
+            "clipboard",
+            "growth",
+            "lint",
+        ):
             for work, ours, theirs, ratio, target in getattr(bench, name)():
                 over = target is not None and ratio > target
                 missed |= over
