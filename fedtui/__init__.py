@@ -1,3 +1,3 @@
 """Issue temporary AWS credentials, narrowed by a session policy. Every module here is internal."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
