@@ -73,7 +73,7 @@ async def revoking(user, aws):
     await user.press("x")
     await user.sees("Admin profile")
     await user.press("enter")
-    await user.sees("It ends")
+    await user.sees("This revocation ends")
 
 
 async def risky(user, aws):
