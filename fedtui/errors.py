@@ -62,6 +62,8 @@ def crash_report(crash: BaseException) -> str:
     """Return a traceback without local variables or the exception's message, which can contain a secret."""
     frames = "".join(traceback.format_tb(crash.__traceback__))
     return (
-        f"Traceback (most recent call last):\n{frames}{type(crash).__name__}\n"
-        "fedtui hit a bug. Please report the lines above: they contain no values, so they contain no secrets."
+        "Traceback (most recent call last):\n"
+        f"{frames}{type(crash).__name__}\n"
+        "fedtui stopped because of a bug. Please report the lines above: they contain no values, "
+        "so they contain no secrets."
     )

@@ -16,7 +16,8 @@ _MOST_LISTED_CHOICES = 12
 def printable(text: str) -> str:
     """Replace each character that a terminal would treat as a command.
 
-    Line feeds stay, and so does the length, so that offsets into the text remain valid.
+    Line feeds are kept. Each character is replaced by exactly one, so a position in the original
+    text is the same position in the result.
     """
     return _UNPRINTABLE.sub(_REPLACEMENT_CHARACTER, text.replace("\t", " "))
 
@@ -67,7 +68,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the closest known word, or lists the known words if none is close."""
     choices = list(known)
     if not choices:
-        return "There are none."
+        return "There is nothing to choose from."
     matches = closest(word, choices)
     if matches:
         return f"Did you mean {matches[0]}?"

@@ -34,7 +34,7 @@ def explain_network_failure(failure: Exception, endpoint: str) -> FedtuiError | 
     match failure:
         case boto.SSLError():
             what = f"The TLS connection to {endpoint} failed."
-            next_step = "If a proxy inspects your traffic, set AWS_CA_BUNDLE to its certificate."
+            next_step = "If a proxy inspects your traffic, set AWS_CA_BUNDLE to the path of the proxy's certificate."
         case boto.ProxyConnectionError():
             return _explain_proxy_failure(failure, endpoint)
         case boto.ReadTimeoutError():
@@ -59,7 +59,7 @@ def _explain_proxy_failure(failure: boto.ProxyConnectionError, endpoint: str) ->
         return proxy_needs_password()
     return FedtuiError(
         f"The proxy refused the connection to {endpoint} with HTTP {refused['status']}.",
-        "Ask the proxy's administrator to allow that address, or add it to NO_PROXY.",
+        "Ask the proxy's administrator to allow the address, or add the address to NO_PROXY.",
         field=Field.ISSUER,
     )
 
@@ -67,7 +67,7 @@ def _explain_proxy_failure(failure: boto.ProxyConnectionError, endpoint: str) ->
 def proxy_needs_password() -> FedtuiError:
     return FedtuiError(
         "The proxy requires a user name and a password (HTTP 407).",
-        "Set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT, with both URL-encoded.",
+        "Set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT. URL-encode the user name and the password.",
         field=Field.ISSUER,
     )
 

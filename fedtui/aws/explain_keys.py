@@ -47,8 +47,8 @@ def _explain_local_failure(failure: Exception, provider_name: str, profile: str)
     if provider_name == _PROCESS:
         return _problem(
             f"The credential_process of profile {profile} did not give valid credentials.",
-            'Check its command line. It must print JSON with "Version": 1, AccessKeyId and SecretAccessKey, '
-            "and any Expiration must be in the future.",
+            'Check the command in that setting. The command must print JSON with "Version": 1, '
+            "AccessKeyId and SecretAccessKey, and any Expiration must be in the future.",
         )
     if provider_name == _CONTAINER:
         return _problem(
@@ -63,7 +63,7 @@ def _explain_local_failure(failure: Exception, provider_name: str, profile: str)
         )
     return _problem(
         f"The credentials of profile {profile} cannot be read ({type(failure).__name__}).",
-        "Check its settings in the AWS config and credentials files, and any file that they name.",
+        "Check the profile's settings in the AWS config and credentials files, and any file that they name.",
     )
 
 
@@ -111,13 +111,14 @@ def _explain_refusal(failure: boto.ClientError, provider_name: str, profile: str
     if provider_name == _SSO:
         return problem.reworded(
             f"SSO gave no credentials for profile {profile}.",
-            f"Check its sso_account_id and sso_role_name. {_sso_login(profile)}",
+            f"Check the profile's sso_account_id and sso_role_name. {_sso_login(profile)}",
         )
     if provider_name == _LOGIN:
         return problem.reworded(f"AWS did not renew the sign-in of profile {profile}.", _aws_login(profile))
     if provider_name == _WEB_IDENTITY:
         return problem.reworded(
-            "AWS refused the web identity token.", "Renew the token file, and check the role's trust policy."
+            "AWS refused the web identity token.",
+            "Renew the web identity token file, and check the role's trust policy.",
         )
     return problem.reworded(f"The role of profile {profile} cannot be assumed. {problem.what}")
 
@@ -135,7 +136,9 @@ def _explain_sign_in_failure(failure: Exception, profile: str) -> FedtuiError | 
             return _problem(what, _aws_login(profile))
         case boto.MissingDependencyException():
             what = f"The profile {profile} was made by aws login, which needs a library that is not installed."
-            return _problem(what, f"Run this, and start fedtui again: {_command_to_install_crt()}")
+            return _problem(
+                what, f"Install the library with this command, and start fedtui again: {_command_to_install_crt()}"
+            )
     return None
 
 

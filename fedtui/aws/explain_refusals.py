@@ -38,8 +38,15 @@ _FIELD_BY_PARAMETER = {
     "tags": Field.TAGS,
     "minimumsessiontokensize": Field.MINIMUM_SIZE,
 }
-_THROTTLED = _Cause("AWS is throttling this account's calls.", "Wait a moment, and try again.", None, is_transient=True)
-_WRONG_CLOCK = _Cause("This computer's clock is too far from AWS's.", "Set the clock, and try again.")
+_THROTTLED = _Cause(
+    "AWS is throttling this account, because it makes too many calls.",
+    "Wait a moment, and try again.",
+    None,
+    is_transient=True,
+)
+_WRONG_CLOCK = _Cause(
+    "The time on this computer differs too much from the time at AWS.", "Correct this computer's clock, and try again."
+)
 _HOW_TO_USE_MFA = (
     "Use a profile with role_arn and mfa_serial, or a session from: "
     "aws sts get-session-token --serial-number MFA_ARN --token-code CODE"
@@ -55,35 +62,40 @@ _BY_CODE = {
     ),
     "InvalidClientTokenId": _Cause(
         "AWS does not know this access key.",
-        "Check that the key is active, that the region is in its partition, and that an opt-in region is enabled.",
+        "Check that the key is active, and that the region is in the key's partition (such as "
+        "aws or aws-cn). An opt-in region must be enabled for the account.",
     ),
     "SignatureDoesNotMatch": _Cause(
         "The secret key is wrong.", "Check the profile's aws_secret_access_key for a missing or extra character."
     ),
     "RequestExpired": _WRONG_CLOCK,
     "ExpiredToken": _Cause("The credentials have expired.", "Renew them, or choose another profile."),
-    "NoSuchEntity": _Cause("IAM has no such user, role or policy.", "Check its name and path.", None),
+    "NoSuchEntity": _Cause("IAM has no such user, role or policy.", "Check the name and the path in the ARN.", None),
     "UnmodifiableEntity": _Cause(
         "AWS manages this role, like all SSO roles, so nobody can edit its policies.",
-        "Add the Deny to its permission set in IAM Identity Center.",
+        "Add the Deny statement to the role's permission set in IAM Identity Center.",
         None,
     ),
     "InsufficientSessionLifetime": _Cause(
-        "The duration is longer than the time that is left of your session.",
+        "The requested duration is longer than the time until your own session expires.",
         "Ask for a shorter duration, or sign in again.",
         Field.DURATION,
     ),
     "InvalidSubjectCredentials": _Cause(
-        "AWS cannot scope these credentials.", "Specify a role to assume, or choose another profile."
+        "AWS cannot make a scoped token from the issuer's credentials.",
+        "Specify a role to assume, or choose another profile.",
     ),
     "InvalidAction": _Cause(
-        "This endpoint does not support that call.", "Use a regional endpoint of AWS, or specify a role to assume."
+        "This endpoint does not support the requested operation.",
+        "Use a regional endpoint of AWS, or specify a role to assume.",
     ),
 }
 # Causes that share their code with others, by a phrase of the message in lower case.
 _BY_PHRASE = {
     "role chaining": _Cause(
-        "When a role assumes another role, the session lasts an hour at most.", "Ask for 1h.", Field.DURATION
+        "When a role assumes another role, the session lasts an hour at most.",
+        "Ask for a duration of 1h.",
+        Field.DURATION,
     ),
     "maxsessionduration": _Cause(
         "The duration is longer than the role's maximum session duration.",
@@ -91,18 +103,18 @@ _BY_PHRASE = {
         Field.DURATION,
     ),
     "invalid mfa one time pass code": _Cause(
-        "AWS refused the MFA code.", "A code is good only once. Wait for the next code, and try again."
+        "AWS refused the MFA code.", "A code works only once. Wait for the next code, and try again."
     ),
     "unable to validate mfa code": _Cause(
-        "AWS cannot check the MFA code against that device.",
+        "AWS cannot check the MFA code against the device that was named.",
         "Check that mfa_serial or --serial-number names one of this user's MFA devices.",
     ),
     "maximum scope down limit": _Cause(
-        "These credentials have been scoped three times, which is the maximum.",
-        "Issue from the profile that they came from.",
+        "The issuer's credentials have already been scoped three times, which is the maximum.",
+        "Use the profile that those credentials came from as the issuer.",
     ),
     "with long-term credentials": _Cause(
-        "Only temporary credentials can be scoped.", "Leave out --method, and an IAM user gets a federation token."
+        "Only temporary credentials can be scoped.", "Leave out --method. An IAM user then gets a federation token."
     ),
     "with session credentials": _Cause(
         "The issuer's credentials are temporary.",
@@ -111,11 +123,12 @@ _BY_PHRASE = {
     "signature expired": _WRONG_CLOCK,
     "signature not yet current": _WRONG_CLOCK,
     "should be scoped to": _Cause(
-        "The request was signed for another region or service than the endpoint serves.",
-        "Make the region match the endpoint URL and the keys' partition. The keys themselves may be fine.",
+        "The request was signed for a region or service that does not match the endpoint.",
+        "Use the region that matches the endpoint URL and the access keys' partition. "
+        "The keys themselves may be correct.",
     ),
     "policyarns parameter": _Cause(
-        "A managed policy does not exist.",
+        "One of the request's managed policies does not exist.",
         "Check each ARN. Many AWS managed policies have a path, such as job-function/.",
         Field.POLICY_ARNS,
     ),
@@ -128,19 +141,20 @@ _BY_DENIED_ACTION = {
     ),
     "sts:SetSourceIdentity": _Cause(
         "The issuer is not allowed to set a source identity.",
-        "Remove it, or ask an administrator to allow sts:SetSourceIdentity in the role's trust policy.",
+        "Remove the source identity, or ask an administrator to allow sts:SetSourceIdentity in "
+        "the role's trust policy.",
         Field.ROLE_OPTIONS,
     ),
     "sts:AssumeRole": _Cause(
-        "The issuer may not assume that role, or there is no such role. AWS does not say which.",
+        "The issuer is not allowed to assume the role, or there is no such role. AWS does not say which.",
         "Check the ARN, the issuer's own policies, and the role's trust policy. The trust policy may require "
         "an external id, MFA, or a specific session name, such as the profile's role_session_name.",
         Field.ROLE,
     ),
     "sts:GetScopedCredentials": _Cause(
-        "Your session is not allowed sts:GetScopedCredentials.",
-        "Ask an administrator to allow it on arn:aws:sts::ACCOUNT:self in your permission set or role, "
-        "or specify a role to assume.",
+        "Your session is not allowed to call sts:GetScopedCredentials.",
+        "Ask an administrator to allow that action on arn:aws:sts::ACCOUNT:self in your "
+        "permission set or role, or specify a role to assume.",
     ),
 }
 
@@ -222,9 +236,9 @@ def _invalid_value(code: str, lower_message: str) -> _Cause | None:
     if code == "ValidationError" and parameter and parameter["name"] in _FIELD_BY_PARAMETER:
         field = _FIELD_BY_PARAMETER[parameter["name"]]
         what = f"AWS refused the {field.replace('_', ' ')}."
-        return _Cause(what, "Change it to meet the constraint in AWS's message.", field)
+        return _Cause(what, "Change the value to meet the constraint in AWS's message.", field)
     if code == "InvalidParameterValue" and "tag" in lower_message:
-        next_step = "Fix what AWS's message describes. Two keys cannot differ only in upper and lower case."
+        next_step = "Fix what AWS's message describes. Two tag keys cannot differ only in upper and lower case."
         return _Cause("AWS refused the tags.", next_step, Field.TAGS)
     return None
 
@@ -239,12 +253,15 @@ def _access_denied(message: str, called_action: str) -> _Cause:
         return _BY_DENIED_ACTION[action]
     named_user = re.search(r"User: \S+:(\S+) is not", message)  # The last part of the ARN.
     user = named_user[1] if named_user else "The issuer"
-    return _Cause(f"{user} is not allowed {action}.", "Ask an administrator to allow it.")
+    return _Cause(f"{user} is not allowed to call {action}.", "Ask an administrator to allow that action.")
 
 
 def _advice_for_explicit_deny(message: str, action: str) -> str:
     if "service control policy" in message:
-        return "It is a service control policy, so only the organization's administrators can change it."
+        return "The Deny is in a service control policy, which only the organization's administrators can change."
     if action in ("sts:GetFederationToken", "sts:TagSession"):
-        return "A common cause is a policy that requires MFA, which this call cannot use. Ask for an exemption."
+        return (
+            "A common cause is a policy that requires MFA, which this call cannot use. "
+            "Ask an administrator for an exception."
+        )
     return f"A common cause is a policy that requires MFA. {_HOW_TO_USE_MFA}"

@@ -27,15 +27,15 @@ _BYTE_ORDER_MARKS = ("\ufeff", "\xef\xbb\xbf")  # Read as UTF-8, and as a Window
 
 
 def no_such_profile(profile: str, available: list[str]) -> FedtuiError:
-    next_step = suggest(profile, available) if available else "Create it with aws configure."
+    next_step = suggest(profile, available) if available else "Create the profile with aws configure."
     return _problem(f"There is no AWS profile {profile}.", next_step)
 
 
 def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
-    what = f"The profile {profile} has no keys." if profile else "No AWS credentials were found."
+    what = f"The profile {profile} has no access keys." if profile else "No AWS credentials were found."
     others = [name for name in available if name != (profile or "default")]
     if others:
-        return _problem(what, f"Choose a profile. You have: {', '.join(others[:_LISTED_PROFILES])}.")
+        return _problem(what, f"Choose a profile. Your profiles are: {', '.join(others[:_LISTED_PROFILES])}.")
     return _problem(
         what,
         "Set up credentials with aws configure, aws configure sso or aws login. "
@@ -45,7 +45,7 @@ def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
 
 def expired_in_environment() -> FedtuiError:
     return _problem(
-        "The environment contains temporary credentials, perhaps an earlier export, and they have expired.",
+        "The temporary credentials in the environment variables have expired. They may be from an earlier export.",
         f"Renew them, choose a profile, or run: {UNSET_KEYS}",
     )
 
@@ -59,7 +59,7 @@ def unknown_credential_source(profile: str, value: str) -> FedtuiError:
 
 def empty_credential_source(profile: str, value: str) -> FedtuiError:
     return _problem(
-        f"The profile {profile} has credential_source = {value}, and no credentials were found there.",
+        f"The profile {profile} has credential_source = {value}, and no credentials were found in that source.",
         "Run fedtui where that source has credentials, or use a source_profile instead.",
     )
 
@@ -104,15 +104,17 @@ def malformed_key(setting: str, value: str, profile: str, *, in_environment: boo
         place = place_of(setting, value, os.environ) or f"Profile {profile}"
         subject = f"{place}: {setting}"
     if value[0] in "\"'“‘<" or value[-1] in "\"'”’>":
-        return _problem(f"{subject} is in quotes or brackets, which AWS tools read as part of it.", "Remove them.")
+        return _problem(
+            f"{subject} is in quotes or brackets, which AWS tools read as part of the value.", "Remove them."
+        )
     if any(word.startswith(("#", ";")) for word in value.split()[1:]):
-        what = f"{subject} is followed by a comment, which boto3 reads as part of it."
+        what = f"{subject} is followed by a comment, which boto3 reads as part of the value."
         return _problem(what, "Move the comment to a line of its own.")
     if any(character.isspace() for character in value):
         what = f"{subject} contains a space or a line end."
-        return _problem(what, "Remove it. A file with Windows line ends is a common cause.")
+        return _problem(what, "Remove that character. A file with Windows line ends is a common cause.")
     stray = next(character for character in value if not "!" <= character <= "~")
-    return _problem(f"{subject} contains {describe(stray)}.", "Copy it again.")
+    return _problem(f"{subject} contains {describe(stray)}.", "Copy the value again.")
 
 
 def explain_settings_failure(failure: Exception) -> FedtuiError | None:
@@ -120,7 +122,7 @@ def explain_settings_failure(failure: Exception) -> FedtuiError | None:
     match failure:
         case boto.ProfileNotFound():
             what = f"There is no AWS profile {failure.kwargs['profile']}."
-            return _problem(what, "Choose another, or create it with aws configure.")
+            return _problem(what, "Choose another profile, or create this one with aws configure.")
         case boto.ConfigParseError():
             return _explain_unparsable_file(failure.kwargs["path"], failure.kwargs.get("error"))
         case boto.PartialCredentialsError():
@@ -134,7 +136,7 @@ def explain_settings_failure(failure: Exception) -> FedtuiError | None:
             return _problem(what, "Check the path in your AWS settings, and the file's permissions.")
     if isinstance(failure, _SAFE_TO_QUOTE):
         reason = _first_line(str(failure)).removesuffix(".")
-        return _problem(f"The AWS settings cannot be used: {reason}.", "Fix them, and try again.")
+        return _problem(f"The AWS settings cannot be used: {reason}.", "Fix the settings, and try again.")
     return None
 
 
@@ -154,22 +156,24 @@ def _explain_unparsable_file(path: str, error: object) -> FedtuiError:
         return _problem(f"Unable to parse {path}, line {number}: {fault}.", next_step)
 
     if _is_utf16(error):
-        return _problem(f"Unable to parse {path}: it is in UTF-16.", "Save it as UTF-8 without a byte-order mark.")
+        return _problem(
+            f"Unable to parse {path}: the file is in UTF-16.", "Save it as UTF-8 without a byte-order mark."
+        )
     if isinstance(error, configparser.DuplicateSectionError):
         fault = f"[{one_line(str(error.section))}] appears twice"
         return at_line(error.lineno, fault, "Merge the two sections, or rename one.")
     if isinstance(error, configparser.DuplicateOptionError):
-        return at_line(error.lineno, f"[{one_line(str(error.section))}] has that setting twice", "Remove one.")
+        return at_line(error.lineno, f"[{one_line(str(error.section))}] has the same setting twice", "Remove one.")
     if isinstance(error, configparser.MissingSectionHeaderError):
         if error.line.startswith(_BYTE_ORDER_MARKS):
-            return at_line(1, "it begins with a byte-order mark", "Save it as UTF-8 without one.")
-        return at_line(error.lineno, "no [profile] header comes before it", "Add one, or remove the line.")
+            return at_line(1, "the file begins with a byte-order mark", "Save it as UTF-8 without one.")
+        return at_line(error.lineno, "no [profile] header comes before this line", "Add one, or remove the line.")
     if isinstance(error, configparser.ParsingError):
         number, _text = error.errors[0]
-        return at_line(number, "it is neither [PROFILE] nor NAME = VALUE", "Fix or remove the line.")
+        return at_line(number, "the line is neither [PROFILE] nor NAME = VALUE", "Fix or remove the line.")
     if isinstance(error, UnicodeDecodeError):
         number = error.object.count(b"\n", 0, error.start) + 1
-        return at_line(number, f"it is not in {error.encoding.upper()}", "Retype it, and save the file as UTF-8.")
+        return at_line(number, f"the line is not in {error.encoding.upper()}", "Retype it, and save the file as UTF-8.")
     return _problem(
         f"Unable to parse {path}: a setting has no value, and an indented line below it is not NAME = VALUE.",
         "Fix that line.",

@@ -2,6 +2,8 @@
 
 IAM finds a user or role by its name alone, in the account of the keys that sign the call. So the
 caller must choose a connection in the right account.
+
+`policy_owner` is the ARN of the user or role that has an inline policy.
 """
 
 import json

@@ -70,4 +70,4 @@ def _environment_for(profile: str) -> dict[str, str]:
 
 def _failed(profile: str, how: str) -> FedtuiError:
     what = f"The credential_process of profile {profile} {how}."
-    return FedtuiError(what, "Fix that, and try again.", field=Field.ISSUER)
+    return FedtuiError(what, "Fix the command in that setting, and try again.", field=Field.ISSUER)

@@ -110,16 +110,19 @@ def _require_one_source(profile: str, settings: Settings) -> None:
         raise FedtuiError(what, "Remove one of them.", field=Field.ISSUER)
     if not settings.get("source_profile") and not settings.get("credential_source"):
         what = f"The profile {profile} has a role_arn, but no credentials to assume the role with."
-        raise FedtuiError(what, "Add a source_profile or a credential_source to it.", field=Field.ISSUER)
+        raise FedtuiError(what, "Add a source_profile or a credential_source to the profile.", field=Field.ISSUER)
 
 
 def _missing_source_profile(profile: str, source: str, profiles: Profiles) -> FedtuiError:
+    other_profiles = [name for name in profiles if name != profile]
     if source[0] in _QUOTES or source[-1] in _QUOTES:
         next_step = "Remove the quotes: AWS tools read them as part of the name."
     elif re.search(r"\s[#;]", source):
         next_step = "Move the comment to a line of its own: AWS tools read it as part of the name."
+    elif other_profiles:
+        next_step = suggest(source, other_profiles)
     else:
-        next_step = suggest(source, [name for name in profiles if name != profile])
+        next_step = "Create that profile with aws configure."
     shown = quoted(source)[1:-1]  # Shortened, but with no quotes other than the user's own.
     what = f"The profile {profile} has source_profile = {shown}, and there is no profile with that name."
     return FedtuiError(what, next_step, field=Field.ISSUER)
@@ -128,6 +131,6 @@ def _missing_source_profile(profile: str, source: str, profiles: Profiles) -> Fe
 def _loop(names: list[str]) -> FedtuiError:
     return FedtuiError(
         f"The source_profile settings form a loop: {' → '.join(names)}.",
-        "Set one of them to a profile that has credentials of its own.",
+        "Set one of these settings to a profile that has credentials of its own.",
         field=Field.ISSUER,
     )

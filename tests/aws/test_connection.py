@@ -46,7 +46,7 @@ def test_the_region_comes_from_the_profile_or_aws_region_or_is_said_to_be_assume
 def test_without_credentials_nothing_is_asked_of_any_metadata_service(cli, aws, profiles, monkeypatch):
     monkeypatch.delenv("AWS_EC2_METADATA_DISABLED")
     monkeypatch.setenv("AWS_EC2_METADATA_SERVICE_ENDPOINT", aws.url)
-    assert cli("issue", *REQUEST).failed_with("No AWS credentials", "You have: broker, other")
+    assert cli("issue", *REQUEST).failed_with("No AWS credentials", "Your profiles are: broker, other")
     for name in ("config", "credentials"):
         (profiles / name).unlink()
     assert cli("issue", *REQUEST).failed_with("aws configure", "--sandbox")
@@ -142,11 +142,11 @@ KEYS = "[p]\naws_access_key_id = AKIA\naws_secret_access_key = {}\n"
     ("text", "said"),
     [
         (KEYS.format("hush") * 2, "line 4: [p] appears twice"),
-        (KEYS.format("hush\naws_secret_access_key = hush"), "line 4: [p] has that setting twice"),
+        (KEYS.format("hush\naws_secret_access_key = hush"), "line 4: [p] has the same setting twice"),
         ("\ufeff" + KEYS.format("hush"), "byte-order mark"),
         (KEYS.format("hush").encode("utf-16"), "UTF-16"),
-        (KEYS.format("hush\n# café").encode("cp1252"), "line 4: it is not in UTF-8"),
-        (KEYS.format("hush\nhush"), "line 4: it is neither"),
+        (KEYS.format("hush\n# café").encode("cp1252"), "line 4: the line is not in UTF-8"),
+        (KEYS.format("hush\nhush"), "line 4: the line is neither"),
         ("key = hush\n", "line 1: no [profile] header"),
         (KEYS.format('"hush"'), "line 3: aws_secret_access_key is in quotes"),
         (KEYS.format("hush # mine"), "line 3: aws_secret_access_key is followed by a comment"),

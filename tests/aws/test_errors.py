@@ -31,7 +31,12 @@ REFUSALS = [
     ("RegionDisabledException", "STS is not activated in this region for account:1", "issuer", "another region"),
     ("AccessDenied", "Cannot call GetFederationToken with session credentials", "issuer", "long-term keys"),
     ("AccessDenied", DENIED + "sts:TagSession on resource: x", "tags", "Remove the tags"),
-    ("AccessDenied", DENIED + "sts:GetFederationToken on resource: x", "issuer", "not allowed sts:GetFederationToken"),
+    (
+        "AccessDenied",
+        DENIED + "sts:GetFederationToken on resource: x",
+        "issuer",
+        "not allowed to call sts:GetFederationToken",
+    ),
     (
         "AccessDenied",
         DENIED + "sts:GetFederationToken with an explicit deny in an identity-based policy",
@@ -45,7 +50,12 @@ REFUSALS = [
         "issuer",
         "clock",
     ),
-    ("SignatureDoesNotMatch", "Credential should be scoped to a valid region.", "issuer", "another region"),
+    (
+        "SignatureDoesNotMatch",
+        "Credential should be scoped to a valid region.",
+        "issuer",
+        "does not match the endpoint",
+    ),
     ("SignatureDoesNotMatch", "Signature not yet current: x", "issuer", "clock"),
     ("SignatureDoesNotMatch", "The request signature we calculated does not match", "issuer", "secret key is wrong"),
     ("ValidationError", "Value 'x' at 'policy' failed to satisfy constraint: y", "policy", "constraint"),
@@ -155,4 +165,4 @@ def test_a_clock_20_minutes_off_is_named_and_corrected_for(cli, aws, minutes, si
 def test_a_crash_outside_a_command_shows_no_message(crash):
     lines = ["import threading, time", "from fedtui.cli import main", f"secret = {SECRET!r}", crash, "main.run()"]
     outcome = run(sys.executable, "-c", "\n".join(lines))
-    assert (outcome.status, "hit a bug" in outcome.err, SECRET in outcome.err) == (1, True, False)
+    assert (outcome.status, "because of a bug" in outcome.err, SECRET in outcome.err) == (1, True, False)

@@ -278,7 +278,7 @@ def test_quoted_keys_at_the_start_of_a_chain_are_refused_before_they_are_sent(cl
         ("", ["Add a source_profile"]),
         ("source_profile = broker\ncredential_source = Environment", ["has both"]),
         ("credential_source = 'Environment'", ["credential_source = 'Environment'", "without quotes"]),
-        ("credential_source = Environment", ["no credentials were found there"]),
+        ("credential_source = Environment", ["no credentials were found in that source"]),
     ],
 )
 def test_a_broken_source_is_explained_anywhere_in_a_chain(cli, aws, profiles, profile, source, said):

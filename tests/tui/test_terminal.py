@@ -201,7 +201,7 @@ def test_after_any_bad_end_the_status_fails_and_the_next_start_offers_the_reques
             terminal.press("f2")
             terminal.pause(0.3)
             terminal.press("left")
-            assert (terminal.finish(), b"hit a bug" in terminal.output, terminal.is_restored) == (1, True, True)
+            assert (terminal.finish(), b"because of a bug" in terminal.output, terminal.is_restored) == (1, True, True)
             assert b"hush" not in terminal.output
         elif ending == "SIGTERM":
             terminal.process.terminate()
@@ -252,7 +252,7 @@ def test_a_credential_process_gets_the_terminal_at_start_on_f9_and_for_an_admin(
         terminal.type("audit\tadmin\r")
         terminal.expect_bytes(b"Passphrase admin")
         terminal.type("sesame\r")
-        terminal.expect("It ends 1 active token")
+        terminal.expect("This revocation ends 1 active token")
     assert [(call["Name"], call["_key"]) for call in aws.sent()] == [("audit", "AKIAVAULT")]
 
 
