@@ -50,8 +50,8 @@ def _ask_mfa_code(broker: Broker, request: Request, *, is_retry: bool) -> str | 
     retry_notice = ""
     if is_retry:
         retry_notice = (
-            "The role does not allow that duration, and the MFA code may be used up. "
-            f"fedtui now asks for {request.duration}."
+            "The role does not allow the requested duration, and the MFA code may not work a "
+            f"second time. fedtui now asks AWS for {request.duration}."
         )
     return broker.prompts.ask_mfa_code(request.serial_number, retry_notice)
 

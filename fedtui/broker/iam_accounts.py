@@ -30,7 +30,7 @@ def connection_for_reading(broker: Broker, account: str) -> AwsConnection:
         return broker.connection()
     if issuer.role is None or account_in(issuer.role.arn) != account:
         raise OtherAccountError(
-            f"The issuer's keys cannot read IAM in account {account}.",
+            f"The issuer's credentials cannot read IAM in account {account}.",
             "Use a profile of that account.",
         )
     if issuer.role.serial_number or may_ask(broker.source.profile, os.environ):

@@ -2,6 +2,9 @@
 
 `prepare` reviews a draft, finds the issuer and reviews the draft again. `send` calls STS and records
 the token. Between the two, the caller shows the findings and may ask the user to confirm.
+
+The ledger is the file on this computer that records what was issued and revoked. A name is blocked
+while a revocation denies its new tokens too.
 """
 
 from collections.abc import Sequence
@@ -43,7 +46,7 @@ class UnsendableError(FedtuiError):
         if any(finding.code == "variable-missing" for finding in stops):
             next_step = "Add --var NAME=VALUE for each variable."
         else:
-            next_step = "Correct it, and try again."
+            next_step = "Correct the request, and try again."
         super().__init__(f"The request has {cause}, so it was not sent.", next_step)
         self.review = result
         self.stops = stops
@@ -191,7 +194,9 @@ def send(prepared: PreparedRequest) -> Issued:
         raise
     shortened = ""
     if why_shorter:
-        shortened = f"It lasts {_rounded_lifetime(credentials)}, not {format_duration(request.seconds)}: {why_shorter}."
+        shortened = (
+            f"The token lasts {_rounded_lifetime(credentials)}, not {format_duration(request.seconds)}: {why_shorter}."
+        )
     record = _make_record(credentials, issuer, prepared.draft)
     return Issued(credentials, record, _write_to_ledger(broker, record), shortened)
 
@@ -223,7 +228,9 @@ def _write_to_ledger(broker: Broker, record: TokenRecord) -> FedtuiError | None:
     try:
         broker.ledger.record(record)
     except FedtuiError as problem:
-        return FedtuiError(f"Issued, but not recorded. {problem.what}", problem.next_step)
+        return FedtuiError(
+            f"The credentials were issued, but not recorded in fedtui's history. {problem.what}", problem.next_step
+        )
     return None
 
 
@@ -235,7 +242,7 @@ def _check_name_not_blocked(known: KnownIssuer, request: Request, now: datetime)
         return []
     longest = max(blocking, key=lambda revocation: revocation.until)
     message = (
-        f"A revocation blocks {longest.who} until {local_time(longest.until, now)}, "
-        "so these credentials would be denied. Unblock it, or use another name."
+        f"A revocation blocks {longest.who} until {local_time(longest.until, now)}, so these "
+        "credentials would be denied. Remove the block, or use another name."
     )
     return [warning("name-blocked", Field.NAME, message)]

@@ -145,7 +145,7 @@ class _RequestCache:
         }
         problem = self._files.write(path, entry)
         if problem:
-            warn(f"Not cached, so every call will issue a new token. {problem}")
+            warn(f"The token was not cached, so every call will issue a new token. {problem}")
             return ProcessToken(text, None, renew_at)
         return ProcessToken(text, path, renew_at)
 
@@ -199,7 +199,7 @@ def _refuse_profile_loop(broker: Broker, environ: Mapping[str, str]) -> None:
         if profile.name in waiting_profiles:
             raise FedtuiError(
                 f"The profile {profile.name} names itself as its issuer.",
-                "In its credential_process, use --profile to name the profile that issues.",
+                "In its credential_process, use --profile to name a different profile as the issuer.",
             )
 
 

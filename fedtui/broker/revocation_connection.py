@@ -1,4 +1,7 @@
-"""Opening the connection through which a revocation is written, in the account that it is for."""
+"""Opening the connection through which a revocation is written, in the account that it is for.
+
+A revocation is an inline Deny policy. The policy owner is the IAM user or role that has it.
+"""
 
 import os
 from dataclasses import dataclass, replace
@@ -36,10 +39,10 @@ def open_writer(broker: Broker, request: RevocationRequest, policy_owner: str, h
         writer = _as_issuer(broker, request, policy_owner)
     caller, account = writer.caller, account_in(policy_owner)
     if (caller.partition, caller.account) != (partition_in(policy_owner), account):
-        keys = f"The profile {caller.profile} is" if caller.profile else "These keys are"
+        keys = f"The profile {caller.profile} is" if caller.profile else "The current credentials are"
         raise WrongProfileError(
-            f"{keys} of account {caller.account}, but the {user_or_role(policy_owner)} is in account {account}.",
-            f"Use an administrator's profile of account {account}:\n"
+            f"{keys} for account {caller.account}, but the {user_or_role(policy_owner)} is in account {account}.",
+            f"Use an administrator's profile for account {account}:\n"
             + replace(request, admin_profile=None).admin_command(policy_owner),
         )
     return writer

@@ -1,4 +1,9 @@
-"""The notes that say what a revocation will not do, or will do that the operator may not expect."""
+"""The notes that say what a revocation will not do, or will do that the operator may not expect.
+
+A revocation is a Deny policy. The policy owner is the IAM user or role that has the Deny as an
+inline policy. A block is a revocation that denies new tokens too. A scoped token is a limited copy
+of the session that issued it, and has the same identity.
+"""
 
 from fedtui.broker.revocation_plan import MOST_LISTED, RevocationPlan
 from fedtui.broker.revocation_request import History, RevocationRequest
@@ -25,7 +30,9 @@ def notes_on_other_owners(
     working_owners = {token.policy_owner for token in plan.not_ended}
     for owner in sorted({token.policy_owner for token in not_covered if token.policy_owner}):
         if owner in working_owners:
-            notes.append(f"It does not end the tokens of {owner}. For those, run: {request.admin_command(owner)}")
+            notes.append(
+                f"This revocation does not end the tokens of {owner}. For those, run: {request.admin_command(owner)}"
+            )
         else:
             notes.append(f"The tokens of {owner} are revoked already, unless another computer unblocked them.")
     return notes
@@ -36,7 +43,7 @@ def notes_on_scoped_tokens(plan: RevocationPlan) -> list[str]:
     count = sum(token.is_scoped for token in plan.not_ended)
     if count == 0:
         return []
-    return [f"It does not end {counted(count, 'scoped token')}, which cannot be revoked alone."]
+    return [f"This revocation does not end {counted(count, 'scoped token')}, which cannot be revoked alone."]
 
 
 def notes_on_own_session(plan: RevocationPlan) -> list[str]:
@@ -44,8 +51,10 @@ def notes_on_own_session(plan: RevocationPlan) -> list[str]:
     if not plan.ends_own_session:
         return []
     if plan.add and plan.add.allow_new:
-        return ["It also ends the session that you are using for this. A new session will work."]
-    return ["It also blocks the session that you are using for this, so you will need another profile to unblock."]
+        return ["This revocation also ends the session that you are using now. A new session will work."]
+    return [
+        "This revocation also blocks the session that you are using now, so you will need another profile to unblock."
+    ]
 
 
 def notes_on_name(plan: RevocationPlan, history: History) -> list[str]:
@@ -54,8 +63,8 @@ def notes_on_name(plan: RevocationPlan, history: History) -> list[str]:
     blocks = [policy for policy in plan.existing if policy.blocks(plan.policy_owner, plan.name, plan.now)]
     if blocks:
         until = local_time(max(block.until for block in blocks), plan.now)
-        notes.append(f"A block is in place already, until {until}. It stays.")
+        notes.append(f"A block is in place already, until {until}. That block stays.")
     names = sorted({token.name for token in history.tokens if token.policy_owner == plan.policy_owner})
     if names and not plan.tokens:
-        notes.append(f"Check the name. The active names are: {', '.join(names[:MOST_LISTED])}.")
+        notes.append(f"Check the name. The active tokens have these names: {', '.join(names[:MOST_LISTED])}.")
     return notes

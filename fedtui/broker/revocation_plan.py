@@ -1,4 +1,9 @@
-"""A revocation or an unblocking that is about to be written, as it is shown to the operator."""
+"""A revocation or an unblocking that is about to be written, as it is shown to the operator.
+
+A revocation is a Deny policy that ends tokens. A block is a revocation that denies all tokens of a
+name for 36 hours, including new ones. To unblock is to delete a revocation's policy. The ledger is
+the file on this computer that records what was issued and revoked.
+"""
 
 import json
 from dataclasses import dataclass
@@ -52,15 +57,16 @@ class RevocationPlan:
     def _unblocking_summary(self) -> str:
         removed = self.remove[0]
         if removed.allow_new:
-            return f"Unblock {removed.who}: remove the revocation of the tokens that existed at that time."
+            return f"Unblock {removed.who}: remove the revocation, so that the tokens that it ended work again."
         return f"Unblock {removed.who}: remove the block, so that old and new tokens work."
 
     def _revoking_summary(self, revocation: Revocation) -> str:
         if revocation.allow_new:
             return (
-                f"End the tokens of {revocation.who} issued before {revocation.at.astimezone():%H:%M:%S}. "
-                "New ones will work. This is weaker than a block: AWS may not apply it to every "
-                "token, and a token may have been used to get newer ones."
+                f"End the tokens of {revocation.who} issued before "
+                f"{revocation.at.astimezone():%H:%M:%S}. New tokens will work. This is weaker "
+                "than a block: AWS may not apply it to every token, and someone may have used a "
+                "token to get newer ones."
             )
         return (
             f"Block {revocation.who} for 36 hours, until {local_time(revocation.until, self.now)}. "
@@ -72,15 +78,20 @@ class RevocationPlan:
         """Return the lines that list the affected tokens, the notes and the exact policies."""
         return [*self._token_lines(), *self.notes, *self._policy_lines()]
 
-    def _token_lines(self) -> list[str]:
+    def _tokens_heading(self) -> str:
+        """Return the sentence that says how many tokens are affected."""
         count = len(self.tokens)
         if self.add:
-            lines = [f"It ends {counted(count, 'active token')} from this computer, and any from other computers."]
-        else:
-            lines = [
-                f"{counted(count, 'revoked token')} from this computer will work again, "
-                "and so will any from other computers."
-            ]
+            ended = counted(count, "active token")
+            return f"This revocation ends {ended} from this computer, and any from other computers."
+        if count == 0:
+            return "No token in fedtui's history on this computer will work again, but other revoked tokens may."
+        restored = counted(count, "revoked token")
+        return f"{restored} from this computer will work again, and so will any from other computers."
+
+    def _token_lines(self) -> list[str]:
+        count = len(self.tokens)
+        lines = [self._tokens_heading()]
         for token in self.tokens[:MOST_LISTED]:
             expiry = local_time(token.expires_at, self.now)
             lines.append(f"  {token.name}  {token.access_key_id}  expires {expiry}")
@@ -90,11 +101,11 @@ class RevocationPlan:
 
     def _policy_lines(self) -> list[str]:
         if self.add:
-            heading = f"It adds the policy {self.add.policy_name} to {self.policy_owner}:"
+            heading = f"This change adds the policy {self.add.policy_name} to {self.policy_owner}:"
             return ["", heading, _with_spaces(self.add.document)]
         lines = []
         for policy in self.remove:
-            heading = f"It deletes the policy {policy.policy_name} from {self.policy_owner}:"
+            heading = f"This change deletes the policy {policy.policy_name} from {self.policy_owner}:"
             lines += ["", heading, _with_spaces(policy.document)]
         return lines
 

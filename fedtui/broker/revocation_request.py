@@ -1,4 +1,10 @@
-"""What the operator asked to revoke or unblock, and what the ledger knows about it."""
+"""What the operator asked to revoke or unblock, and what the ledger knows about it.
+
+A revocation is a Deny policy on the policy owner: the IAM user that issued the tokens, or their
+role. By default it is a block, which denies all tokens of a name for 36 hours, including new ones.
+To unblock is to delete that policy. The ledger is the file on this computer that records what was
+issued and revoked. Users know it as fedtui's history.
+"""
 
 import shlex
 from dataclasses import dataclass
@@ -14,13 +20,15 @@ from fedtui.session.revocation import EVERYONE, Revocation
 class RevocationRequest:
     """The arguments of `fedtui revoke`, or the answers in the console's dialog."""
 
-    name: str  # Or EVERYONE.
-    allow_new: bool = False  # Revoke existing tokens only.
-    lift: bool = False  # Unblock.
+    name: str  # The name that the tokens were issued with, or EVERYONE for all names.
+    allow_new: bool = False  # --allow-new: end the existing tokens, but allow new ones. Not a block.
+    lift: bool = False  # --lift: delete a revocation instead of adding one. Users call it "unblock".
     issuer: str | None = None  # The ARN of the issuing user, or of the role.
-    admin_profile: str | None = None
+    admin_profile: str | None = None  # The AWS profile that changes IAM, if not the issuer's.
     dry_run: bool = False
-    profile_was_named: bool = False  # With --profile, so that profile is meant as the issuer.
+    # True if --profile was used. The request is then about that profile's tokens, even if the
+    # ledger has tokens of the same name from another issuer.
+    profile_was_named: bool = False
 
     def admin_command(self, issuer: str) -> str:
         """Return the command that does the same for this issuer, with an administrator's profile."""
@@ -46,6 +54,7 @@ class History:
         return [token for token in self.tokens if name in (token.name, EVERYONE)]
 
     def revocations_on(self, policy_owner: str) -> tuple[Revocation, ...]:
+        """Return the revocations whose Deny policy is on the user or role with this ARN."""
         return tuple(revocation for revocation in self.revocations if revocation.is_on(policy_owner))
 
     def estimate_aws_time(self, now: datetime) -> datetime:
@@ -57,6 +66,7 @@ class History:
 
 
 def read_history(broker: Broker) -> History:
+    """Read the ledger. If that fails, return an empty history that says why."""
     try:
         revocations = broker.ledger.revocations()
         rows = broker.ledger.sessions(broker.clock(), expired=False)

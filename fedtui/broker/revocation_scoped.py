@@ -1,4 +1,10 @@
-"""What to tell an operator who wants to revoke a scoped token, which only ends with its parent."""
+"""What to tell an operator who wants to revoke a scoped token, which only ends with its parent.
+
+A scoped token is a limited copy of its parent, the session that issued it. Both have the same
+identity, so a Deny policy cannot tell them apart. The policy owner is the IAM user or role that
+has the Deny as an inline policy. The ledger is the file on this computer that records what was
+issued and revoked.
+"""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -65,23 +71,31 @@ def how_to_end_scoped(scoped: Sequence[TokenRecord], history: History, aws_now: 
     """Return the lines that say how to end these scoped tokens: one Deny for each parent."""
     working = [token for token in scoped if not is_ended(token, history.revocations, aws_now)]
     if scoped and not working:
-        return ["The parent session has been revoked already, and that ends its scoped tokens too."]
+        return [
+            "The session that issued the scoped token has been revoked already, and that ends its scoped tokens too."
+        ]
     parents = list(dict.fromkeys(token.issuer for token in working))  # Newest first, without repeats.
     lines = []
     for parent in parents[:_MOST_PARENTS]:
         lines += ["", *explain_parent_deny(parent, deny_for_parent(parent, aws_now))]
     if len(parents) > _MOST_PARENTS:
         others = counted(len(parents) - _MOST_PARENTS, "more parent session")
-        lines += ["", f"For {others}, press x on the token in the console's Issued view."]
+        lines += ["", f"For {others}, press x on the token in the Issued view of fedtui's console."]
     return lines
 
 
 def explain_parent_deny(parent_arn: str, deny: ParentDeny | None) -> list[str]:
     """Return the lines that show a parent's Deny, whom else it affects, and where it goes."""
     if deny is None:
-        return ["Its parent is a session of the root user, to which no policy applies. It expires within an hour."]
+        return [
+            "The token comes from a session of the root user, to which no policy applies. "
+            "The token expires within an hour."
+        ]
     return [
-        f"This Deny policy ends the token together with its parent session, {parent_arn}:",
+        (
+            "This Deny policy ends the token together with the session that issued it (its parent "
+            f"session), {parent_arn}:"
+        ),
         deny.document,
         "",
         _who_is_affected(deny),
@@ -99,8 +113,8 @@ def _who_is_affected(deny: ParentDeny) -> str:
         ended = f"every session named {deny.session_name} that the role {owner} has now, including your own"
         spared = "Sessions with other names keep working, and so will a new session."
     return (
-        f"It also ends {ended}, and all scoped tokens from those sessions. {spared} "
-        "It does not end the session of a role that the token has assumed."
+        f"The policy also ends {ended}, and all scoped tokens from those sessions. "
+        f"{spared} The policy does not end the session of a role that the token has assumed."
     )
 
 
@@ -110,12 +124,12 @@ def _where_it_goes(deny: ParentDeny) -> list[str]:
         # The role's name is AWSReservedSSO_PERMISSIONSET_SUFFIX.
         permission_set = name_in(owner).partition("_")[2].rpartition("_")[0]
         return [
-            f"Nobody can edit that role. In IAM Identity Center, an administrator must add the "
-            f"statement to the inline policy of the permission set {permission_set}, "
-            f"and provision it to account {account_in(owner)}."
+            "Nobody can edit an SSO role. In IAM Identity Center, an administrator must add the "
+            f"statement to the inline policy of the permission set {permission_set}, and "
+            f"provision it to account {account_in(owner)}."
         ]
-    lines = [f"It goes on {owner}, as an inline policy."]
+    lines = [f"The Deny must be added to {owner} as an inline policy."]
     if deny.session_name:
         request = RevocationRequest(deny.session_name, allow_new=True)
-        lines += ["To add it with fedtui, run:", request.admin_command(owner)]
+        lines += ["To add the policy with fedtui, run:", request.admin_command(owner)]
     return [*lines, where_to_run(owner), put_command(owner, deny.policy_name, deny.document)]

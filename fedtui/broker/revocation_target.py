@@ -2,6 +2,9 @@
 
 On any other user or role, the policy would seem to work and do nothing. The choice can be made
 without the issuer's keys, because those are often deactivated after a leak.
+
+That user or role is called the policy owner. The ledger is the file on this computer that records
+what was issued and revoked. `History` is what was read from it.
 """
 
 import re
@@ -113,18 +116,18 @@ def _owner_for_issuer(
 def without_issuer_keys(problem: FedtuiError, request: RevocationRequest, owners: set[str]) -> FedtuiError:
     """Return an error about the issuer's keys, with the commands that work without them."""
     commands = [request.admin_command(owner) for owner in sorted(owners) or ["ISSUER_ARN"]]
-    advice = f"{problem.next_step} Or do it as an administrator, without the issuer's keys:"
+    advice = f"{problem.next_step} Or make the change as an administrator, without the issuer's keys:"
     return problem.reworded(f"Nothing was changed. {problem.what}", "\n".join([advice, *commands]))
 
 
 def _no_role_known(broker: Broker, request: RevocationRequest, history: History) -> FedtuiError:
     """Return the error for an issuer whose own tokens are scoped, such as an SSO session."""
-    lines = ["For a role's session, run:", request.admin_command("ROLE_ARN")]
+    lines = ["If you mean a session of a role, run:", request.admin_command("ROLE_ARN")]
     if not request.lift:
         now = history.estimate_aws_time(broker.clock())
         lines += how_to_end_scoped(history.tokens_named(request.name), history, now)
     return FedtuiError(
-        f"Nothing was changed: fedtui's history on this computer has no role for that. {ACTS_AS_YOU}",
+        f"Nothing was changed: fedtui's history on this computer has no role that matches this request. {ACTS_AS_YOU}",
         "\n".join(lines),
     )
 

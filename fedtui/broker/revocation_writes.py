@@ -1,4 +1,8 @@
-"""Carrying out a revocation's plan: the writes to IAM, and then to the ledger."""
+"""Carrying out a revocation's plan: the writes to IAM, and then to the ledger.
+
+A revocation is a Deny policy. The policy owner is the IAM user or role that has the Deny as an
+inline policy. The ledger is the file on this computer that records what was issued and revoked.
+"""
 
 import time
 from contextlib import suppress
@@ -18,7 +22,7 @@ from fedtui.session.revocation import EVERYONE, Revocation
 _LISTING_LAG = timedelta(minutes=5)  # IAM's reads have been seen to lag its writes by over 30 s.
 _USER_QUOTA = 2_048
 _ROLE_QUOTA = 10_240
-_TAKES_TIME = "It can take a few minutes to apply everywhere in AWS."
+_TAKES_TIME = "The change can take a few minutes to apply everywhere in AWS."
 
 
 class NotPermittedError(FedtuiError):
@@ -69,9 +73,12 @@ def _report(plan: RevocationPlan) -> list[str]:
     else:
         lines = [f"The Deny policy was added, but it matches no token from this computer. {_TAKES_TIME}"]
         if is_role(plan.policy_owner) and plan.name != EVERYONE:
-            lines.append("It ends the role's sessions of that name. A scoped token's own name does not count.")
+            lines.append(
+                "The policy ends the role's sessions that have this name. "
+                "It does not match a scoped token by the token's own name."
+            )
     if plan.not_ended:
-        lines.append(f"Not revoked, and still working: {_access_keys(list(plan.not_ended))}.")
+        lines.append(f"These tokens were not revoked, and still work: {_access_keys(list(plan.not_ended))}.")
     return lines
 
 
@@ -91,7 +98,10 @@ def _warn_of_newer_tokens(broker: Broker, revocation: Revocation) -> list[str]:
     newer = [token for token, status in rows if status is Status.ACTIVE and revocation.covers_token(token)]
     if not newer:
         return []
-    return [f"Issued after that time, and still working: {_access_keys(newer)}. Revoke again to end them too."]
+    return [
+        f"These tokens were issued after the revocation was prepared, and still work: {_access_keys(newer)}. "
+        "Revoke again to end them too."
+    ]
 
 
 def _delete_expired_policies(connection: AwsConnection, plan: RevocationPlan) -> None:
@@ -146,7 +156,7 @@ def no_room_error(plan: RevocationPlan) -> FedtuiError:
     owner = plan.policy_owner
     choices = [
         "unblock one name and then block all names with one policy (--all)",
-        "or ask an administrator to move its other inline policies to managed policies",
+        "or ask an administrator to move the other inline policies to managed policies",
     ]
     expiries = [policy.until for policy in plan.existing if policy.until >= plan.now]
     if expiries:

@@ -1,4 +1,10 @@
-"""Planning a revocation or an unblocking. `revocation_writes.carry_out` then makes the change."""
+"""Planning a revocation or an unblocking. `revocation_writes.carry_out` then makes the change.
+
+A revocation is a Deny policy that ends tokens. The policy owner is the IAM user or role that has
+the Deny as an inline policy. A block is a revocation that denies all tokens of a name for 36
+hours, including new ones. To unblock is to delete a revocation's policy. The ledger is the file on
+this computer that records what was issued and revoked.
+"""
 
 import json
 from contextlib import suppress
@@ -64,8 +70,8 @@ def _require_valid_name(name: str) -> None:
 def _refuse_root(policy_owner: str) -> None:
     if is_root(policy_owner):
         raise FedtuiError(
-            "Tokens issued by the root user cannot be revoked, because no policy applies to it.",
-            "They expire within an hour.",
+            "Tokens issued by the root user cannot be revoked, because no policy applies to the root user.",
+            "These tokens expire within an hour.",
         )
 
 
@@ -80,7 +86,7 @@ def _connect(
         if is_wrong_admin or not request.dry_run:
             raise
         cause = problem.what.removeprefix("Nothing was changed. ")
-        return None, f"This is based only on this computer's history and clock. {cause}"
+        return None, f"This preview is based only on this computer's history and clock. {cause}"
 
 
 def _with_policies_from_iam(broker: Broker, current: RevocationPlan) -> RevocationPlan:
@@ -170,11 +176,11 @@ def _plan_unblocking(current: RevocationPlan, history: History) -> RevocationPla
     if len(in_force) > len(of_this_name):
         notes.append("The revocation of all names stays, and covers this name. To remove it, unblock all names.")
     if len(of_this_name) > len(removed):
-        notes.append('Tokens that "revoke existing only" ended stay revoked until you unblock once more.')
+        notes.append('Tokens that were ended with "revoke existing only" stay revoked until you unblock once more.')
     if not removed:
         raise FedtuiError(
             f"There is no block on {describe_name(name)} to remove.",
-            " ".join(notes) or "fedtui sessions shows what is revoked.",
+            " ".join(notes) or "To see what is revoked, run: fedtui sessions",
         )
 
     staying = [policy for policy in current.existing if policy not in removed]

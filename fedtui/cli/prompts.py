@@ -26,7 +26,7 @@ def terminal_prompts(token_code: str | None, cache_folder: Path) -> Prompts:
             with _terminal_lock(cache_folder):
                 return _read_hidden_code(serial, reason)
         if reason:
-            raise FedtuiError(reason, "Run the command again with that duration and the next code.")
+            raise FedtuiError(reason, "Run the command again with that duration and the next MFA code.")
         return UNATTENDED.ask_mfa_code(serial, reason)
 
     return Prompts(key_helper.run_on_terminal, read_mfa_code, has_unused_code=lambda: bool(unused_codes))

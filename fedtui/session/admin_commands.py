@@ -1,4 +1,7 @@
-"""The AWS CLI commands with which an administrator adds or deletes an inline policy."""
+"""The AWS CLI commands with which an administrator adds or deletes an inline policy.
+
+`policy_owner` is the ARN of the IAM user or role that has the policy.
+"""
 
 import shlex
 
@@ -17,7 +20,9 @@ def delete_command(policy_owner: str, policy_name: str) -> str:
 
 def where_to_run(policy_owner: str) -> str:
     """Return the line that introduces the commands, which cannot name their account themselves."""
-    return f"An administrator can run this in sh or bash, with a profile of account {account_in(policy_owner)}:"
+    return (
+        f"An administrator can run this command in sh or bash, with a profile for account {account_in(policy_owner)}:"
+    )
 
 
 def _words(verb: str, policy_owner: str, policy_name: str) -> list[str]:

@@ -1,4 +1,7 @@
-"""Reading the ARNs of IAM users, roles and role sessions."""
+"""Reading the ARNs of IAM users, roles and role sessions.
+
+A policy owner is the IAM user or role on which a Deny policy must go to revoke a token.
+"""
 
 from dataclasses import dataclass
 

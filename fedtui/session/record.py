@@ -1,4 +1,8 @@
-"""The ledger's record of a token."""
+"""The ledger's record of a token.
+
+The ledger is the file on this computer that records what was issued and revoked. A token's policy
+owner is the IAM user or role on which a Deny policy must go to revoke it.
+"""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta

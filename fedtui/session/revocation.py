@@ -1,6 +1,6 @@
 """The Deny policy that revokes tokens, and which tokens such a policy ends.
 
-The policy goes on the IAM user that issued the tokens, or on their role.
+The policy goes on the policy owner: the IAM user that issued the tokens, or their role.
 """
 
 import json

@@ -7,7 +7,7 @@ from fedtui.errors import FedtuiError
 from fedtui.text import quoted
 
 LINK_NOTE = "The link lasts 15 minutes. Anyone who has it can sign in, so treat it as a secret."
-NOT_IN_SANDBOX = ("The sandbox has no web console, so nothing was sent.", "Sign-in needs real AWS.")
+NOT_IN_SANDBOX = ("The sandbox has no web console, so nothing was sent.", "Signing in needs a real AWS account.")
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ def check_service(service: str) -> None:
     """Raise an error unless the name of a service's console is safe to put in an address."""
     if not re.fullmatch("[A-Za-z0-9-]*", service):
         raise FedtuiError(
-            f"{quoted(service)} is not a service console's name.",
-            "Use the name in the console's address, such as s3.",
+            f"{quoted(service)} is not the name of a service in the AWS web console.",
+            "Use the name in the web console's address, such as s3.",
         )
 
 
@@ -39,7 +39,7 @@ def addresses(partition: str, region: str, service: str) -> tuple[str, str]:
     site = _SITES_BY_PARTITION.get(partition)
     if site is None:
         raise FedtuiError(
-            f"fedtui does not know the web console for partition {partition}.",
+            f"fedtui does not know the address of the AWS web console for partition {partition}.",
             "Use the credentials from a shell.",
         )
     prefix = "" if region == site.main_region else f"{region}."

@@ -108,7 +108,7 @@ def test_a_failure_is_explained(cli, aws, monkeypatch, reply, said):
 
 def test_what_cannot_work_is_refused_before_anything_is_issued(cli, aws, monkeypatch):
     assert cli("login", *REQUEST, "--sandbox").failed_with("no web console")
-    assert cli("login", *REQUEST, "--service", "x?y#", "--stdout").failed_with("console's name")
+    assert cli("login", *REQUEST, "--service", "x?y#", "--stdout").failed_with("not the name of a service")
     if sys.platform == "linux":
         monkeypatch.delenv("BROWSER")
         assert cli("login", *REQUEST).failed_with("--stdout")

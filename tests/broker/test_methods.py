@@ -187,7 +187,7 @@ def test_one_role_from_another_is_asked_for_an_hour(cli, aws, issuers):
 
 def test_a_role_s_maximum_is_found_said_and_remembered(cli, aws, issuers):
     aws.longest_role_session, words = 4 * 3600, ["issue", *REQUEST, "--profile", "role", "--duration", "36h"]
-    assert "It lasts 4h" in cli(*words).err
+    assert "The token lasts 4h" in cli(*words).err
     assert "It will last 4h" in cli(*words).err
     assert [each // 3600 for each in durations(aws)] == [12, 8, 4, 4]
 
@@ -197,13 +197,16 @@ def test_iam_is_asked_for_the_exact_maximum(cli, aws, issuers):
     aws.script["GetRole"] = [
         result("GetRole", f"<Role><Arn>{ROLE}</Arn><MaxSessionDuration>5400</MaxSessionDuration></Role>")
     ]
-    assert ("It lasts 1h30m" in cli("issue", *STARTER, "--profile", "role").err, durations(aws)) == (True, [7200, 5400])
+    assert ("The token lasts 1h30m" in cli("issue", *STARTER, "--profile", "role").err, durations(aws)) == (
+        True,
+        [7200, 5400],
+    )
 
 
 def test_the_issuer_s_iam_is_not_asked_about_a_role_of_another_account(cli, aws, issuers):
     aws.longest_role_session = 3600
     issued = cli("issue", *STARTER, "--profile", "broker", "--role", OTHER_ROLE)
-    assert ("It lasts 1h" in issued.err, aws.sent("GetRole")) == (True, [])
+    assert ("The token lasts 1h" in issued.err, aws.sent("GetRole")) == (True, [])
 
 
 def test_the_maximum_of_a_profile_s_role_in_another_account_is_read_in_that_account(cli, aws, issuers):
@@ -212,7 +215,7 @@ def test_the_maximum_of_a_profile_s_role_in_another_account_is_read_in_that_acco
     aws.script["GetRole"] = [
         result("GetRole", f"<Role><Arn>{OTHER_ROLE}</Arn><MaxSessionDuration>5400</MaxSessionDuration></Role>")
     ]
-    assert "It lasts 1h30m" in cli("issue", *STARTER, "--profile", "role").err
+    assert "The token lasts 1h30m" in cli("issue", *STARTER, "--profile", "role").err
     assert [aws.sessions[call["_key"]].arn.split(":")[4] for call in aws.sent("GetRole")] == ["999999999999"]
 
 
@@ -248,13 +251,13 @@ def test_the_issuer_s_half_of_can_is_that_of_the_role(cli, aws, issuers):
 def test_a_code_spent_on_too_long_a_request_is_asked_for_again_or_explained(cli, aws, issuers, home):
     aws.mfa_codes, aws.longest_role_session = {"111111", "222222", "333333", "444444"}, 3600
     with Terminal([FEDTUI, "issue", *STARTER, "--profile", "mfa", "--out", "c.env"]) as terminal:
-        for prompt, code in ((f"MFA code for {MFA}", "111111"), ("now asks for 1h", "222 222")):
+        for prompt, code in ((f"MFA code for {MFA}", "111111"), ("now asks AWS for 1h", "222 222")):
             terminal.expect(prompt)
             terminal.type(f"{code}\r")
         assert (terminal.finish(), b"111111" in terminal.output) == (0, False)
     run("rm", "-r", home / ".cache")
     without_terminal = run(FEDTUI, "issue", *STARTER, "--profile", "mfa", "--token-code", "333333")
-    assert without_terminal.failed_with("may be used up", "next code")
+    assert without_terminal.failed_with("may not work a second time", "next MFA code")
     assert [call["TokenCode"] for call in issuing(aws)] == ["111111", "222222", "333333"]
     assert cli("issue", *STARTER, "--profile", "mfa", "--token-code", "444444").status == 0
 

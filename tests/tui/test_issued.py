@@ -56,7 +56,7 @@ async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_unbloc
         await user.sees("In memory")
         await user.press("x")
         await user.click("Block (Enter)")
-        await user.sees("aws:PrincipalArn", "It ends 1 active token", token["AccessKeyId"])
+        await user.sees("aws:PrincipalArn", "This revocation ends 1 active token", token["AccessKeyId"])
         assert account.reads(token)
         await user.press("y")
         await user.is_told("few minutes")
@@ -102,7 +102,7 @@ async def test_a_row_is_revoked_by_an_admin_profile_after_its_issuer_s_key_is_go
         await user.sees("Admin profile")
         await user.press("up")
         await user.fill("Admin profile", "admin")
-        await user.sees("It ends 1 active token")
+        await user.sees("This revocation ends 1 active token")
         await user.press("y")
         await user.sees("✗ revoked")
         assert not account.reads(token)
@@ -138,7 +138,7 @@ async def test_the_keys_that_revoked_never_give_the_access_back_and_a_stray_key_
     async with console() as user:
         await user.press("f2")
         await user.sees("Not kept")
-        for expected in ("It ends 1 active token", "A block is in place already"):
+        for expected in ("This revocation ends 1 active token", "A block is in place already"):
             await user.press("x")
             await user.sees("Block (Enter)")
             assert "nblock (" not in user.text

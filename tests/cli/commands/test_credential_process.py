@@ -113,7 +113,11 @@ def test_a_corrupt_cache_is_a_miss(cli, aws, profiles, home, damage):
 def test_a_cache_that_cannot_be_written_does_not_cost_the_credentials(cli, aws, profiles, home):
     write(home / ".cache", "a file in the folder's place")
     with Terminal([FEDTUI, *COMMAND]) as terminal:
-        assert (terminal.finish(), '"Version": 1' in terminal.text, "Not cached" in terminal.text) == (0, True, True)
+        assert (terminal.finish(), '"Version": 1' in terminal.text, "was not cached" in terminal.text) == (
+            0,
+            True,
+            True,
+        )
 
 
 def test_it_is_silent_on_success_for_an_sdk_and_says_everything_beside_a_failure(aws, profiles, home):

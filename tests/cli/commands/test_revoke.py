@@ -142,7 +142,7 @@ def test_without_permission_it_prints_a_command_and_an_admin_profile_does_the_wr
     )
     assert (account.reads(token), status_of(cli, token)) == (True, ["active"])
     profile(home, "stranger", {"AccessKeyId": "111111111111", "SecretAccessKey": "test"})
-    assert cli("revoke", "audit", "--yes", "--admin-profile", "stranger").failed_with("of account 111111111111")
+    assert cli("revoke", "audit", "--yes", "--admin-profile", "stranger").failed_with("for account 111111111111")
     profile(home, "admin", account.issuer)
     assert cli("revoke", "audit", "--yes", "--admin-profile", "admin").status == 0
     assert (account.reads(token), status_of(cli, token)) == (False, ["revoked"])
@@ -150,7 +150,7 @@ def test_without_permission_it_prints_a_command_and_an_admin_profile_does_the_wr
 
 def test_dry_run_changes_nothing_and_its_command_works(cli, account, issue):
     token = issue()
-    assert "active names are: audit" in cli("revoke", "audt", "--dry-run").out
+    assert "have these names: audit" in cli("revoke", "audt", "--dry-run").out
     command = cli("revoke", "audit", "--dry-run").out.splitlines()[-1]
     assert (account.reads(token), status_of(cli, token)) == (True, ["active"])
     assert run("sh", "-c", command, env={**os.environ, "PATH": f"{aws_cli().parent}:{os.environ['PATH']}"}).status == 0
@@ -304,7 +304,7 @@ def test_a_name_under_both_the_user_and_a_role_is_not_left_live_in_silence(cli, 
     cli("issue", *REQUEST, "--role", role)
     first = cli("revoke", "audit", "--yes").err
     assert f"does not end the tokens of {role}. For those, run: fedtui revoke audit --issuer {role}" in first
-    assert first.splitlines()[-1].startswith("Not revoked, and still working: ASIA")
+    assert first.splitlines()[-1].startswith("These tokens were not revoked, and still work: ASIA")
     second = cli("revoke", "audit", "--issuer", role, "--yes")
     assert ("revoked already" in second.err, "does not end" in second.err) == (True, False)
 

@@ -61,8 +61,8 @@ def test_a_role_in_the_source_s_account_is_revoked_with_the_source_s_keys(cli, a
 
 def test_keys_of_another_account_never_write(cli, aws, prod):
     words = ("revoke", "audit", "--issuer", PROD_ROLE)
-    assert cli(*words, "--profile", "broker", "--yes").failed_with(f"profile of account {PROD}")
-    assert cli(*words, "--admin-profile", "broker", "--dry-run").failed_with(f"profile of account {PROD}")
+    assert cli(*words, "--profile", "broker", "--yes").failed_with(f"profile for account {PROD}")
+    assert cli(*words, "--admin-profile", "broker", "--dry-run").failed_with(f"profile for account {PROD}")
     assert cli(*words, "--admin-profile", "nobody", "--dry-run").failed_with("nobody")
     assert [call for call in aws.calls if "RoleName" in call] == []
 
@@ -75,7 +75,7 @@ def test_a_dry_run_names_the_account_and_works_when_aws_cannot_be_reached(cli, a
         aws.script[action] = [DROP]
     shown = cli("revoke", "audit", flag, "prod", "--dry-run")
     *_, where, command = shown.out.splitlines()
-    assert (shown.status, f"with a profile of account {PROD}" in where) == (0, True)
+    assert (shown.status, f"with a profile for account {PROD}" in where) == (0, True)
     condition = json.loads(shlex.split(command)[-1])["Statement"][0]["Condition"]
     assert condition["StringEquals"] == {"aws:PrincipalAccount": PROD}
 
