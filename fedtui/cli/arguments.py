@@ -35,7 +35,7 @@ def parse_arguments(words: list[str]) -> Arguments:
         conflict = f"--query and --output text need JSON, and cannot be used with --format {arguments.format}."
         parser.exit(WRONG_USAGE, f"fedtui: {conflict}\n")
     if arguments.command and arguments.print:
-        parser.error("--print is for the console, and cannot be used with a command")
+        parser.error("--print is for fedtui's console, and cannot be used with a command")
     return arguments
 
 
@@ -53,6 +53,6 @@ def _usage_hint(arguments: Arguments) -> str:
     if arguments.command == "exec":
         return "Put -- before the command to run."
     if arguments.command == "why":
-        return "Put the error in quotes, or pipe it in."
+        return "Put the error message in quotes, or send it on standard input."
     words = [word for word in ("fedtui", arguments.command, arguments.job) if word]
     return f"See {' '.join(words)} --help."

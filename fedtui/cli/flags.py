@@ -67,7 +67,8 @@ def overlay(template: Template, fields: dict[str, Any], arguments: Arguments, br
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:
         managed = counted(len(request.policy_arns), "managed policy ARN")
         write_stderr(
-            f"warning: --policy does not replace the template's {managed}, and session policies add up. "
+            f"warning: --policy does not replace the template's {managed}, and the credentials "
+            "get the permissions of all session policies together. "
             "To remove them, add --policy-arns with nothing after it."
         )
     request = replace(request, tags=_merge_tags(request.tags, arguments))
@@ -107,7 +108,7 @@ def _read_policy(word: str) -> str:
     has_several_lines = "\n" in word.strip()  # Then it is not a path, even if it starts with a comment.
     policy = extract_policy(word if has_several_lines else _json_or_file(word))
     if not policy.strip():  # Most likely an unset shell variable, or a command that failed.
-        raise FedtuiError("--policy is empty.", "Give it a policy, or leave the flag out.")
+        raise FedtuiError("--policy is empty.", "Put a policy after --policy, or leave the flag out.")
     return policy
 
 

@@ -38,17 +38,20 @@ def save(broker: Broker, arguments: Arguments) -> None:
         edit_command = templates_command("edit", broker.templates.target(name).path, broker.config)
         raise FedtuiError(
             warning,
-            f"To change some of its fields, use the same flags with: {edit_command}\n"
-            "To keep it under another name, use fedtui templates rename. To replace all of it, add --force.",
+            f"To change some of the template's fields, use the same flags with: {edit_command}\n"
+            "To keep the template under another name, use fedtui templates rename. "
+            "To replace all of it, add --force.",
         )
     template = _with_flags(broker, Template(), arguments)
     _check(template, flags.values(arguments), force=arguments.force)
     file = broker.templates.save(name, with_new_defaults(template, flags.values(arguments)))
     write_stderr(f"Saved {file.path}.")
     if arguments.var:
-        write_stderr("The --var values are its defaults.")
+        write_stderr("The --var values were saved as the variables' defaults.")
     if warning:
-        write_stderr(f"It replaced the whole template. {undo_advice(file.path, broker.config)}")
+        write_stderr(
+            f"The earlier template with this name was replaced completely. {undo_advice(file.path, broker.config)}"
+        )
     elif is_starter_name(name):
         write_stderr(
             f"warning: This template is used instead of the starter template {name}, and has none of its fields. "
@@ -67,7 +70,9 @@ def edit(broker: Broker, arguments: Arguments) -> None:
     if written is None:
         write_stderr("Nothing changed.")
     elif file.is_starter:
-        write_stderr(f"Saved your changed copy of the starter template as {written.path}. It is used from now on.")
+        write_stderr(
+            f"Saved your changed copy of the starter template as {written.path}. Your copy is used from now on."
+        )
         write_stderr(f"To undo this, run: {templates_command('delete', written.path, broker.config)}")
     else:
         write_stderr(f"Changed {written.path}.")
@@ -93,7 +98,7 @@ def _with_flags(broker: Broker, template: Template, arguments: Arguments) -> Tem
     request = flags.overlay(template, flags.given_fields(arguments), arguments, broker).request
     if request.method_name:
         raise FedtuiError(
-            "A template cannot contain a method, because the issuer and the role decide it.",
+            "A template cannot contain a method, because the method depends on the issuer and the role.",
             "Leave out --method.",
         )
     require_storable(request)
@@ -146,7 +151,7 @@ def _edit_in_editor(broker: Broker, file: TemplateFile, *, force: bool) -> Templ
     if not has_terminal():
         raise FedtuiError(
             "There is no terminal to open an editor in.",
-            "Give the fields to change as flags, such as --duration 4h.",
+            "Use flags to change the fields, such as --duration 4h.",
         )
     editor = child.user_editor(os.environ)
     find_program(editor)
@@ -175,7 +180,7 @@ def _edit_in_editor(broker: Broker, file: TemplateFile, *, force: bool) -> Templ
         edit_command = templates_command("edit", destination.path, broker.config)
         raise FedtuiError(
             f"{problem}\nThe template is unchanged. Your changes are kept in {working_copy}.",
-            f"Delete that file to discard them. To continue editing, run: {edit_command}",
+            f"To discard your changes, delete that file. To continue editing, run: {edit_command}",
         ) from None
     working_copy.unlink()
     return destination
@@ -189,7 +194,7 @@ def _working_copy(destination: TemplateFile, original: bytes) -> Path:
     content_id = hashlib.sha256(original).hexdigest()[:8]
     path = backup_folder(destination.path) / f"unsaved-{content_id}.toml"
     if os.path.lexists(path):
-        write_stderr("Continuing with the changes that were not saved last time.")
+        write_stderr("The editor opens with your unsaved changes from last time.")
     else:
         write_atomically(path, original, secret=True)
     return path

@@ -17,10 +17,13 @@ _LINUX_DESKTOP_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "WSL_DISTRO_NAME")
 
 
 class Copied(Enum):
-    """Where the text went. Each value is a message, with {} for what was copied."""
+    """Which clipboard got the text.
 
-    SYSTEM = "Copied {}."
-    TERMINAL = "Sent {} to the terminal's clipboard. fedtui cannot confirm that it arrived."
+    Each value is the message for the user. Its {} is filled in with what was copied.
+    """
+
+    SYSTEM = "Copied {}."  # The desktop's clipboard, which the `clipboard` setting calls "system".
+    TERMINAL = "Sent {} to the terminal's clipboard. fedtui cannot confirm that the copy worked."
 
 
 def uses_desktop(setting: str, environ: Mapping[str, str]) -> bool:

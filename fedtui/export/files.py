@@ -15,7 +15,7 @@ from fedtui.store.writing import check_writable, write_atomically
 def check_file(path: Path, environ: Mapping[str, str]) -> None:
     """Raise if credentials cannot be exported to this path."""
     if _is_same_file(path, credentials_path(environ)) or _is_same_file(path, config_path(environ)):
-        raise FedtuiError(f"Exporting to {path} would erase your other profiles.", "Save a profile instead.")
+        raise FedtuiError(f"Exporting to {path} would erase the AWS profiles in that file.", "Save a profile instead.")
     if not os.path.isdir(path.parent):  # noqa: PTH112 - Path.is_dir can raise.
         raise FedtuiError(f"There is no folder {path.parent}.", "Check the path, or create the folder.")
     check_writable(path)

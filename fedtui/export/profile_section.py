@@ -68,6 +68,6 @@ def _quote_for_cmd(command: list[str]) -> str:
 
 def _ambiguous(word: str, what: str) -> FedtuiError:
     return FedtuiError(
-        f"{quoted(word)} contains {what}, which the AWS SDKs would read in different ways.",
+        f"{quoted(word)} contains {what}, which the AWS SDKs do not all read in the same way.",
         "Put the value in the template instead, as the variable's default.",
     )

@@ -53,13 +53,15 @@ def _search(query: str, response: Mapping[str, Any]) -> Any:
     try:
         expression = jmespath.compile(query)
     except (JMESPathError, RecursionError) as failure:
-        raise FedtuiError(f"The query {quoted(query)} is not JMESPath.", _syntax_problem(failure)) from None
+        raise FedtuiError(
+            f"The query {quoted(query)} is not a valid JMESPath expression.", _syntax_problem(failure)
+        ) from None
     try:
         return expression.search(response)
     except (JMESPathError, TypeError, ValueError) as failure:
         # The failure's message is left out: it quotes the value, which may be the secret.
         what = f"The query {quoted(query)} cannot be applied to the response ({type(failure).__name__})."
-        raise FedtuiError(what, "Check its functions and their arguments.") from None
+        raise FedtuiError(what, "Check the query's functions and their arguments.") from None
 
 
 def _syntax_problem(failure: Exception) -> str:

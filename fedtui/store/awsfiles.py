@@ -71,7 +71,7 @@ def read_sections(path: Path) -> list[Section]:
     except (FileNotFoundError, NotADirectoryError):
         data = b""
     except OSError as failure:
-        raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check its permissions.") from None
+        raise FedtuiError(f"Cannot read {path}: {failure.strerror}.", "Check the file's permissions.") from None
     if b"\0" in data:
         raise FedtuiError(f"{path} looks like UTF-16, which AWS tools cannot read.", "Save it as UTF-8.")
     sections = [Section(None, [])]

@@ -38,7 +38,7 @@ def read_keys(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:
         bindings[action] = ",".join([default, *keys] if keeps_default else keys)
     if not doubts:
         return bindings, ()
-    warning = f"{table.path}: most terminals cannot send {', '.join(doubts)}. Choose another key under [keys]."
+    warning = f"{table.path}: most terminals cannot send the key {', '.join(doubts)}. Choose another key under [keys]."
     return bindings, (warning,)
 
 
@@ -49,10 +49,16 @@ def _assign_keys(table: Table, chosen: Mapping[str, list[str]]) -> dict[str, str
     for action, keys in chosen.items():
         for key in keys:
             if not _KEY.fullmatch(key):
-                raise table.problem(action, "is not a key.", 'Write one such as "ctrl+b" or "f6".')
+                raise table.problem(
+                    action, "is not the name of a keyboard key.", 'Write a key such as "ctrl+b" or "f6".'
+                )
             owner = action_of_key.setdefault(key, action)
             if owner != action:
-                raise table.problem(action, f"uses {key}, which is the key of {owner}.", "Change one of the two.")
+                raise table.problem(
+                    action,
+                    f"uses {key}, which is already the key for {owner}.",
+                    "Choose another key for one of the two actions.",
+                )
     return action_of_key
 
 

@@ -1,4 +1,4 @@
-"""The record of what was issued and revoked, which users know as fedtui's history.
+"""The ledger: the record of what was issued and revoked, which users know as fedtui's history.
 
 It never contains a secret key or a session token.
 """
@@ -143,7 +143,7 @@ class Ledger:
                 cause = getattr(failure, "strerror", None) or "it contains a value that is not valid"
             raise FedtuiError(
                 f"fedtui's history, {self.path}, cannot be {verb}: {cause}.",
-                "The file was not changed. If it is damaged, move it away to start a new history.",
+                "The file was not changed. If it is damaged, move it to another folder to start a new history.",
             ) from None
 
     def _create_private_file(self) -> None:

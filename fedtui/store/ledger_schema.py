@@ -1,4 +1,8 @@
-"""The ledger's tables, their migrations, and how records become rows."""
+"""The ledger's tables, their migrations, and how records become rows.
+
+The ledger is the SQLite file that records what was issued and revoked. A revocation's policy owner
+is the IAM user or role that has its Deny policy; the column for it is named `issuer`.
+"""
 
 import json
 import sqlite3

@@ -39,7 +39,9 @@ def read_text(path: Path) -> str:
     except OSError as failure:
         raise _cannot_read(path, failure) from None
     except ValueError:
-        raise FedtuiError(f"{quoted(str(path))} is not a usable path.", "Check it for stray characters.") from None
+        raise FedtuiError(
+            f"{quoted(str(path))} is not a usable path.", "Check the path for unwanted characters."
+        ) from None
 
 
 def read_exactly(path: Path) -> bytes:
@@ -65,7 +67,7 @@ def read_log(path: Path | None) -> str:
     if len(data) > _MOST_LOG_BYTES:
         raise FedtuiError("The log is over the limit of 64 MiB.", "Use only the part that contains the error.")
     if data.startswith(_GZIP_MAGIC):
-        raise FedtuiError("The log is compressed.", "Pipe it through gunzip.")
+        raise FedtuiError("The log is compressed.", "Decompress the log first, for example with gunzip.")
     return data.decode(_detect_encoding(data) or "utf-8", errors="replace").lstrip("\ufeff")
 
 
@@ -129,9 +131,11 @@ def load_toml(path: Path) -> dict[str, Any]:
         raise too_deep
     version = table.pop("version", 1)
     if type(version) is not int or version < 1:
-        raise FedtuiError(f"{path}: version must be a whole number from 1.", "Write version = 1.")
+        raise FedtuiError(f"{path}: version must be a whole number, 1 or more.", "Write version = 1.")
     if version > FORMAT_VERSION:
-        raise NewerFormatError(f"{path} has version {version}, from a newer fedtui.", "Upgrade fedtui to use it.")
+        raise NewerFormatError(
+            f"{path} has version {version}, from a newer fedtui.", "Upgrade fedtui to use this file."
+        )
     return table
 
 

@@ -136,7 +136,9 @@ class Templates:
         with explaining_write_errors(renamed.path):
             # Where file names ignore case, a change of case alone finds the same file.
             if renamed.path.exists() and not renamed.path.samefile(file.path):
-                raise FedtuiError(f"The template {quoted(name)} exists.", "Choose another name, or delete it first.")
+                raise FedtuiError(
+                    f"The template {quoted(name)} exists.", "Choose another name, or delete that template first."
+                )
             if renamed.path.exists() and name.casefold() != file.name.casefold():
                 raise FedtuiError(f"The template {quoted(name)} is a link to the same file.", "Choose another name.")
             file.path.rename(renamed.path)
@@ -154,7 +156,7 @@ class Templates:
         if file.is_starter:
             raise FedtuiError(
                 f"{file.name} is a starter template, and is read-only.",
-                "Edit or save it to get a copy of your own.",
+                "Edit or save the template to get a copy of your own.",
             )
         if file.path.parent != self.folder:
             raise FedtuiError(f"{file.path} is not in {self.folder}.", "Use the name of a template in that folder.")

@@ -123,7 +123,9 @@ def locked(path: Path) -> Iterator[None]:
         try:
             lock.acquire(_LOCK_SECONDS, poll_interval=_LOCK_POLL_SECONDS)
         except Timeout:
-            raise FedtuiError(f"Another fedtui is using {path}.", "Let it finish, and try again.") from None
+            raise FedtuiError(
+                f"Another fedtui is using {path}.", "Wait until the other fedtui finishes, and try again."
+            ) from None
     try:
         give_to_owner(Path(lock.lock_file), like=target)
         yield

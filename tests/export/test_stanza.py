@@ -42,7 +42,7 @@ def test_a_stanza_means_the_same_to_every_sdk(home, monkeypatch, words):
 def test_what_they_would_read_differently_is_refused(monkeypatch, platform, word):
     monkeypatch.setattr(stanzas, "_fedtui_command", lambda: ["fedtui"])
     monkeypatch.setattr(sys, "platform", platform)
-    with pytest.raises(FedtuiError, match="different ways"):
+    with pytest.raises(FedtuiError, match="do not all read in the same way"):
         stanzas.stanza("p", [word], None)
 
 

@@ -28,7 +28,7 @@ def test_the_example_loads_and_documents_every_setting(home):
         ("clipboard_clear = 'soon'", '"clipboard_clear" is not a duration'),
         ("signin_url = 'example.com'", '"signin_url" is not an address'),
         ("[keys]\nisue = 'f6'", '"keys.isue" .* Did you mean issue'),
-        ("[keys]\nissue = 'ctrl+s'", "the key of save"),
+        ("[keys]\nissue = 'ctrl+s'", "the key for save"),
         ("version = 99", "newer fedtui"),
     ],
 )

@@ -22,7 +22,7 @@ def run(arguments: Arguments) -> int:
     check_service(service)
     opens_browser = not (arguments.stdout or arguments.copy)
     if opens_browser and not browser.is_available(os.environ):
-        raise FedtuiError("There is no browser to open here.", _WITHOUT_BROWSER)
+        raise FedtuiError("fedtui found no web browser to open on this computer.", _WITHOUT_BROWSER)
     credentials = issue(broker, read_draft(arguments, broker))
     link = broker.signin_link(credentials, service)
     if arguments.copy:
@@ -39,5 +39,7 @@ def _open(link: str) -> None:
     try:
         browser.open_privately(link)
     except FedtuiError as problem:
-        raise FedtuiError(problem.what, f"A token was issued, but nobody received it. {_WITHOUT_BROWSER}") from None
-    write_stderr("Opened the web console in your browser.")
+        raise FedtuiError(
+            problem.what, f"A token was issued, but its sign-in link was not opened. {_WITHOUT_BROWSER}"
+        ) from None
+    write_stderr("Opened the AWS web console in your browser.")

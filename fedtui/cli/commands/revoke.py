@@ -1,4 +1,8 @@
-"""fedtui revoke: end the tokens of one name or of all names, or unblock them."""
+"""fedtui revoke: end the tokens of one name or of all names, or unblock them.
+
+A revocation is a Deny policy on the policy owner: the IAM user that issued the tokens, or their
+role. To unblock is to delete that policy.
+"""
 
 import sys
 
@@ -34,7 +38,13 @@ def run(arguments: Arguments) -> int:
     try:
         write_stderr("\n".join(carry_out(broker, plan)))
     except NotPermittedError as problem:
-        lines = [f"fedtui: {problem.in_full}", "", *for_an_administrator, "", "Or add --admin-profile."]
+        lines = [
+            f"fedtui: {problem.in_full}",
+            "",
+            *for_an_administrator,
+            "",
+            "Or run fedtui revoke again with --admin-profile PROFILE.",
+        ]
         write_stderr("\n".join(lines))
         return 1
     _show_scoped_advice(plan)
@@ -64,7 +74,7 @@ def _read_request(arguments: Arguments) -> RevocationRequest:
 def _confirm(question: str) -> None:
     """Ask on the terminal, and raise unless the answer is yes."""
     if not has_terminal():
-        raise FedtuiError("Nothing was changed: there is no terminal to ask on.", "Add --yes to go ahead.")
+        raise FedtuiError("Nothing was changed: there is no terminal where you can confirm.", "Add --yes to confirm.")
     print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
     if sys.stdin.readline().strip().lower() not in ("y", "yes"):
         raise FedtuiError("Nothing was changed.")

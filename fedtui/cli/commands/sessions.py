@@ -1,4 +1,7 @@
-"""fedtui sessions: list the tokens that were issued from this computer."""
+"""fedtui sessions: list the tokens that were issued from this computer.
+
+The list comes from the ledger, the file that users know as fedtui's history.
+"""
 
 from datetime import datetime
 

@@ -97,7 +97,7 @@ def _restore(broker: Broker, arguments: Arguments) -> None:
     if not backups:
         raise FedtuiError(
             f"There is no backup of the template {quoted(arguments.target)}.",
-            "Use the name that it had when fedtui replaced, edited or deleted it.",
+            "Use the name that the template had when fedtui replaced, edited or deleted it.",
         )
     if arguments.list:
         write_table([("BACKUP", "REPLACED AT", "FILE"), *map(_backup_row, backups)])
@@ -111,7 +111,7 @@ def _restore(broker: Broker, arguments: Arguments) -> None:
     file.write(read_exactly(by_number[number].path))
     write_stderr(f"Restored {file.path} from backup {number}.")
     if existed:
-        write_stderr(f"The version that it replaced is backed up too. To see all backups, run: {list_command}")
+        write_stderr(f"The version that was replaced is backed up too. To see all backups, run: {list_command}")
 
 
 def _file_to_restore(broker: Broker, reference: str) -> TemplateFile:

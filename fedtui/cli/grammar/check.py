@@ -48,7 +48,7 @@ def _add_can_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--with-issuer",
         action="store_true",
-        help="also ask IAM whether the issuer's own policies allow it",
+        help="also ask IAM whether the issuer's own policies allow the action",
     )
     add_json_flag(parser)
 

@@ -1,4 +1,7 @@
-"""The flags that describe a request. `cli/flags.py` reads their values."""
+"""The flags that describe a request. `cli/flags.py` reads their values.
+
+A task, which --allow adds, is a job such as reading a folder, with the actions that it needs.
+"""
 
 from fedtui.cli.grammar.command import Completes, Parser, add_template_argument, complete_with
 from fedtui.request.method import METHODS
@@ -33,7 +36,7 @@ def _add_field_flags(parser: Parser) -> None:
         "--duration",
         "--duration-seconds",
         metavar="TIME",
-        help="how long they last: 15m to 36h, or a number of seconds (default: 12h)",
+        help="how long the credentials last: 15m to 36h, or a number of seconds (default: 12h)",
     )
     group.add_argument(
         "--allow",

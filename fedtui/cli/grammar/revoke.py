@@ -57,7 +57,7 @@ def _add_revoke_arguments(parser: Parser) -> None:
     parser.add_argument(
         "--dry-run",
         action="store_true",
-        help="change nothing; print the policy, the AWS CLI command and the account to run it in",
+        help="change nothing; print the policy, the AWS CLI command and the account where the command must run",
     )
     parser.add_argument("--yes", action="store_true", help="do not ask for confirmation")
 

@@ -36,7 +36,7 @@ def _add_edit_arguments(parser: Parser) -> None:
 
 def _add_rename_arguments(parser: Parser) -> None:
     _add_target(parser)
-    parser.add_argument("new_name", metavar="NEW_NAME", help="its new name")
+    parser.add_argument("new_name", metavar="NEW_NAME", help="the template's new name")
 
 
 def _add_restore_arguments(parser: Parser) -> None:

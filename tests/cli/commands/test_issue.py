@@ -111,7 +111,7 @@ def test_a_flag_replaces_the_template_s_field_and_tag_merges(cli, home):
         ["b", "c"],
     )
     replaced = cli("issue", "t", "--var", "who=bob", "--tags", "Key=k,Value=v", "--policy", POLICY, "--dry-run")
-    assert (len(replaced.json["Tags"]), "session policies add up" in replaced.err) == (1, True)
+    assert (len(replaced.json["Tags"]), "all session policies together" in replaced.err) == (1, True)
     assert "PolicyArns" not in cli("issue", "t", "--var", "who=bob", "--policy-arns", "--dry-run").json
 
 
@@ -131,10 +131,10 @@ def test_a_flag_replaces_the_template_s_field_and_tag_merges(cli, home):
         (["--cli-input-json", '{"Name": "audit", "Policy": {}}'], "Policy must be a string"),
         ([*REQUEST, "--out", "absent/c.env"], "no folder absent"),
         ([*REQUEST, "--out", "/dev/null"], "not a regular file"),
-        ([*REQUEST, "--out", "~/.aws/credentials", "--force"], "erase your other profiles"),
+        ([*REQUEST, "--out", "~/.aws/credentials", "--force"], "erase the AWS profiles"),
         ([*REQUEST, "--save-profile", "a b"], "profile's name"),
-        ([*REQUEST, "--query", "Credentials.["], "is not JMESPath"),
-        ([*REQUEST, "--query", ""], "is not JMESPath"),
+        ([*REQUEST, "--query", "Credentials.["], "is not a valid JMESPath"),
+        ([*REQUEST, "--query", ""], "is not a valid JMESPath"),
         ([*REQUEST, "--query", "Credentials.[AccessKeyId,secretAccessKey]"], "Credentials.SecretAccessKey"),
         ([*REQUEST, "--query", "abs(Credentials.SessionToken)"], "cannot be applied"),
     ],
@@ -230,7 +230,7 @@ def test_a_locked_or_damaged_ledger_does_not_cost_the_credentials(cli, aws, home
     path.write_bytes(b"damaged" * 99)
     for result in (locked, cli("issue", *REQUEST)):
         assert (result.status, SECRET in result.out, "not recorded" in result.err) == (0, True, True)
-    assert cli("sessions").failed_with("move it away")
+    assert cli("sessions").failed_with("move it to another folder")
 
 
 def test_a_closed_pipe_ends_it_quietly(aws):
