@@ -192,6 +192,8 @@ def send(prepared: PreparedRequest) -> Issued:
         if problem.aws_code in _BAD_KEY_CODES:
             broker.disconnect()  # So that the next attempt loads the keys again.
         raise
+    if broker.sandbox:
+        credentials = replace(credentials, sandbox_folder=str(broker.sandbox.folder))
     shortened = ""
     if why_shorter:
         shortened = (
