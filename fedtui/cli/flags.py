@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from fedtui.broker.core import Broker
@@ -88,12 +89,22 @@ def read_file(word: str) -> str:
     """Read the file that an argument names: a path, a file:// address, or - for standard input."""
     if word == "-":
         return read_standard_input()
-    path = word.partition("://")[2] if word.startswith(_FILE_PREFIXES) else word
     try:
-        return read_text(expand(path))
+        return read_text(_path_in(word))
     except FedtuiError:
         refuse_if_not_a_file_name(word)
         raise
+
+
+def _path_in(word: str) -> Path:
+    return expand(word.partition("://")[2] if word.startswith(_FILE_PREFIXES) else word)
+
+
+def policy_path(word: str) -> Path | None:
+    """Return the file that a value of --policy names, or None for standard input or the policy itself."""
+    if word == "-" or "\n" in word.strip() or _INLINE_JSON.match(word):
+        return None
+    return _path_in(word)
 
 
 def _read_if_file(word: str) -> str:

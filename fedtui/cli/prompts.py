@@ -1,4 +1,4 @@
-"""Asks for MFA codes on the terminal, for the command line."""
+"""Asks for MFA codes and confirmations on the terminal, for the command line."""
 
 import getpass
 import os
@@ -8,11 +8,11 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from fedtui.aws.prompts import UNATTENDED, Prompts, mfa_code
-from fedtui.cli.streams import has_terminal
+from fedtui.cli.streams import has_terminal, write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.export import key_helper
 from fedtui.store.writing import give_to_owner, make_folder
-from fedtui.text import one_line
+from fedtui.text import one_line, printable
 
 
 def terminal_prompts(token_code: str | None, cache_folder: Path) -> Prompts:
@@ -39,6 +39,27 @@ def _read_hidden_code(serial: str, reason: str) -> str:
     except EOFError:
         raise FedtuiError("No MFA code was entered.", "Try again.") from None
     return mfa_code(typed)
+
+
+def confirm_on_terminal(details: str, question: str) -> bool:
+    """Show the details, and return whether the user answers yes. Standard input may be a pipe."""
+    write_stderr(details)
+    if not _can_ask_on_terminal():
+        raise FedtuiError("Nothing was changed: there is no terminal to ask on.", "Add --yes to go ahead.")
+    prompt = f"{one_line(question)} [y/N] "
+    if has_terminal():
+        print(prompt, end="", file=sys.stderr, flush=True)
+        return _is_yes(sys.stdin.readline())
+    if not (sys.stderr and sys.stderr.isatty()):  # Nobody may agree to details that went to a file.
+        prompt = f"{printable(details)}\n{prompt}"
+    keyboard, screen = ("CONIN$", "CONOUT$") if sys.platform == "win32" else ("/dev/tty", "/dev/tty")
+    with Path(keyboard).open(errors="replace") as answers, Path(screen).open("w", errors="replace") as questions:
+        print(prompt, end="", file=questions, flush=True)
+        return _is_yes(answers.readline())
+
+
+def _is_yes(answer: str) -> bool:
+    return answer.strip().lower() in ("y", "yes")
 
 
 def _can_ask_on_terminal() -> bool:

@@ -41,7 +41,7 @@ def evaluate(
     misses = []
     for name, policy in policies.items():
         matcher = Matcher(request, has_variables=policy.has_variables)
-        for statement in _statements_for_action(policy, action):
+        for statement in statements_for_action(policy, action):
             matches_resource = matcher.matches_resource(statement, resource)
             failed = _failed_conditions(statement, matcher, request) if matches_resource else ()
             applies = matches_resource and not failed
@@ -58,7 +58,7 @@ def evaluate(
     return Evaluation(Decision.IMPLICIT_DENY, (), request.missing_keys, closest_miss(misses, resource))
 
 
-def _statements_for_action(policy: Policy, action: str) -> Iterator[Statement]:
+def statements_for_action(policy: Policy, action: str) -> Iterator[Statement]:
     """Yield the statements whose Action or NotAction applies to an action."""
     action = action.lower()
     for statement in policy.statements:

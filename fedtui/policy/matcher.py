@@ -8,7 +8,7 @@ from typing import Any
 from fedtui.policy import arn
 from fedtui.policy.document import Condition, Statement
 from fedtui.policy.operators import Operator, typed
-from fedtui.policy.wildcard import Piece, matches_pieces
+from fedtui.policy.wildcard import Piece, compile_pieces, matches_pieces
 
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "": operator.eq,  # Bool has no test in its name.
@@ -52,6 +52,12 @@ class Matcher:
             if pattern is not None and matches_pieces(pattern, resource):
                 return not statement.not_resource
         return statement.not_resource
+
+    def resources_as_regex(self, statement: Statement) -> re.Pattern[str]:
+        """Return one regular expression for all that a statement's Resource or NotResource lists."""
+        patterns = [self._fill_variables(node.text) for node in statement.resources]
+        choices = [compile_pieces(pattern).pattern for pattern in patterns if pattern is not None]
+        return re.compile("|".join(choices), re.DOTALL)
 
     def is_met(self, condition: Condition) -> bool:
         """Check whether the request meets a condition.

@@ -25,7 +25,12 @@ def matches(pattern: str, text: str) -> bool:
 
 def matches_pieces(pieces: Iterable[Piece], text: str) -> bool:
     """Check whether the pattern that these pieces make up matches the whole of a text."""
-    return _to_regex(tuple(pieces), ".").fullmatch(text) is not None
+    return compile_pieces(pieces).fullmatch(text) is not None
+
+
+def compile_pieces(pieces: Iterable[Piece]) -> re.Pattern[str]:
+    """Return the regular expression for the pattern that these pieces make up."""
+    return _to_regex(tuple(pieces), ".")
 
 
 def covers(wide: str, narrow: str) -> bool:
