@@ -1,7 +1,7 @@
 """Explain the denials in an error's text, using what the ledger has about the denied tokens."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, partial
 
@@ -13,15 +13,15 @@ from fedtui.request.access import session_context
 from fedtui.request.duration import local_time
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
-from fedtui.request.managed import ManagedPolicies
-from fedtui.session.denial import Denial, read_denials
+from fedtui.session.denial import Denial
+from fedtui.session.denial_groups import Caller, DenialGroup, group_denials
+from fedtui.session.denial_patterns import normalise
+from fedtui.session.denial_reading import count_denials
 from fedtui.session.denied_request import DeniedRequest
-from fedtui.session.diagnosis import Diagnosis, diagnose
 from fedtui.session.record import Status, TokenRecord
+from fedtui.session.short_errors import other_system
 
 _MAX_TOKENS_SEARCHED = 200
-
-_ReadManaged = Callable[[Request], tuple[Request, ManagedPolicies]]
 
 
 @dataclass(frozen=True)
@@ -30,63 +30,99 @@ class _Token:
     status: Status
 
 
-def explain_denials(broker: Broker, text: str, request: Request | None) -> list[Diagnosis]:
-    """Diagnose each denial in a text.
+def explain_denials(broker: Broker, text: str, request: Request | None) -> list[DenialGroup]:
+    """Return the denials in a text, in groups that each have a diagnosis.
 
     Without a `request`, each is compared with the request that the ledger has for its principal.
     """
-    denials = read_denials(text)
-    if not denials:
-        raise FedtuiError("The text contains no denial by AWS.", "Use the whole error, exactly as it was printed.")
-    # The denials in a log mostly share one request, so fetch its managed policies only once.
-    read_managed = cache(partial(with_managed, broker))
-    return [_explain_denial(broker, denial, request, read_managed) for denial in denials]
+    return diagnose_denials(broker, require_denials(text), request)
 
 
-def _explain_denial(broker: Broker, denial: Denial, request: Request | None, read_managed: _ReadManaged) -> Diagnosis:
-    tokens = _find_tokens(broker, denial)
-    notes = []
-    if request is None:
-        notes = _history_notes(denial, tokens, broker.clock())
-        if tokens:
-            request = tokens[0].record.request
-    denied = None
-    if request is not None:
-        request, managed = read_managed(request)
-        denied = DeniedRequest(
+def require_denials(text: str) -> dict[Denial, int]:
+    """Return the denials in a text and how often each appears. Raise if there are none."""
+    counts = count_denials(text)
+    if counts:
+        return counts
+    system = other_system(normalise(text))
+    if system:
+        advice = f"It looks like an error from {system}, and a session policy has no effect on that."
+    else:
+        advice = "Use the whole error, exactly as it was printed."
+    raise FedtuiError("The text contains no denial by AWS.", advice)
+
+
+def diagnose_denials(broker: Broker, counts: Mapping[Denial, int], request: Request | None) -> list[DenialGroup]:
+    """Do as `explain_denials` does, for denials that are already read."""
+    return group_denials(counts, _Callers(broker, request).find)
+
+
+class _Callers:
+    """Finds what is known about each denied caller. The denials of a log share a few, so it remembers them."""
+
+    def __init__(self, broker: Broker, request: Request | None) -> None:
+        self._broker = broker
+        self._request = request
+        self._now = broker.clock()
+        self._read_managed = cache(partial(with_managed, broker))
+        self._search_ledger = cache(partial(_search_ledger, broker))
+        self._found: dict[tuple[str | None, str | None], Caller] = {}
+
+    def find(self, denial: Denial) -> Caller:
+        key = (denial.principal, denial.access_key_id)
+        if key not in self._found:
+            self._found[key] = self._look_up(denial)
+        return self._found[key]
+
+    def _look_up(self, denial: Denial) -> Caller:
+        tokens = self._find_tokens(denial)
+        if self._request is not None:
+            return Caller(self._denied_request(self._request, denial, tokens))
+        notes = tuple(_history_notes(denial, tokens, self._now))
+        if not tokens:
+            return Caller(notes=notes)
+        return Caller(self._denied_request(tokens[0].record.request, denial, tokens), notes)
+
+    def _denied_request(self, request: Request, denial: Denial, tokens: list[_Token]) -> DeniedRequest:
+        request, managed = self._read_managed(request)
+        return DeniedRequest(
             request,
             managed,
-            context=session_context(request, _issuer_of(denial, tokens), broker.clock(), {}),
+            context=session_context(request, _issuer_of(denial, tokens), self._now, {}),
             status=tokens[0].status if tokens else None,
             revoked=tuple(token.record.access_key_id for token in tokens[1:] if token.status is Status.REVOKED),
             revocation_name=_revocation_name(tokens[0].record) if tokens else None,
         )
-    diagnosis = diagnose(denial, denied)
-    return replace(diagnosis, lines=(*diagnosis.lines, *notes))
+
+    def _find_tokens(self, denial: Denial) -> list[_Token]:
+        """Return the tokens that may have been denied, most likely first: not expired, then newest.
+
+        A CloudTrail record names the exact access key. Other errors name only the principal.
+        """
+        key_or_principal = denial.access_key_id or denial.principal
+        if not key_or_principal:
+            return []
+        # A log can name thousands of sessions of a role that fedtui never used. One search rules them out.
+        without_session_name = (denial.principal or "").rpartition("/")[0]
+        if not self._search_ledger(without_session_name, limit=1):
+            return []
+        similar = self._search_ledger(key_or_principal, limit=_MAX_TOKENS_SEARCHED)
+        tokens = [token for token in similar if key_or_principal in (token.record.arn, token.record.access_key_id)]
+        tokens.sort(key=lambda token: (token.status is not Status.EXPIRED, token.record.issued_at), reverse=True)
+        return tokens
+
+
+def _search_ledger(broker: Broker, text: str, limit: int) -> list[_Token]:
+    try:
+        rows = broker.ledger.sessions(broker.clock(), text=text, limit=limit)
+    except FedtuiError:
+        return []  # The text alone still gives a useful diagnosis.
+    return [_Token(record, status) for record, status in rows]
 
 
 def _revocation_name(record: TokenRecord) -> str | None:
     """Return the name under which a token is revoked. For a scoped token, it is its parent's name."""
     target = record.revocation_target
     return target.name if target else None
-
-
-def _find_tokens(broker: Broker, denial: Denial) -> list[_Token]:
-    """Return the tokens that may have been denied, most likely first: not expired, then newest.
-
-    A CloudTrail record names the exact access key. Other errors name only the principal.
-    """
-    key_or_principal = denial.access_key_id or denial.principal
-    if not key_or_principal:
-        return []
-    try:
-        rows = broker.ledger.sessions(broker.clock(), text=key_or_principal, limit=_MAX_TOKENS_SEARCHED)
-    except FedtuiError:
-        return []  # The text alone still gives a useful diagnosis.
-    tokens = [
-        _Token(record, status) for record, status in rows if key_or_principal in (record.arn, record.access_key_id)
-    ]
-    return sorted(tokens, key=lambda token: (token.status is not Status.EXPIRED, token.record.issued_at), reverse=True)
 
 
 def _issuer_of(denial: Denial, tokens: list[_Token]) -> Issuer | None:

@@ -27,66 +27,88 @@ POLICY_TYPES = (
     "VPC endpoint",
     "role trust",
 )
+# IAM names its own resources in words, as in "on resource: role app".
+IAM_RESOURCE_TYPES = ("role", "user", "group", "instance profile", "policy path", "policy")
+
+# A whole run of backslashes. An escape has several when one JSON text is inside another.
+_BACKSLASHES = r"\\(?<!\\\\)\\*+"
 
 
 def normalise(text: str) -> str:
     """Remove colours, JSON and XML escapes and Terraform's margin, and mark the line breaks."""
-    text = re.sub(r"\x1b\[[0-9;]*m|\0", "", text)  # Colours, and any \0 that is not a line break.
-    # JSON's escapes have several backslashes when one JSON text is inside another.
-    text = re.sub(r"\\+u([0-9a-fA-F]{4})", lambda match: chr(int(match[1], 16)), text)
-    text = re.sub(r"(\\+r)?\\+n(?=\s|\Z)", "\n", text)
-    text = re.sub(r"""\\+(["'/])""", r"\1", text)
-    # XML's entities.
-    text = re.sub(r"&(?:quot|apos|amp|lt|gt|#x?[0-9a-fA-F]+);", lambda match: html.unescape(match[0]), text)
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[0-9;]*m", "", text)
+    if "\\" in text:
+        text = _without_json_escapes(text)
+    if "&" in text:
+        text = re.sub(r"&(?:quot|apos|amp|lt|gt|#x?[0-9a-fA-F]{1,8});", lambda match: html.unescape(match[0]), text)
+    text = text.replace(LINE_BREAK, "").replace("\r", "\n")
     # A line break, with the indentation and the bars that Terraform prints beside its errors.
-    return re.sub(r"[\r\n][\s│|╷╵]*", LINE_BREAK, text)
+    return re.sub(r"\n[\s│|╷╵]*", LINE_BREAK, text)
+
+
+def _without_json_escapes(text: str) -> str:
+    text = re.sub(rf"{_BACKSLASHES}u([0-9a-fA-F]{{4}})", lambda match: chr(int(match[1], 16)), text)
+    text = re.sub(rf"{_BACKSLASHES}(?:r\\++)?n(?=\s|\Z)", "\n", text)
+    return re.sub(rf"""{_BACKSLASHES}(?=["'/])""", "", text)
 
 
 def phrase(words: str) -> str:
     """Return a pattern that matches these words, wherever the lines were broken."""
-    breakable_words = [f"{LINE_BREAK}?".join(map(re.escape, word)) for word in words.split()]
-    return r"[\s\0]+".join(breakable_words)
+    breakable_words = [f"{LINE_BREAK}?+".join(map(re.escape, word)) for word in words.split()]
+    return r"[\s\0]++".join(breakable_words)
 
 
-_GAP = r"[\s\0]*"
-_POLICY_TYPE = "|".join(phrase(policy_type) for policy_type in POLICY_TYPES)
+def _any_phrase(choices: tuple[str, ...]) -> str:
+    return "|".join(map(phrase, choices))
+
+
+GAP = r"[\s\0]*+"
+_POLICY_TYPE = _any_phrase(POLICY_TYPES)
 
 # "because no session policy allows…"
-_IMPLICIT_REASON = rf"{phrase('because no')}{_GAP}(?P<type_without_allow>{_POLICY_TYPE})"
+_IMPLICIT_REASON = rf"{phrase('because no')}{GAP}(?P<type_without_allow>{_POLICY_TYPE})"
 # "with an explicit deny", then perhaps "in an identity-based", then perhaps "policy: ARN".
-_DENYING_ARN = rf"{_GAP}{phrase('policy:')}{_GAP}(?P<policy_arn>arn:[\w:/+=,.@-]*\w)"
-_DENYING_POLICY = rf"{_GAP}{phrase('in a')}\0?n?{_GAP}(?P<type_with_deny>{_POLICY_TYPE})(?:{_DENYING_ARN})?"
+_DENYING_ARN = rf"{GAP}{phrase('policy:')}{GAP}(?P<policy_arn>arn:[\w:/+=,.@-]*\w)"
+_DENYING_POLICY = rf"{GAP}{phrase('in a')}\0?n?{GAP}(?P<type_with_deny>{_POLICY_TYPE})(?:{_DENYING_ARN})?"
 _EXPLICIT_REASON = rf"(?P<explicit>{phrase('with an explicit deny')})(?:{_DENYING_POLICY})?"
-_REASON = f"(?:{_IMPLICIT_REASON}|{_EXPLICIT_REASON})"
+# "because public policies are prevented by the BlockPublicPolicy setting…", and the same for ACLs.
+_PUBLIC_REASON = rf"(?P<public>{phrase('because public')})"
+_REASON = f"(?:{_IMPLICIT_REASON}|{_EXPLICIT_REASON}|{_PUBLIC_REASON})"
 
-_ACTION = r"(?P<action>[\w\0-]+:[\w\0]+?)"
-_ON_RESOURCE = rf"{_GAP}{phrase('on resource')}\0?:?{_GAP}"
-_QUOTED_RESOURCE = rf'"(?P<quoted_resource>[^"]{{1,{MAX_ARN_LENGTH}}})"'
-_WRAPPED_RESOURCE = rf"(?P<resource>\S{{1,{MAX_ARN_LENGTH}}}?)"
-_S3_RESOURCE_WITH_SPACES = rf"(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{MAX_ARN_LENGTH}}}?)"
-_RESOURCE_ON_ONE_LINE = r"""(?P<resource>[^\s\0"'<]+)"""
+_ACTION = r"(?P<action>[\w\0-]++:[\w\0]+?)"
+_IAM_TYPE = rf"(?:(?P<iam_type>{_any_phrase(IAM_RESOURCE_TYPES)})[\s\0]++)?"
+_ON_RESOURCE = rf"{GAP}{phrase('on resource')}\0?:?{GAP}"
+_QUOTED_RESOURCE = rf'"(?P<quoted_resource>[^"]{{1,{MAX_ARN_LENGTH}}}+)"'
+_WRAPPED_RESOURCE = rf"{_IAM_TYPE}(?P<resource>\S{{1,{MAX_ARN_LENGTH}}}?)"
+# An S3 key, or a few words. Other text with spaces is more likely the rest of a log's line.
+_RESOURCE_WITH_SPACES = rf"(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{MAX_ARN_LENGTH}}}?|[\w ]{{1,40}}? \S+)"
+_RESOURCE_ON_ONE_LINE = rf"""{_IAM_TYPE}(?P<resource>(?:[^\s\0"'<]++|<[\w-]+>(?=:))++)"""
 
-# The middle of a denial. It ends where the action starts.
-NOT_AUTHORIZED = re.compile(rf"{phrase('not authorized to perform')}\0?:?{_GAP}(?=[\w\0-]+:\0?\w)", re.IGNORECASE)
+# The middle of a denial. It ends where the action starts. "not" can also have a capital letter.
+NOT_AUTHORIZED = re.compile(rf"{phrase('authorized to perform')}\0?:?{GAP}(?=[\w\0-]++:\0?\w)")
 
 # The text just before NOT_AUTHORIZED.
-PRINCIPAL = re.compile(rf"{phrase('User:')}{_GAP}(?P<principal>\S+?){_GAP}{phrase('is')}{_GAP}\Z")
+NOT = re.compile(rf"{phrase('not')}{GAP}\Z", re.IGNORECASE)
+PRINCIPAL = re.compile(rf"{phrase('User:')}{GAP}(?P<principal>\S+?){GAP}{phrase('is')}{GAP}{NOT.pattern}")
 
 # The text just after NOT_AUTHORIZED, from the most complete to the least. A value may continue on
 # the next line only if the words after it show where it ends.
 DETAILS = tuple(
-    re.compile(pattern, re.IGNORECASE)
+    re.compile(pattern)
     for pattern in (
-        rf"{_ACTION}(?:{_ON_RESOURCE}(?:{_QUOTED_RESOURCE}|{_WRAPPED_RESOURCE}))?{_GAP}{_REASON}",
-        rf"{_ACTION}{_ON_RESOURCE}{_S3_RESOURCE_WITH_SPACES} {_REASON}",
+        rf"{_ACTION}(?:{_ON_RESOURCE}(?:{_QUOTED_RESOURCE}|{_WRAPPED_RESOURCE}))?{GAP}{_REASON}",
+        rf"{_ACTION}{_ON_RESOURCE}{_RESOURCE_WITH_SPACES} {_REASON}",
         rf"{_ACTION}{_ON_RESOURCE}(?:{_QUOTED_RESOURCE}|{_RESOURCE_ON_ONE_LINE})",
         r"(?P<action>[\w-]+:\w+)",
     )
 )
 
-# In these two, the first choice is how boto3 and the AWS CLI write it, and the second is the Go SDK's.
-ERROR_START = re.compile(r"An error occurred \(|operation error ")
-OPERATION = re.compile(r"when calling the (\w+) operation|operation error [\w ]+: (\w+),")
+# How an error starts in boto3 and the AWS CLI, and in the Go SDK.
+BOTO3_START = "An error occurred ("
+GO_START = "operation error "
+# How those two, and the C++ SDK, name the operation. Only one of the groups matches.
+OPERATION = re.compile(r"when calling the (\w+) operation|operation error [\w ]{1,60}: (\w+),|during (\w+) operation")
 
 # The end of an error that has no details. What follows it belongs to another error.
 SHORT_ERROR_END = re.compile(r"(?:Access Denied|Forbidden|expired|invalid)\.?\0")

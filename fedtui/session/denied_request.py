@@ -1,27 +1,23 @@
-"""Compare a denial with the request for the denied token, and write the statement that it lacks."""
+"""Compare denied calls with the session policies of the token that made them."""
 
-import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
 
-from fedtui.findings import Finding
-from fedtui.policy import arn, catalogue
-from fedtui.policy.document import Policy
-from fedtui.policy.evaluate import Evaluation, evaluate
+from fedtui.policy import arn
+from fedtui.policy.document import Policy, Statement
+from fedtui.policy.evaluate import Evaluation, evaluate, statements_for_action
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.layout import CURRENT_VERSION
-from fedtui.policy.lint import INLINE, RISK_CODES, lint
-from fedtui.policy.principal import Principal
+from fedtui.policy.lint import INLINE
+from fedtui.policy.matcher import Matcher, RequestContext
+from fedtui.policy.wildcard import has_wildcard, matches
 from fedtui.request.access import Context
 from fedtui.request.fields import Request
 from fedtui.request.managed import ManagedPolicies
-from fedtui.session.denial import Denial
 from fedtui.session.record import Status
 
-_UNDECODABLE_BYTE = "\ufffd"
-_S3_OBJECT_ARN = re.compile(r"arn:[\w-]+:s3[\w-]*:(::|.*/object/)")  # In a bucket, or an access point.
-_SPECIAL_IN_POLICY = re.compile(r"[*?]|\$(?=\{)")  # A wildcard, or the start of a policy variable.
+_FIRST_WILDCARD = re.compile(r"[*?]")
 
 
 @dataclass(frozen=True)
@@ -35,68 +31,68 @@ class DeniedRequest:
     revoked: tuple[str, ...] = ()  # The access key ids of the principal's other tokens that are revoked.
     revocation_name: str | None = None  # The name that `fedtui revoke` needs for this token, if known.
 
-    def evaluate(self, denial: Denial, *, ignore_denies: bool = False) -> Evaluation | None:
-        """Evaluate the denied call against the session policies.
-
-        Return None if the call's action or resource is unknown, or if a policy cannot be read.
-        """
-        resource = resource_for_policy(denial)
-        if denial.action is None or resource is None:
-            return None
-        policies = self._read_policies()
-        if policies is None:
-            return None
-        if ignore_denies:
-            policies = {name: _without_denies(policy) for name, policy in policies.items()}
-        return evaluate(policies, denial.action, denial.resource or resource, self.context)
-
-    def _read_policies(self) -> dict[str, Policy] | None:
+    @cached_property
+    def _policies(self) -> dict[str, Policy]:
+        """The session policies that could be read and have no error, by their names."""
         policies = {INLINE: read_policy(self.request.policy)}
         for policy_arn in self.request.policy_arns:
             text = self.managed.get(policy_arn)
-            if not isinstance(text, str):
-                return None
-            policies[policy_arn] = read_policy(text)
-        if any(policy.errors for policy in policies.values()):
-            return None
-        return policies
+            if isinstance(text, str):
+                policies[policy_arn] = read_policy(text)
+        return {name: policy for name, policy in policies.items() if not policy.errors}
+
+    @property
+    def unread_policies(self) -> list[str]:
+        """Return the names of the session policies that are left out of every comparison."""
+        return [name for name in (INLINE, *self.request.policy_arns) if name not in self._policies]
+
+    def evaluate(self, action: str, resource: str, *, ignore_denies: bool = False) -> Evaluation:
+        """Evaluate a call against the session policies."""
+        policies = self._policies
+        if ignore_denies:
+            policies = {name: _without_denies(policy) for name, policy in policies.items()}
+        return evaluate(policies, action, resource, self.context)
+
+    def resource_patterns(self, action: str) -> list[re.Pattern[str]]:
+        """Return a pattern for the resources of each statement about an action.
+
+        Two resources that match the same ones of these get the same evaluation.
+        """
+        patterns: list[re.Pattern[str]] = []
+        for policy in self._policies.values():
+            matcher = Matcher(RequestContext(self.context), has_variables=policy.has_variables)
+            patterns += map(matcher.resources_as_regex, statements_for_action(policy, action))
+        return patterns
+
+    def would_lift_a_limit(self, action: str, resource: str, *, keeps_key: str = "") -> bool:
+        """Check whether allowing a Resource would get round a condition or a NotResource of an Allow.
+
+        If the new statement has a condition too, `keeps_key` is its key.
+        """
+        for statement in self._allows_for(action):
+            is_named = any(_may_overlap(node.text, resource) for node in statement.resources)
+            has_condition = any(test.key.text.lower() != keeps_key.lower() for test in statement.conditions)
+            if statement.not_resource and (is_named or has_condition):
+                return True
+            if is_named and has_condition:
+                return True
+        return False
+
+    def _allows_for(self, action: str) -> Iterator[Statement]:
+        for policy in self._policies.values():
+            yield from statements_for_action(_without_denies(policy), action)
 
 
 def _without_denies(policy: Policy) -> Policy:
     return replace(policy, statements=tuple(statement for statement in policy.statements if statement.allows))
 
 
-def resource_for_policy(denial: Denial) -> str | None:
-    """Return the Resource that a policy needs for a denied call, or None if the text does not show it."""
-    resource = denial.resource
-    if _needs_star(denial):
-        return "*"
-    if resource is None or arn.why_invalid(resource) or _UNDECODABLE_BYTE in resource:
-        return None
-    if resource == "*" or arn.split(resource)[arn.PATH :] == ["*"]:
-        return None  # SSM reports this for a malformed name. Allowing it would allow far too much.
-    if resource.endswith("/*") and not _S3_OBJECT_ARN.match(resource):
-        return resource  # AWS checks a real wildcard for a resource that the call is about to create.
-    # Here * and ? are part of a name, which a policy must write as ${*} and ${?}.
-    return _SPECIAL_IN_POLICY.sub(r"${\g<0>}", resource)
-
-
-def _needs_star(denial: Denial) -> bool:
-    """Check whether the action takes only "*". AWS reports such a list or read on a made-up resource."""
-    known = catalogue.expand(denial.action or "")
-    if not known or known[0].forms:
-        return False
-    return denial.resource is None or known[0].level in ("list", "read")
-
-
-def allow_statement(action: str, resource: str) -> dict[str, Any]:
-    """Return the statement that allows one call. The action's case is corrected, as messages vary."""
-    known = catalogue.expand(action)
-    return {"Effect": "Allow", "Action": known[0].full_name if known else action, "Resource": resource}
-
-
-def risks_of(statement: dict[str, Any], principal: Principal) -> tuple[Finding, ...]:
-    """Return the warnings about what a statement would allow, without positions in any text."""
-    findings = lint(json.dumps({"Version": CURRENT_VERSION, "Statement": statement}), principal=principal)
-    risks = [finding for finding in findings if finding.code in RISK_CODES]
-    return tuple(replace(risk, span=None, line=None, column=None) for risk in risks)
+def _may_overlap(first: str, second: str) -> bool:
+    """Check whether one ARN might match both Resources. When in doubt, the answer is yes."""
+    first, second = arn.VARIABLE.sub("*", first), arn.VARIABLE.sub("*", second)
+    if not has_wildcard(first):
+        return matches(second, first)
+    if not has_wildcard(second):
+        return matches(first, second)
+    first_start, second_start = _FIRST_WILDCARD.split(first)[0], _FIRST_WILDCARD.split(second)[0]
+    return first_start.startswith(second_start) or second_start.startswith(first_start)

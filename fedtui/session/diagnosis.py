@@ -1,17 +1,27 @@
-"""Explain which policy caused a denial, and offer a statement if adding one would fix it."""
+"""Explain which policy caused a denial, and whether adding an Allow would fix it."""
 
 import shlex
 from dataclasses import dataclass
-from typing import Any
 
-from fedtui.findings import Finding
 from fedtui.policy.evaluate import Decision, Evaluation
 from fedtui.policy.principal import FEDERATED_USER, ROLE_SESSION, BlockedApi, Principal, why_blocked
-from fedtui.session.denial import Denial, Kind
-from fedtui.session.denied_request import DeniedRequest, allow_statement, resource_for_policy, risks_of
+from fedtui.session.denial import BLOCK_PUBLIC_ACCESS, Denial, Kind
+from fedtui.session.denied_request import DeniedRequest
+from fedtui.session.denied_resource import Problem, checked_resource, resource_for_policy, resource_problem
 from fedtui.session.record import Status
 
-_EXPLANATIONS_WITHOUT_ACTION = {
+_EXPLANATIONS_BY_KIND = {
+    Kind.CLOUDFORMATION: (
+        "CloudFormation names the call, but not its resource or the policy that is the cause. "
+        "If the stack has a service role, that role made the call, and no session policy limits it. "
+        "The call's CloudTrail record may say more."
+    ),
+    Kind.SIGN_IN_EXPIRED: "An SSO sign-in has expired, so the call had no credentials. Run aws sso login.",
+    Kind.REGISTRY_LOGIN_EXPIRED: "The login to the ECR registry has expired. Run docker login again.",
+    Kind.WRONG_SIGNATURE: (
+        "AWS did not accept the call's signature, so it checked no policy. "
+        "Check that the whole secret key was copied, and that the computer's clock is right."
+    ),
     Kind.EXPIRED: "The token has expired. Issue it again. For a long job, use fedtui exec --renew.",
     Kind.UNKNOWN_KEY: (
         "AWS did not accept the access key, so it checked no policy. IAM gives this error for every federated token. "
@@ -36,6 +46,8 @@ _POLICY_DESCRIPTIONS = {
     "VPC endpoint": "the policy of the VPC endpoint that the call went through",
 }
 _OPERATIONS_THAT_READ_ONE_OBJECT = ("GetObject", "HeadObject", "CopyObject")
+_LIST_BUCKET = "s3:listbucket"
+_LISTING_ACTIONS = (_LIST_BUCKET, "s3:listbucketversions")  # S3 checks these against the bucket, for any folder.
 _MAX_KEYS_LISTED = 3
 
 _SESSION_POLICY_HAS_NO_ALLOW = "The cause is the session policy, which does not allow it."
@@ -47,34 +59,40 @@ _CANNOT_OVERRIDE = "A session policy cannot override this."
 class Diagnosis:
     """The explanation of one denial."""
 
-    denial: Denial
     lines: tuple[str, ...]  # Sentences for the user. The first gives the cause.
-    statement: dict[str, Any] | None = None  # The statement to add to the session policy.
-    findings: tuple[Finding, ...] = ()  # The risks of adding that statement.
+    needs_allow: bool = False  # An Allow for the checked resource would fix it.
+    needs_folder: bool = False  # Allowing a listing would fix it, but the error does not say of which folder.
 
 
 def diagnose(denial: Denial, denied: DeniedRequest | None) -> Diagnosis:
     """Explain a denial, using the request for the denied token if that is known."""
-    if denial.action is None:
-        return Diagnosis(denial, (_EXPLANATIONS_WITHOUT_ACTION[denial.kind], *_token_status_note(denied)))
-    principal = _principal_of(denial, denied)
-    blocked_api = _blocked_api(denial, denial.action, principal)
+    if denial.kind is not Kind.POLICY or denial.action is None:
+        return Diagnosis((_EXPLANATIONS_BY_KIND[denial.kind], *_token_status_note(denied)))
+    blocked_api = _blocked_api(denial, denial.action, principal_of(denial, denied))
     if blocked_api:
         cause = f"This kind of token cannot call this API. {blocked_api.value}"
-        return Diagnosis(denial, (cause, "Use a role session instead."))
+        return Diagnosis((cause, "Use a role session instead."))
     if denial.cause == "session":
-        return _diagnose_session_policy(denial, denial.action, denied, principal)
+        return _diagnose_session_policy(denial, denial.action, denied)
+    if denial.cause == BLOCK_PUBLIC_ACCESS:
+        return Diagnosis(("The cause is S3's Block Public Access setting.", _CANNOT_OVERRIDE))
     revocation = _explain_revocation(denial, denied)
     if revocation:
-        return Diagnosis(denial, revocation)
-    return Diagnosis(denial, _explain_other_policy(denial, denied) + _session_policy_note(denial, denied))
+        return Diagnosis(revocation)
+    return Diagnosis(_explain_other_policy(denial, denied) + _session_policy_note(denial, denied))
+
+
+def may_mean_missing_object(denial: Denial) -> bool:
+    """Check whether a listing was denied although the call asked for one object."""
+    return denial.operation in _OPERATIONS_THAT_READ_ONE_OBJECT and (denial.action or "").lower() == _LIST_BUCKET
 
 
 def _names_federated_user(denial: Denial) -> bool:
     return ":federated-user/" in (denial.principal or "")
 
 
-def _principal_of(denial: Denial, denied: DeniedRequest | None) -> Principal:
+def principal_of(denial: Denial, denied: DeniedRequest | None) -> Principal:
+    """Return the kind of token that was denied."""
     if _names_federated_user(denial):
         return FEDERATED_USER
     if denied:
@@ -137,37 +155,63 @@ def _explain_other_policy(denial: Denial, denied: DeniedRequest | None) -> tuple
     return tuple(lines)
 
 
+def _evaluate(denial: Denial, denied: DeniedRequest | None, *, ignore_denies: bool = False) -> Evaluation | None:
+    """Evaluate the denied call, or return None if the request, the action or the resource is unknown."""
+    resource = checked_resource(denial)
+    if denied is None or denial.action is None or resource is None or resource_problem(denial, resource):
+        return None
+    return denied.evaluate(denial.action, resource, ignore_denies=ignore_denies)
+
+
 def _session_policy_note(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
     """Warn if fixing another policy will not be enough."""
-    result = denied.evaluate(denial) if denied else None
-    if result and result.decision is not Decision.ALLOW:
+    result = _evaluate(denial, denied)
+    if denied and not denied.unread_policies and result and result.decision is not Decision.ALLOW:
         return ("As far as fedtui can tell, the session policy does not allow it either.",)
     return ()
 
 
-def _diagnose_session_policy(
-    denial: Denial, action: str, denied: DeniedRequest | None, principal: Principal
-) -> Diagnosis:
-    """Diagnose a denial by the session policy. A statement is offered only if nothing else explains it."""
-    explanation = _explain_session_deny(denial, denied) or _explain_missing_object(action, denial.operation)
+def _diagnose_session_policy(denial: Denial, action: str, denied: DeniedRequest | None) -> Diagnosis:
+    """Diagnose a denial by the session policy. An Allow is offered only if nothing else explains it."""
+    explanation = _explain_session_deny(denial, denied) or _explain_missing_object(denial)
     if explanation:
-        return Diagnosis(denial, explanation)
-    resource = resource_for_policy(denial)
-    if resource is None:
-        note = "The text does not name a specific resource, so fedtui does not suggest a statement."
-        return Diagnosis(denial, (_SESSION_POLICY_HAS_NO_ALLOW, f"{note} Check the resource's name."))
-    allows = denied.evaluate(denial, ignore_denies=True) if denied else None
-    explanation = _explain_existing_allow(allows) if allows else ()
+        return Diagnosis(explanation)
+    resource = checked_resource(denial)
+    problem = resource_problem(denial, resource)
+    if problem or resource is None:
+        return Diagnosis((_SESSION_POLICY_HAS_NO_ALLOW, (problem or Problem.NOT_NAMED).value))
+    if action.lower() in _LISTING_ACTIONS:
+        return _diagnose_listing(denial, action, resource, denied)
+    explanation = _explain_existing_allow(denial, denied) or _explain_limit(action, resource, denied)
     if explanation:
-        return Diagnosis(denial, explanation)
-    statement = allow_statement(action, resource)
-    notes = _statement_notes(statement, policies_were_checked=allows is not None)
-    return Diagnosis(denial, (_SESSION_POLICY_HAS_NO_ALLOW, *notes), statement, risks_of(statement, principal))
+        return Diagnosis(explanation)
+    lines = [_SESSION_POLICY_HAS_NO_ALLOW]
+    if resource not in ("*", denial.resource):
+        lines.append("IAM names this resource without its path. If it has one, add the path to the ARN.")
+    return Diagnosis(tuple(lines), needs_allow=True)
+
+
+def _diagnose_listing(denial: Denial, action: str, bucket: str, denied: DeniedRequest | None) -> Diagnosis:
+    """Diagnose a denied listing. S3 names only the bucket, so a statement would be for all of it."""
+    explanation = _explain_existing_allow(denial, denied)
+    allows = _evaluate(denial, denied, ignore_denies=True)
+    is_allowed = allows is not None and allows.decision is Decision.ALLOW
+    if is_allowed or (denied and denied.would_lift_a_limit(action, bucket, keeps_key="s3:prefix")):
+        return Diagnosis(explanation or _explain_limit(action, bucket, denied))
+    lines = explanation or (
+        _SESSION_POLICY_HAS_NO_ALLOW,
+        "The error does not say which folder was listed, so fedtui does not suggest a statement.",
+    )
+    if action.lower() != _LIST_BUCKET or ":s3:::" not in bucket:
+        return Diagnosis((*lines, "In a statement of your own, a condition on s3:prefix limits it to a folder."))
+    if denial.operation is None:
+        lines += ("AWS also denies this action for an object that does not exist.",)
+    return Diagnosis(lines, needs_folder=True)
 
 
 def _explain_session_deny(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
     """Explain the denial by a Deny in the session policy, or return nothing if there is none."""
-    result = denied.evaluate(denial) if denied else None
+    result = _evaluate(denial, denied)
     statements = []
     is_proven = False
     if result and result.decision is Decision.EXPLICIT_DENY:
@@ -178,8 +222,8 @@ def _explain_session_deny(denial: Denial, denied: DeniedRequest | None) -> tuple
     return ()
 
 
-def _explain_missing_object(action: str, operation: str | None) -> tuple[str, ...]:
-    if action.lower() == "s3:listbucket" and operation in _OPERATIONS_THAT_READ_ONE_OBJECT:
+def _explain_missing_object(denial: Denial) -> tuple[str, ...]:
+    if may_mean_missing_object(denial):
         return (
             "The object most likely does not exist.",
             "S3 reports a missing object as a denied s3:ListBucket if the caller may not list the bucket.",
@@ -187,8 +231,11 @@ def _explain_missing_object(action: str, operation: str | None) -> tuple[str, ..
     return ()
 
 
-def _explain_existing_allow(allows: Evaluation) -> tuple[str, ...]:
+def _explain_existing_allow(denial: Denial, denied: DeniedRequest | None) -> tuple[str, ...]:
     """Explain the denial if an Allow already matches the action and resource, or return nothing."""
+    allows = _evaluate(denial, denied, ignore_denies=True)
+    if allows is None:
+        return ()
     if allows.nearest and allows.nearest.condition_failed:
         reasons = allows.nearest.explain(if_no_value="the error does not say what the call sent")
         return ("The cause is a condition of the session policy.", *reasons, _DELIBERATE_LIMIT)
@@ -200,16 +247,9 @@ def _explain_existing_allow(allows: Evaluation) -> tuple[str, ...]:
     return (contradiction, "Most likely the token is from an earlier or another request.")
 
 
-def _statement_notes(statement: dict[str, Any], *, policies_were_checked: bool) -> list[str]:
-    """Return what the user should know before adding the suggested statement."""
-    notes = []
-    if not policies_were_checked:
-        notes.append("AWS gives the same error when a condition fails. To check for that, add --template or --policy.")
-    if statement["Resource"].endswith("/*"):
-        notes.append("AWS checked a wildcard, so this statement covers every such resource, not only the call's.")
-    if statement["Action"] == "s3:ListBucket":
-        notes.append(
-            "This statement allows listing the whole bucket. A condition on s3:prefix limits it to a folder. "
-            "AWS also denies this action for an object that does not exist."
-        )
-    return notes
+def _explain_limit(action: str, resource: str, denied: DeniedRequest | None) -> tuple[str, ...]:
+    """Explain that a statement would get round a limit of the policy, or return nothing if it would not."""
+    if denied and denied.would_lift_a_limit(action, resource_for_policy(resource)):
+        limit = "An Allow for it would get round a condition or a NotResource of that policy."
+        return (_SESSION_POLICY_HAS_NO_ALLOW, limit, _DELIBERATE_LIMIT)
+    return ()

@@ -1,44 +1,72 @@
-"""Run `fedtui why`, which explains an AccessDenied error."""
+"""Run `fedtui why`, which explains the denials in an error or a log, and can fix a template."""
 
-import json
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from fedtui.broker.core import Broker
-from fedtui.broker.explain_denials import explain_denials
+from fedtui.broker.explain_denials import diagnose_denials, require_denials
 from fedtui.broker.issuing import filled_request
+from fedtui.cli.apply_fix import Destination, apply_fix
 from fedtui.cli.arguments import Arguments
+from fedtui.cli.denial_report import report_lines, report_rows
 from fedtui.cli.issuing import reporting_findings
 from fedtui.cli.setup import make_broker, read_draft
-from fedtui.cli.streams import finding_line, has_terminal, write_json, write_lines, write_stderr
+from fedtui.cli.streams import has_terminal, write_json, write_lines, write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.request.fields import Request
-from fedtui.session.diagnosis import Diagnosis
+from fedtui.request.issuer import SANDBOX_FOLDER, SANDBOX_MARK, SANDBOX_REGION, Source
+from fedtui.store.draft import Draft
 from fedtui.store.folders import expand
+from fedtui.store.ledger import Ledger
 from fedtui.store.reading import read_log
 
 
 def run(arguments: Arguments) -> int:
-    broker = make_broker(arguments)
+    _check_usage(arguments)
+    broker = _in_sandbox_of_shell(make_broker(arguments), arguments.environ)
+    draft = read_draft(arguments, broker)
+    destination = Destination(arguments, broker, draft) if arguments.apply else None
+    request = _given_request(broker, draft)
+    denials = require_denials(_read_error_text(arguments.message))
+    groups = diagnose_denials(broker, denials, request)
+    if arguments.json:
+        write_json(list(report_rows(denials, groups)))
+    else:
+        write_lines(report_lines(groups))
+    if destination is None:
+        return 0
+    return apply_fix(groups, draft, destination, ask=not arguments.yes)
+
+
+def _check_usage(arguments: Arguments) -> None:
     if arguments.policy == "-" and arguments.message in (None, "-"):
         raise FedtuiError(
             "Standard input can give the error or the policy, not both.", "Put one of them in a file.", status=2
         )
-    request = _given_request(arguments, broker)
-    diagnoses = explain_denials(broker, _read_error_text(arguments.message), request)
-    if arguments.json:
-        write_json([_as_json(diagnosis) for diagnosis in diagnoses])
-    else:
-        text = "\n\n".join(_as_text(diagnosis) for diagnosis in diagnoses)
-        write_lines(text.split("\n"))
-    return 0
+    if arguments.yes and not arguments.apply:
+        raise FedtuiError("--yes is for --apply.", "Add --apply, or leave out --yes.", status=2)
 
 
-def _given_request(arguments: Arguments, broker: Broker) -> Request | None:
+def _in_sandbox_of_shell(broker: Broker, environ: Mapping[str, str]) -> Broker:
+    """Return a broker with the sandbox's history if this shell has a sandbox's credentials, or else `broker`."""
+    url = environ.get(SANDBOX_MARK)
+    folder = environ.get(SANDBOX_FOLDER)
+    if not url or not folder or environ.get("AWS_ENDPOINT_URL") != url:
+        return broker
+    ledger = Ledger(Path(folder))
+    if not _exists(ledger.path):
+        write_stderr("note: This shell's credentials are from a sandbox that has ended, and its history is gone.")
+        return broker
+    # The user's own profile must not be asked about the sandbox's managed policies.
+    in_sandbox = broker.switched(Source(region=SANDBOX_REGION, endpoint_url=url), sandbox=None)
+    in_sandbox.ledger = ledger
+    return in_sandbox
+
+
+def _given_request(broker: Broker, draft: Draft) -> Request | None:
     """Return the request that the flags describe, or None if they give no template or policy."""
-    draft = read_draft(arguments, broker)
     request = draft.template.request
     if not (draft.file or request.policy or request.policy_arns):
         return None
@@ -65,28 +93,3 @@ def _exists(path: Path) -> bool:
     with suppress(OSError):  # A whole error message is often too long to be a file name.
         return path.exists()
     return False
-
-
-def _as_text(diagnosis: Diagnosis) -> str:
-    details = list(diagnosis.lines)
-    if diagnosis.statement:
-        details += ["This statement would allow it:", f"  {json.dumps(diagnosis.statement)}"]
-    details += [finding_line(finding) for finding in diagnosis.findings]
-    return "\n  ".join([diagnosis.denial.headline, *details])
-
-
-def _as_json(diagnosis: Diagnosis) -> dict[str, Any]:
-    denial = diagnosis.denial
-    return {
-        "principal": denial.principal,
-        "action": denial.action,
-        "resource": denial.resource,
-        "effect": denial.effect,
-        "cause": denial.cause,
-        "statement": diagnosis.statement,
-        "findings": [
-            {"severity": finding.severity, "code": finding.code, "message": finding.message}
-            for finding in diagnosis.findings
-        ],
-        "explanation": list(diagnosis.lines),
-    }

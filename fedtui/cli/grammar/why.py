@@ -12,6 +12,10 @@ def _add_why_arguments(parser: Parser) -> None:
         help="the error message, or a log that contains it (default: standard input)",
     )
     add_template_argument(parser, "--template")
+    parser.add_argument(
+        "--apply", action="store_true", help="add the statements to the template or the --policy file, after asking"
+    )
+    parser.add_argument("--yes", action="store_true", help="with --apply: do not ask, and add nothing with a warning")
     add_request_flags(parser)
     add_json_flag(parser)
 
@@ -21,5 +25,6 @@ WHY = Command(
     add_arguments=_add_why_arguments,
     examples="""\
 aws s3 ls s3://reports/ 2>&1 | fedtui why
-fedtui why terraform.log --template audit --json""",
+fedtui why terraform.log --template audit --json
+fedtui why job.log --template audit --apply""",
 )

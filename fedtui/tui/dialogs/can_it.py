@@ -1,16 +1,18 @@
 """The "Can it?" dialog, which takes a typed question or a pasted AccessDenied error."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from textual import events
 
-from fedtui.session.denial import read_denials
+from fedtui.session.denial_reading import read_denials
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, Preview
 
-ADD = "add"  # The result when the user asks for the statement that would fix a pasted error.
+# The results when the user asks to fix a pasted error. Each is the action whose key asks for it.
+ADD = "add_statement"  # Add the task that covers it, or else the statement.
+ADD_STATEMENT_ONLY = "fix"
 WITH_ISSUER = "issuer"  # The button that also asks IAM about the issuer's policies.
 _INTRO = (
-    "Type a question, or paste an AccessDenied error. "
+    "Enter an action and a resource, or paste an AccessDenied error. "
     "fedtui cannot see resource policies, permissions boundaries or organization policies."
 )
 
@@ -18,7 +20,8 @@ _INTRO = (
 class CanItDialog(InputDialog):
     """Answers as the user types. Its first two fields must be "action" and "resource"."""
 
-    def __init__(self, fields: Sequence[InputField], add_keys: Collection[str], preview: Preview) -> None:
+    def __init__(self, fields: Sequence[InputField], add_keys: Mapping[str, Collection[str]], preview: Preview) -> None:
+        """`add_keys` has the keys for ADD and for ADD_STATEMENT_ONLY."""
         actions = {WITH_ISSUER: "Include the issuer's policies"}
         super().__init__("Can it?", fields, actions, intro=_INTRO, preview=preview)
         self._add_keys = add_keys
@@ -50,14 +53,16 @@ class CanItDialog(InputDialog):
         return True
 
     def on_key(self, event: events.Key) -> None:
-        if event.key in self._add_keys:
-            event.stop()
-            self._ask_to_add()
+        for action, keys in self._add_keys.items():
+            if event.key in keys:
+                event.stop()
+                self._ask_to_add(action)
 
     def on_click(self, event: events.Click) -> None:
-        if event.style.meta.get("do") == "add_statement":
-            self._ask_to_add()
+        action = event.style.meta.get("do", "")
+        if action in self._add_keys:
+            self._ask_to_add(action)
 
-    def _ask_to_add(self) -> None:
+    def _ask_to_add(self, action: str) -> None:
         if self.pasted_error(self.answers):
-            self.finish((ADD, self.answers))
+            self.finish((action, self.answers))

@@ -1,20 +1,15 @@
 import json
+import shlex
 from datetime import timedelta
 
 import pytest
 
+from tests.support.denials import BUCKET, OBJECT, QUEUE, error, folder_log
 from tests.support.fake_aws import ACCOUNT, SSO_USER, result
 from tests.support.programs import FEDTUI, aws_cli, run
 from tests.support.samples import POLICY, REQUEST, allow, deny, policy, write
 
-WHO = f"arn:aws:sts::{ACCOUNT}:federated-user/audit"
-OBJECT = "arn:aws:s3:::reports/payroll/a.csv"
 POINT = f"arn:aws:s3:us-east-2:{ACCOUNT}:accesspoint/ap"
-SESSION = "because no session policy allows it"
-
-
-def error(action="s3:GetObject", resource=OBJECT, reason=SESSION, who=WHO):
-    return f"User: {who} is not authorized to perform: {action}{f' on resource: {resource}' * bool(resource)} {reason}"
 
 
 def test_from_a_real_denial_to_a_token_that_works(cli, account):
@@ -155,3 +150,154 @@ def test_a_scoped_token_is_unblocked_by_the_name_of_its_parent_session(cli, aws,
 def test_a_condition_key_with_no_value_is_said_to_be_missing_from_the_error(cli):
     document = policy(allow(resource=OBJECT, Condition={"IpAddress": {"aws:SourceIp": "203.0.113.0/24"}}))
     assert "the error does not say what the call sent" in cli("why", error(), "--policy", document).out
+
+
+def statements_in(report):
+    return [json.loads(line) for line in report.splitlines() if line.startswith('  {"Effect"')]
+
+
+def flags_in(report):
+    return [shlex.split(line, comments=True) for line in report.splitlines() if line.startswith("  --allow")]
+
+
+def test_many_denials_in_a_folder_are_one_group_one_statement_and_one_task(cli):
+    report = cli("why", folder_log()).out
+    assert len(report.splitlines()) < 15
+    assert f"200 in {BUCKET}/payroll/" in report
+    assert "It covers more than was denied" in report
+    assert statements_in(report) == [allow(resource=f"{BUCKET}/payroll/*")]
+    assert flags_in(report) == [["--allow", "read", "s3://reports/payroll/"]]
+
+
+def test_json_keeps_a_row_and_an_exact_statement_for_each_denial_in_order(cli):
+    rows = cli("why", error("sqs:SendMessage", QUEUE) + "\n" + folder_log() + folder_log(count=1), "--json").json
+    objects = [f"{BUCKET}/payroll/{number}.csv" for number in range(200)]
+    assert [row["statement"]["Resource"] for row in rows] == [QUEUE, *objects]
+    assert [row["count"] for row in rows[:3]] == [1, 2, 1]
+    assert rows[0]["tasks"] == [{"access": "send", "resource": QUEUE}]
+
+
+def test_a_few_objects_are_named_exactly_and_actions_share_a_statement(cli):
+    report = cli("why", folder_log(count=2) + folder_log(count=2, action="s3:GetObjectTagging")).out
+    objects = [f"{BUCKET}/payroll/0.csv", f"{BUCKET}/payroll/1.csv"]
+    assert statements_in(report) == [allow(["s3:GetObject", "s3:GetObjectTagging"], objects)]
+    assert "covers more" not in report
+
+
+def test_the_whole_bucket_is_the_last_resort_and_is_called_so(cli):
+    assert len(statements_in(cli("why", folder_log("", count=20)).out)[0]["Resource"]) == 20
+    report = cli("why", folder_log("")).out
+    assert statements_in(report) == [allow(resource=f"{BUCKET}/*")]
+    assert "the whole bucket" in report
+
+
+def test_statements_that_can_never_fit_are_not_printed(cli):
+    report = cli("why", "\n".join(error("sqs:SendMessage", f"{QUEUE}{number}") for number in range(200))).out
+    assert (statements_in(report), "would not fit" in report, "192 on other resources" in report) == ([], True, True)
+
+
+def test_objects_that_a_deny_stops_are_a_group_of_their_own(cli):
+    document = policy(allow(), deny(resource=f"{BUCKET}/payroll/board/*"))
+    report = cli("why", folder_log("payroll/board/", 7) + folder_log("payroll/staff/", 9), "--policy", document).out
+    assert f"7 in {BUCKET}/payroll/board/\n  The cause is a Deny" in report
+    assert statements_in(report) == [allow(resource=f"{BUCKET}/payroll/staff/*")]
+
+
+@pytest.mark.parametrize(
+    "limited",
+    [
+        allow(resource=f"{BUCKET}/payroll/board/*", Condition=TLS),
+        {"Effect": "Allow", "Action": "s3:GetObject", "NotResource": f"{BUCKET}/*/board/*", "Condition": TLS},
+    ],
+)
+def test_no_folder_or_task_gets_round_a_condition_inside_it(cli, limited):
+    report = cli("why", folder_log(count=10), "--policy", policy(limited)).out
+    assert "payroll/*" not in report
+    assert ["--allow", "read", "s3://reports/payroll/"] not in flags_in(report)
+
+
+@pytest.mark.parametrize(
+    "resource",
+    [
+        "arn:aws:s3:::***/payroll/a.csv",
+        "arn:aws:s3:::reports/***/a.csv",
+        "arn:aws:s3:::[MASKED]/a.csv",
+        "arn:aws:s3:::reports-<account-id>/a.csv",
+        "arn:aws:s3:::reports/payroll/20...",
+        "arn:aws:dynamodb:***:***:table/*",
+        "arn:aws:sqs:eu-west-1:XXXXXXXXXXXX:jobs",
+        "arn:aws:sqs:eu-west-1:xxxxxxxxxxxx:jobs",
+        "arn:aws:sqs:eu-west-1:********9012:jobs",
+        "arn:aws:sqs:[secure]:123456789012:jobs",
+        "arn:aws:sqs:eu-west-1:REDACTED:jobs",
+        "arn:aws:sqs:eu-west-1:ACCOUNT_ID:jobs",
+        "arn:aws:sqs:eu-west-1:1234:jobs",
+    ],
+)
+def test_a_masked_arn_becomes_no_statement(cli, resource):
+    (found,) = cli("why", error(resource=resource), "--json").json
+    assert (found["resource"], found["statement"], found["tasks"]) == (resource, None, [])
+
+
+def test_a_listing_never_gets_the_whole_bucket(cli):
+    report = cli("why", error("s3:ListBucket", BUCKET)).out
+    assert (statements_in(report), "--allow list s3://reports/FOLDER/" in report) == ([], True)
+    assert statements_in(cli("why", error("s3:ListBucketVersions", BUCKET)).out) == []
+    limited = policy(allow("s3:ListBucket", BUCKET, Condition=TLS))
+    assert "--allow" not in cli("why", error("s3:ListBucket", BUCKET), "--policy", limited).out
+
+
+def test_a_role_in_words_gets_its_arn_and_a_note_about_its_path(cli):
+    text = error("iam:GetRole", "role example", who=f"arn:aws:sts::{ACCOUNT}:assumed-role/deploy/job")
+    (found,) = cli("why", text, "--json").json
+    assert found["statement"] == allow("iam:GetRole", f"arn:aws:iam::{ACCOUNT}:role/example")
+    assert "path" in found["explanation"][1]
+
+
+TABLE = f"arn:aws:dynamodb:eu-west-1:{ACCOUNT}:table/orders"
+GROUP = f"arn:aws:logs:eu-west-1:{ACCOUNT}:log-group:/app/web"
+
+
+@pytest.mark.parametrize(
+    ("denied", "tasks"),
+    [
+        ([("s3:PutObject", OBJECT)], [("upload", "s3://reports/payroll/a.csv")]),
+        ([("s3:PutObject", OBJECT), ("s3:DeleteObject", OBJECT)], [("write", "s3://reports/payroll/a.csv")]),
+        ([("s3:GetObject", f"{BUCKET}/README")], [("read", f"{BUCKET}/README")]),
+        ([("s3:GetObject", f'"{BUCKET}/it\'s $(here).csv"')], [("read", "s3://reports/it's $(here).csv")]),
+        ([("s3:PutObject", f"{BUCKET}/payroll/")], []),
+        ([("s3:GetObject", f"{BUCKET}/*")], []),
+        ([("s3:GetBucketLocation", BUCKET)], []),
+        ([("dynamodb:Query", f"{TABLE}/index/by-day")], [("read", TABLE)]),
+        ([("dynamodb:DeleteTable", TABLE)], []),
+        ([("logs:PutLogEvents", f"{GROUP}:log-stream:one")], [("write", GROUP)]),
+        ([("sqs:GetQueueUrl", QUEUE)], [("send", QUEUE), ("receive", QUEUE)]),
+        ([("sqs:GetQueueUrl", QUEUE), ("sqs:ReceiveMessage", QUEUE)], [("receive", QUEUE)]),
+    ],
+)
+def test_the_narrowest_task_is_named_as_a_flag_that_works(cli, denied, tasks):
+    flags = flags_in(cli("why", "\n".join(error(action, resource) for action, resource in denied)).out)
+    assert flags == [["--allow", *task] for task in tasks]
+    for flag in flags:
+        action, resource = denied[0]
+        assert cli("can", action, resource.strip('"'), *flag).status == 0
+
+
+def test_another_system_s_error_is_said_to_be_one(cli):
+    assert cli("why", 'pods is forbidden: User "me" cannot list pods').failed_with("no denial", "Kubernetes")
+
+
+@pytest.mark.parametrize("flags", [[], ["--renew"]])
+def test_a_sandbox_shell_sees_the_sandbox_s_history(flags):
+    request = ["s3-folder-read", "--var=bucket=reports", "--var=folder=audit"]
+    job = f"{aws_cli()} s3 ls s3://reports/payroll/ 2>&1 | {FEDTUI} why"
+    report = run(FEDTUI, "exec", "--sandbox", *flags, *request, "--", "sh", "-c", job).out
+    assert "The cause is a condition of the session policy" in report
+    assert "from the template s3-folder-read" in report
+
+
+def test_a_sandbox_that_has_ended_is_mentioned(cli, monkeypatch, home):
+    for name in ("AWS_ENDPOINT_URL", "FEDTUI_SANDBOX"):
+        monkeypatch.setenv(name, "http://127.0.0.1:1")
+    monkeypatch.setenv("FEDTUI_SANDBOX_FOLDER", str(home / "gone"))
+    assert "sandbox that has ended" in cli("why", error()).err

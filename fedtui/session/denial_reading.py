@@ -1,0 +1,159 @@
+"""Read AWS's denials from an error message or a log. Only what the text states is reported."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+
+from fedtui.session import denial_patterns as patterns
+from fedtui.session.cloudtrail import FailedCall, failed_calls
+from fedtui.session.denial import BLOCK_PUBLIC_ACCESS, Denial, Kind
+from fedtui.session.denial_patterns import LINE_BREAK
+from fedtui.session.short_errors import ONLY_A_CODE, last_operation, short_errors
+
+_MAX_OPENING_LENGTH = 500  # How many characters before "authorized to perform" the same error can start.
+_MAX_NOT_LENGTH = 20  # The word "not", with the spaces and line breaks after it.
+
+
+def count_denials(text: str) -> dict[Denial, int]:
+    """Return the denials in CloudTrail records or in plain text, in order, and how often each appears."""
+    counts: Counter[Denial] = Counter()
+    for call in failed_calls(text):
+        counts.update(_denials_in_call(call))
+    return _merge_repeats(counts or Counter(_denials_in_text(text)))
+
+
+def read_denials(text: str) -> list[Denial]:
+    """Return the denials in a text, in order and without repeats."""
+    return list(count_denials(text))
+
+
+def _merge_repeats(counts: Counter[Denial]) -> dict[Denial, int]:
+    """Merge denials that differ only in their operation. A log often has one both with it and without."""
+    operations = {denial.operation for denial in counts if denial.action}
+    if len(operations) <= 1:
+        return counts
+    first_seen: dict[Denial, Denial] = {}
+    merged: Counter[Denial] = Counter()
+    for denial, count in counts.items():
+        identity = denial._replace(operation=None) if denial.action else denial
+        merged[first_seen.setdefault(identity, denial)] += count
+    return merged
+
+
+def _denials_in_call(call: FailedCall) -> Iterator[Denial]:
+    """Yield the denials in a CloudTrail record's error, with what the rest of the record adds."""
+    for denial in _denials_in_text(call.error):
+        is_about_caller = denial.principal in (None, call.caller_arn)
+        yield denial._replace(
+            principal=denial.principal or call.caller_arn,
+            operation=call.operation,
+            access_key_id=call.access_key_id if is_about_caller else None,
+        )
+
+
+def _denials_in_text(raw_text: str) -> list[Denial]:
+    """Return each denial in the text, with repeats."""
+    denials = list(_all_errors(patterns.normalise(raw_text)))
+    # Beside other errors, a lone "AccessDenied" is most likely only the code of one of them.
+    complete = [denial for denial in denials if denial is not ONLY_A_CODE]
+    return complete or denials[:1]
+
+
+def _all_errors(text: str) -> Iterator[Denial]:
+    """Yield a denial for each "not authorized to perform", and the short errors between them."""
+    refusals = [match.span() for match in patterns.NOT_AUTHORIZED.finditer(text)]
+    read_up_to = 0
+    for index, (start, end) in enumerate(refusals):
+        limit = refusals[index + 1][0] if index + 1 < len(refusals) else len(text)
+        details = _match_details(text, end, limit)
+        opening = _opening_of_error(text[max(read_up_to, start - patterns.MAX_ARN_LENGTH) : start])
+        caller = _read_opening(opening)
+        if details is None or caller is None:
+            continue
+        yield from short_errors(text[read_up_to : start - len(opening)])
+        yield _policy_denial(caller, details)
+        line_end = text.find(LINE_BREAK, details.end(), limit)
+        read_up_to = line_end if line_end >= 0 else details.end()
+    yield from short_errors(text[read_up_to:])
+
+
+def _match_details(text: str, start: int, limit: int) -> re.Match[str] | None:
+    """Match the action at `start`, and its resource and reason if the text has them."""
+    for pattern in patterns.DETAILS:
+        match = pattern.match(text, start, limit)
+        if match:
+            return match
+    return None
+
+
+def _opening_of_error(before: str) -> str:
+    """Return the part of the text before "authorized to perform" that belongs to the same error.
+
+    It starts at the last "An error occurred" or similar, if that is close and its error has not
+    ended. Otherwise it starts with the line that names the principal.
+    """
+    start = max(before.rfind(patterns.BOTO3_START), before.rfind(patterns.GO_START))
+    if start >= 0 and len(before) - start <= _MAX_OPENING_LENGTH:
+        opening = before[start:]
+        if LINE_BREAK not in opening or not patterns.SHORT_ERROR_END.search(opening):
+            return opening
+    first_word = patterns.PRINCIPAL.search(before) or patterns.NOT.search(before[-_MAX_NOT_LENGTH:])
+    length = len(first_word[0]) if first_word else 0
+    return before[before.rfind(LINE_BREAK, 0, len(before) - length) + 1 :]
+
+
+@lru_cache(maxsize=256)  # The denials of one job mostly open alike.
+def _read_opening(opening: str) -> Denial | None:
+    """Return the principal and the operation that an error opens with, or None if it is no denial."""
+    principal = patterns.PRINCIPAL.search(opening)
+    if principal is None and not patterns.NOT.search(opening[-_MAX_NOT_LENGTH:]):
+        return None
+    name = _join_lines(principal["principal"]) if principal else None
+    return Denial(Kind.POLICY, principal=name, operation=last_operation(opening))
+
+
+def _policy_denial(caller: Denial, match: re.Match[str]) -> Denial:
+    """Complete a denial with the groups that were matched after "not authorized to perform"."""
+    details = match.groupdict()
+    effect, cause = _stated_reason(details)
+    resource = _stated_resource(details)
+    if resource and not (effect or cause or details.get("quoted_resource")):
+        resource = resource.rstrip(".,;)")  # No reason follows, so this punctuation ends the sentence.
+    action = _join_lines(details["action"])
+    policy_arn = details.get("policy_arn")
+    return Denial(caller.kind, caller.principal, action, resource, effect, cause, policy_arn, caller.operation)
+
+
+def _join_lines(value: str) -> str:
+    return value.replace(LINE_BREAK, "")
+
+
+def _stated_reason(details: dict[str, str]) -> tuple[str | None, str | None]:
+    """Return the effect and the cause."""
+    if details.get("type_without_allow"):
+        return "implicit", _unwrapped(details["type_without_allow"], patterns.POLICY_TYPES)
+    if details.get("type_with_deny"):
+        return "explicit", _unwrapped(details["type_with_deny"], patterns.POLICY_TYPES)
+    if details.get("explicit"):
+        return "explicit", None
+    if details.get("public"):
+        return None, BLOCK_PUBLIC_ACCESS
+    return None, None
+
+
+def _stated_resource(details: dict[str, str]) -> str | None:
+    stated = details.get("quoted_resource") or details.get("resource")
+    if not stated:
+        return None
+    resource = _join_lines(stated)
+    if details.get("iam_type") and not resource.startswith("arn:"):
+        return f"{_unwrapped(details['iam_type'], patterns.IAM_RESOURCE_TYPES)} {resource}"
+    return resource
+
+
+def _unwrapped(stated: str, phrases: tuple[str, ...]) -> str:
+    """Return the one of the phrases that was stated, without the line breaks that it was given."""
+    if stated in phrases:
+        return stated
+    return next(phrase for phrase in phrases if re.fullmatch(patterns.phrase(phrase), stated))
