@@ -26,6 +26,10 @@ class Mounts:
     def hides(self, path: Path) -> bool:
         return is_inside(real_path(path), self.hidden)
 
+    def hides_without_its_folder(self, file: Path) -> bool:
+        """Check whether a file is hidden by its own mount, which ends if the file is replaced."""
+        return real_path(file) in self.hidden
+
 
 def plan_mounts(locations: Locations) -> Mounts:
     """Return the mounts that protect those of the locations that exist."""

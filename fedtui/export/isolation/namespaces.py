@@ -10,6 +10,7 @@ namespace is enough to keep the command from reading another process's environme
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -27,7 +28,6 @@ _ENTERED = {"--user": "ns/user", "--mount": "ns/mnt", "--wd": "cwd"}
 _SH = "/bin/sh"
 _REPORT_AND_WAIT = "echo $$; read -r line"
 _FAIL_IF_READABLE = 'if (: < "$1") 2> /dev/null; then echo "Other processes stay readable" >&2; exit 1; fi'
-_NO_ISOLATION = "Without --isolate, the command can read the issuer's keys."
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,20 @@ class Namespaces:
 
 
 def require_support() -> None:
-    """Raise an error unless this is Linux, with the programs that isolate a command."""
+    """Raise an error unless this is Linux, with the programs that isolate and a working folder."""
     if sys.platform != "linux":
         raise FedtuiError(
             "--isolate works only on Linux, because it uses bubblewrap.",
-            f"Run fedtui in a Linux virtual machine, or leave out --isolate. {_NO_ISOLATION}",
+            "Run fedtui in a Linux virtual machine. Without --isolate, the command can read your AWS keys.",
         )
     for program in _PACKAGE_OF_PROGRAM:
         _find(program)
+    try:
+        Path.cwd()
+    except OSError:
+        raise FedtuiError(
+            "Cannot isolate the command, because the working folder has been deleted.", "Change to another folder."
+        ) from None
 
 
 def _find(program: str) -> str:
@@ -75,12 +81,18 @@ def _find(program: str) -> str:
 @contextmanager
 def isolating(mounts: Mounts, empty_file: Path) -> Iterator[Namespaces]:
     """Provide namespaces with these mounts, after checking that a command can run in them."""
+    if sys.platform != "linux":
+        raise NotImplementedError
     with ExitStack() as stack:
+        # If the caller ignores SIGCHLD, bubblewrap never learns that its child has ended.
+        callers_handler = signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         try:
             namespaces = _build(bubblewrap_options(mounts, empty_file), stack)
             _try_entering(namespaces)
         except OSError as failure:
             raise _cannot_isolate(str(failure)) from None
+        finally:
+            signal.signal(signal.SIGCHLD, callers_handler)
         yield namespaces
 
 
@@ -109,7 +121,7 @@ def _try_entering(namespaces: Namespaces) -> None:
     own_id = os.getpid()
     probe = [_SH, "-c", _FAIL_IF_READABLE, "sh", f"/proc/{own_id}/environ"]
     result = subprocess.run(namespaces.wrap(probe, own_id), stdin=subprocess.DEVNULL, capture_output=True, env={})
-    if result.returncode != 0 or result.stderr:  # The status is always 0 if the caller ignores SIGCHLD.
+    if result.returncode != 0:
         raise _cannot_isolate(os.fsdecode(result.stderr))
 
 
@@ -117,6 +129,6 @@ def _cannot_isolate(complaint: str) -> FedtuiError:
     reason = one_line(complaint.strip()).removesuffix(".") or "bubblewrap failed with no message"
     return FedtuiError(
         f"Cannot isolate the command: {reason}.",
-        "--isolate needs user namespaces. Ask an administrator to allow them: check the settings "
+        "If user namespaces are not allowed here, ask an administrator to check the settings "
         "user.max_user_namespaces and kernel.unprivileged_userns_clone, and on Ubuntu AppArmor's profile for bwrap.",
     )

@@ -17,10 +17,11 @@ from fedtui.export.isolation.mounts import is_inside, real_path
 from fedtui.store.folders import expand
 from fedtui.store.writing import give_to_owner
 
-if sys.platform == "linux":
+if sys.platform != "win32":
     import fcntl
 
-_COMMAND_CANNOT_CREATE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR)  # Any more than we can.
+# With these errors, the command cannot create the path either. ENOENT is for a pipe in /proc.
+_COMMAND_CANNOT_CREATE = (errno.EACCES, errno.EPERM, errno.EROFS, errno.ENOTDIR, errno.ENOENT)
 _MOUNT_POINT_FIELD = 4  # In a line of /proc/PID/mountinfo.
 _ESCAPED_IN_MOUNTINFO = b"\\ \t\n"
 
@@ -47,28 +48,23 @@ def placeholders(locations: Locations) -> Iterator[None]:
 @contextmanager
 def _shared_lock_on_home() -> Iterator[int | None]:
     """Provide the lock that every isolating fedtui has until its command ends, or None if it cannot."""
-    if sys.platform != "linux":
-        raise NotImplementedError
     with ExitStack() as stack:
         descriptor = None
-        with suppress(OSError):  # There may be no home folder, or no locks on its file system.
-            descriptor = os.open(expand("~"), os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_SH)
+        if sys.platform != "win32":
+            with suppress(OSError):  # There may be no home folder, or no locks on its file system.
+                descriptor = os.open(expand("~"), os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_SH)
         yield descriptor
 
 
 def _take_lock_alone(descriptor: int | None) -> bool:
     """Try to make the lock exclusive. That succeeds only if no other fedtui is isolating a command."""
-    if sys.platform != "linux":
-        raise NotImplementedError
-    if descriptor is None:
-        return False
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        return False
-    return True
+    if sys.platform != "win32" and descriptor is not None:
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+    return False
 
 
 def _create(path: Path, created: list[Path], *, is_folder: bool) -> None:
