@@ -26,6 +26,7 @@ from fedtui.export.program import find_program
 from fedtui.request.duration import local_time
 from fedtui.session.credentials import Credentials
 from fedtui.store import inputs
+from fedtui.store.awsfiles import credentials_path
 from fedtui.text import quoted
 
 
@@ -105,6 +106,12 @@ def _set_up_isolation(job: _Job, broker: Broker, request_files: list[Path]) -> N
                 "Use a working folder and a program that are outside the folders with your AWS files.",
             )
     job.namespaces = job.cleanup.enter_context(isolating(mounts, job.files.empty_file))
+    credentials_file = credentials_path(os.environ)
+    if mounts.hides_without_its_folder(credentials_file):
+        write_stderr(
+            f"warning: If another program replaces {os.path.realpath(credentials_file)} while the command runs, "
+            "the command can read the new file. To prevent that, keep it in ~/.aws or in a folder of its own."
+        )
 
 
 def _warn_of_named_profile(command: list[str], *, renews: bool) -> None:
@@ -159,11 +166,11 @@ def _environment(job: _Job, credentials: Credentials) -> dict[str, str]:
 
 def _start(job: _Job, env: dict[str, str], *, has_sandbox: bool) -> int:
     """Replace fedtui with the command. Where that is impossible, run it as a child process."""
-    has_work_left = has_sandbox or job.files is not None
-    if not has_work_left and sys.platform != "win32":
-        child.replace_process(job.command, env)
-    if keeper.is_supported():
-        keeper_id = keeper.start(job.cleanup, job.start_renewing if job.renewer else None)
-        child.replace_process(job.words(keeper_id), env)
+    if not has_sandbox:  # A sandbox is a child of this process, which must stop it and wait for it.
+        if job.files is None and sys.platform != "win32":  # There is nothing to serve or to clean up.
+            child.replace_process(job.command, env)
+        if keeper.is_supported():
+            keeper_id = keeper.start(job.cleanup, job.start_renewing if job.renewer else None)
+            child.replace_process(job.words(keeper_id), env)
     job.start_renewing()
     return child.run_then_end_alike(job.words(os.getpid()), env, job.cleanup, is_shell=job.is_shell)

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from tests.support.fake_aws import SECRET
+from tests.support.fake_aws import SECRET, TOKEN
 from tests.support.isolation import need_isolation
 from tests.support.programs import FEDTUI, need, run
 from tests.support.samples import POLICY, REQUEST, configure, save_template, script, template_text, write
@@ -87,7 +87,8 @@ def test_secrets_are_hidden_wherever_variables_and_profiles_put_them(aws, home, 
     profiles += f"[profile helper]\ncredential_process = helper --private-key={home}/key.pem keys.json\n# PRIVATE"
     monkeypatch.setenv("AWS_CONFIG_FILE", write(home / "config", profiles).name)
     result = run(*isolated(SEARCH, *REQUEST, "--profile", "broker"))
-    assert result == (0, "./odd place/notes.txt\nsearched\n", "")
+    assert result[:2] == (0, "./odd place/notes.txt\nsearched\n")
+    assert f"If another program replaces {home}/odd place/credentials" in result.err
 
 
 def test_secrets_are_hidden_at_the_far_end_of_symbolic_links(aws, home):
@@ -98,7 +99,7 @@ def test_secrets_are_hidden_at_the_far_end_of_symbolic_links(aws, home):
     link(home / "elsewhere/sso/cache/token.json", write(home / "token", "PRIVATE"))
     link(home / "elsewhere/sso/loop", "loop")
     link(home / "elsewhere/sso/back", home / ".aws")
-    assert run(*isolated(SEARCH, *REQUEST, "--profile", "broker")) == (0, "./dotfiles/notes.txt\nsearched\n", "")
+    assert run(*isolated(SEARCH, *REQUEST, "--profile", "broker"))[:2] == (0, "./dotfiles/notes.txt\nsearched\n")
 
 
 def test_keys_that_are_replaced_while_the_command_runs_stay_hidden(aws, home, monkeypatch):
@@ -213,6 +214,36 @@ def test_a_folder_of_certificates_never_uncovers_the_keys(aws, profiles, monkeyp
 
 def test_without_renewal_the_command_has_the_token_in_its_environment(aws):
     assert run(*isolated("echo $AWS_SECRET_ACCESS_KEY $AWS_REGION")).out == f"{SECRET} eu-west-1\n"
+
+
+def test_no_argument_of_the_isolating_programs_is_a_secret(aws, home, monkeypatch):
+    for program in ("bwrap", "nsenter", "setpriv"):
+        script(home / "bin" / program, f'echo {program} "$@" >> {home}/arguments; exec {need(program)} "$@"')
+    monkeypatch.setenv("PATH", f"{home}/bin:{os.environ['PATH']}")
+    port_token = run(*isolated("echo $AWS_CONTAINER_AUTHORIZATION_TOKEN", *REQUEST, "--renew")).out.strip()
+    assert run(*isolated("true")).status == 0
+    arguments = (home / "arguments").read_text()
+    assert [word for word in ("bwrap", port_token, SECRET, TOKEN, "issuer-secret") if word in arguments] == ["bwrap"]
+
+
+@pytest.mark.parametrize(
+    "caller", ['exec "$@" <&- >&- 2>&-', 'exec env --ignore-signal=CHLD "$@"', 'AWS_CONFIG_FILE=<(:) "$@"']
+)
+def test_an_unusual_caller_changes_nothing(aws, home, caller):
+    write(home / ".aws/credentials", KEYS)
+    result = run("bash", "-c", caller, "-", *isolated("test -e .aws/credentials || exit 7", *REQUEST, "--renew"))
+    assert result == (7, "", "")
+
+
+def test_it_works_with_the_sandbox(home):
+    write(home / ".aws/credentials", KEYS)
+    assert run(*isolated(f"{SEARCH}; kill $$", *REQUEST, "--sandbox", "--renew")) == (-15, "searched\n", "")
+    assert names_in(home) == [".aws", ".aws/credentials"]
+
+
+def test_a_deleted_working_folder_is_refused(aws):
+    result = run("sh", "-c", 'mkdir gone; cd gone; rmdir ../gone; exec "$@"', "-", *isolated("true"))
+    assert (result.failed_with("working folder has been deleted"), aws.calls) == (True, [])
 
 
 def test_a_working_folder_or_program_among_the_keys_is_refused(aws, home):
