@@ -125,7 +125,7 @@ async def test_a_broken_ledger_warns_and_the_credentials_are_still_listed(aws, h
     write(home / ".local/state/fedtui/ledger.sqlite3", b"damaged" * 99)
     async with console(*REQUEST) as user:
         await user.issue()
-        await user.sees("issued, but not recorded")
+        await user.sees("were issued, but not", "recorded in", "Copy for")
         await user.press("f2")
         await user.sees("ASIAFAKE", "In memory")
 

@@ -132,3 +132,9 @@ async def test_a_long_profile_name_breaks_at_a_hyphen_and_its_rest_is_indented(a
 async def test_a_policy_that_is_too_long_names_the_key_that_shrinks_it(aws):
     async with console("--name", "audit", "--policy", policy(*[allow()] * 30), size=NARROW) as user:
         await user.sees("over the limit", "(F5 shrinks it)")
+
+
+async def test_the_holder_s_name_is_not_broken_in_the_credentials_pane(aws):
+    async with console(*REQUEST, "--name", "contractor") as user:
+        await user.issue()
+        await user.sees(":federated-user/ ", "│ contractor ")

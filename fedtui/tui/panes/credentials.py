@@ -13,6 +13,7 @@ from fedtui.actions import IN_CREDENTIALS
 from fedtui.request.duration import countdown, local_time
 from fedtui.request.size import Size
 from fedtui.session.credentials import Credentials
+from fedtui.tui.hanging_indent import HangingIndent
 from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
 
 _WARNING_SECONDS = 300  # With this little time left, the countdown becomes a warning.
@@ -61,6 +62,7 @@ class CredentialsPane(VerticalScroll):
         self.keys = keys
         self.border_title = "Credentials"
         self.credentials: Credentials | None = None
+        self._is_revealed = False
         self.notice = Static()
         issue_key = keys.shown("issue")
         outdated = f"! These credentials are from an earlier request. Press {issue_key} for new ones."
@@ -120,6 +122,7 @@ class CredentialsPane(VerticalScroll):
         if revoked or credentials is not self.credentials:
             self._earlier_tokens = ""
         self.credentials = credentials
+        self._is_revealed = revealed
         self.countdown.lifetime = credentials.lifetime
         self.countdown.revoked = revoked
         self.countdown.display = True
@@ -134,7 +137,9 @@ class CredentialsPane(VerticalScroll):
     def _draw_body(self) -> None:
         # The notice takes the place of an empty line, so that the hints still fit in a small window.
         between = plain(f"! {self._earlier_tokens}", WARNING) if self._earlier_tokens else Content()
-        self._body.update(join([self._first_block, between, self._second_block]))
+        text = join([self._first_block, between, self._second_block])
+        # HangingIndent breaks a long ARN at its slash. It would also break a revealed token at every slash.
+        self._body.update(text if self._is_revealed else HangingIndent([(Content(), text)]))
         self._body.display = True
 
     def _key_rows(self, credentials: Credentials, revealed: bool) -> list[Content]:
