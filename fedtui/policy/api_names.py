@@ -40,7 +40,7 @@ def _s3_setting(call: str, action: str, *, can_list: bool = False) -> tuple[Call
 
 
 _ALSO_CHANGES = "That action also covers changing the setting."
-_ONE_FOR_EACH = "Use only those for the kinds of operation in the call."
+_ONE_FOR_EACH = "Use only the actions for the kinds of operation in your call."
 _PARTIQL = "PartiQLSelect PartiQLInsert PartiQLUpdate PartiQLDelete"
 
 CALLS = (
@@ -52,7 +52,12 @@ CALLS = (
     Calls("s3", "ListMultipartUploads", "ListBucketMultipartUploads"),
     Calls("s3", "ListParts", "ListMultipartUploadParts"),
     Calls("s3", "DeleteObjects", "DeleteObject"),
-    Calls("s3", "CopyObject UploadPartCopy", "GetObject PutObject", "Get is for the source, and Put for the copy."),
+    Calls(
+        "s3",
+        "CopyObject UploadPartCopy",
+        "GetObject PutObject",
+        "The Get action is for the source, and the Put action is for the copy.",
+    ),
     Calls(
         "s3",
         "CreateMultipartUpload UploadPart CompleteMultipartUpload",
@@ -87,7 +92,12 @@ CALLS = (
     Calls("sqs", "DeleteMessageBatch", "DeleteMessage"),
     Calls("sqs", "ChangeMessageVisibilityBatch", "ChangeMessageVisibility"),
     Calls("sns", "PublishBatch", "Publish"),
-    Calls("kms", "ReEncrypt", "ReEncryptFrom ReEncryptTo", "From is for the old key, and To for the new one."),
+    Calls(
+        "kms",
+        "ReEncrypt",
+        "ReEncryptFrom ReEncryptTo",
+        "ReEncryptFrom is for the old KMS key, and ReEncryptTo is for the new one.",
+    ),
     Calls("ecr", "ListImageReferrers", "BatchGetImage", "That action also covers reading images."),
     Calls("bedrock", "Converse", "InvokeModel"),
     Calls("bedrock", "ConverseStream", "InvokeModelWithResponseStream"),
@@ -141,10 +151,14 @@ def hint_for_api_name(written: str) -> ActionHint | None:
     name = re.sub("[_-]", "", spelled_name)
     actions = catalogue.expand(f"{service}:{name}")
     if actions and has_wildcard(name):
-        return ActionHint(f"{quoted(written)} matches no action. This service's actions begin with {service}:.", None)
+        return ActionHint(
+            f'{quoted(written)} matches no action. The actions of this service begin with "{service}:".', None
+        )
     if actions:
         action = actions[0].full_name
-        return ActionHint(f"{quoted(written)} is the name of an API call. Its action is {action}.", action)
+        return ActionHint(
+            f"{quoted(written)} is the name of an API call. In a policy, write the action {action}.", action
+        )
     for calls in CALLS:
         if calls.service != service:
             continue
@@ -160,7 +174,7 @@ def _hint(written: str, call: str, calls: Calls) -> ActionHint:
     if has_wildcard(written):
         message = f"{quoted(written)} matches no action. {call} is an API call, which needs {needed}."
     else:
-        message = f"{quoted(written)} is an API call, not an action. It needs {needed}."
+        message = f"{quoted(written)} is an API call, not an action. The call needs {needed}."
     if calls.caveat:
         return ActionHint(f"{message} {calls.caveat}", None)
     return ActionHint(message, None if has_wildcard(written) else last)

@@ -14,7 +14,7 @@ def append_statements(text: str, added: list[str], replacing: Collection[int] = 
     """
     if not text.strip():
         return pretty(json_object({"Version": json_string(CURRENT_VERSION), "Statement": json_list(added)}))
-    advice = "Fix its errors, or delete its text."
+    advice = "Fix the policy's errors, or delete its text."
     root = read_policy(text).root
     if root is None:
         raise FedtuiError("The policy cannot be read, so nothing can be added.", advice)

@@ -54,7 +54,7 @@ def why_invalid(resource: str) -> str | None:
     if parts[0] != "arn" or len(parts) <= SERVICE:
         return f'{quoted(resource)} is not an ARN. Write {SHAPE}, or "*".'
     if not any(matches(parts[PARTITION], partition) for partition in PARTITIONS):
-        return f"{quoted(parts[PARTITION])} is not a partition. Most accounts are in aws."
+        return f"{quoted(parts[PARTITION])} is not a partition. Most accounts are in the partition aws."
     if not parts[SERVICE] or (has_wildcard(parts[SERVICE]) and "${" not in resource):
         return "The ARN's third field must name one service, such as s3, with no wildcard."
     if len(parts) == FIELD_COUNT:
@@ -70,7 +70,7 @@ def _why_invalid_for_service(service: str, region: str, account: str, path: str)
     if region and (service == "iam" or is_bucket_with_region):
         return f"This kind of {service} ARN has no region. Leave the fourth field empty."
     if service == "iam" and path != "root" and "/" not in path and not has_wildcard(path):
-        return "An IAM ARN must include a resource type. Begin its last field with one, such as user/ or role/."
+        return "An IAM ARN must include a resource type. Begin its last field with a type, such as user/ or role/."
     return None
 
 

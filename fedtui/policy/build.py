@@ -44,7 +44,9 @@ def add_access(
     actions = choice.actions
     if not actions:
         reasons = " ".join(map(describe_left_out, choice.left_out))
-        raise FedtuiError(f"That level allows nothing here. {reasons}", "To allow such an action, enter its name.")
+        raise FedtuiError(
+            f"That access level allows nothing on this resource. {reasons}", "To allow such an action, enter its name."
+        )
     keys_by_bucket = _keys_by_bucket(arns)
     if _LIST_BUCKET not in actions or not keys_by_bucket:
         return append_statements(text, [_allow_statement(actions, arns)]), actions
@@ -99,7 +101,9 @@ def choose_actions(service: str, wanted: str, resources: list[str]) -> list[str]
         else:
             chosen.append(_named_action(service, word))
     if not chosen:
-        problem = "No action of that level applies to the resource." if wanted.strip() else "No action is chosen."
+        problem = (
+            "No action of that access level applies to the resource." if wanted.strip() else "No action is chosen."
+        )
         raise FedtuiError(problem, f"Enter action names, or access levels: {', '.join(catalogue.LEVELS)}.")
     return list(dict.fromkeys(chosen))
 

@@ -181,8 +181,8 @@ def resource_advice(among: Iterable[Action]) -> str:
     """Return a sentence that shows the simplest resource for these actions."""
     all_forms = [form for action in among for form in action.forms]
     if not all_forms:
-        return 'It takes only "Resource": "*".'
-    return f"It acts on {arn.example_arn(min(all_forms, key=len))}"
+        return 'Only "Resource": "*" fits.'
+    return f"A resource that fits looks like {arn.example_arn(min(all_forms, key=len))}"
 
 
 @lru_cache(maxsize=1024)

@@ -197,7 +197,7 @@ class _PolicyReader:
             return ()
         items = [item for item in node.items if item.kind != "null"]  # AWS ignores a null.
         if not items:
-            self.error("missing-element", node, f"{node.name} is empty. List at least one.")
+            self.error("missing-element", node, f"{node.name} is empty. List at least one value.")
         return tuple(item for item in items if self.check_string(item, f"Each {name}"))
 
     def check_action(self, node: Node) -> None:
@@ -235,12 +235,12 @@ class _PolicyReader:
     def read_operator_block(self, block: Node) -> list[Condition]:
         """Return one condition for each key in "OPERATOR": {"KEY": "VALUE", …}."""
         if block.kind != "object":
-            self.error("wrong-type", block, f"An operator takes an object. {_CONDITION_ADVICE}")
+            self.error("wrong-type", block, f"A condition operator must contain an object. {_CONDITION_ADVICE}")
             return []
         operator = OPERATORS.get(block.name)
         if operator is None:
             if block.key and block.children:  # AWS ignores an empty block.
-                advice = "Use one such as StringEquals."
+                advice = "Use an operator such as StringEquals."
                 self.misspelled("operator", block.key, "a condition operator", OPERATORS, advice)
             return []
         conditions = []

@@ -21,12 +21,12 @@ class FailedCondition:
         """Say what the condition needs and what it got. `if_no_value` is for a key with no value."""
         condition = self.condition
         allowed = _list_values([node.text for node in condition.values])
-        needs = f"It needs {one_line(condition.key.text)} {condition.name} {allowed}"
+        needs = f"The condition needs {one_line(condition.key.text)} {condition.name} {allowed}"
         if not self.request_values:
             return f"{needs}, and {if_no_value}."
         if len(self.request_values) > 1 and not condition.operator.quantifier:
             return f"{needs}, but a key with several values matches only with ForAnyValue or ForAllValues."
-        return f"{needs}, and got {_list_values(self.request_values)}."
+        return f"{needs}, but the request has {_list_values(self.request_values)}."
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from fedtui.text import quoted
 
 _MANAGED_POLICY = (
     "This is the ARN of a managed policy, not the JSON of a policy. "
-    "Use --policy-arns, policy_arns in a template, or Managed policies in the console."
+    "Use --policy-arns, policy_arns in a template, or Managed policies in fedtui's console."
 )
 _CLOUDFORMATION = (
     "This is CloudFormation, not a policy. "
@@ -24,13 +24,17 @@ _GET_RENDERED = "Print the finished JSON with terraform console or terraform out
 _FORMATS = {
     r"""\A\s*["']?arn:[\w-]+:iam::\w*:policy/""": _MANAGED_POLICY,
     r"\A\s*(arn:|s3://)": (
-        "This is the address of a resource, not a policy. To allow access to it, use --allow, or F3 in the console."
+        "This is the address of a resource, not a policy. "
+        "To allow access to it, use --allow, or F3 in fedtui's console."
     ),
     r"(\A|=)\s*<<-?\w+[ \t]*$": (
-        "This is a Terraform heredoc. Keep only the JSON between its markers, "
-        "and replace expressions such as ${var.name} with their values."
+        "The policy is still inside Terraform's <<EOF text block (a heredoc). "
+        "Keep only the JSON, and replace expressions such as ${var.name} with their values."
     ),
-    r"""<<-? ?["']?[A-Z]+["']?( *>.*)?$""": "This is a shell heredoc. Keep only the JSON between its markers.",
+    r"""<<-? ?["']?[A-Z]+["']?( *>.*)?$""": (
+        "The policy is still inside a shell's <<EOF text block (a heredoc). "
+        "Keep only the JSON, from the first { to the last }."
+    ),
     r"\bjsonencode ?\(": f"This is Terraform's jsonencode, not JSON. {_GET_RENDERED}",
     r'^[ \t]*((data|resource) "aws_|statement ?\{)|\A\s*\{\s*"?(Version|Statement|Effect)"? *=': (
         f"This is Terraform code, not JSON. {_GET_RENDERED}"
@@ -119,5 +123,5 @@ def refuse_if_not_a_file_name(word: str) -> None:
     if _MANAGED_POLICY_NAME.fullmatch(word):
         raise FedtuiError(
             f"There is no file {quoted(word)}.",
-            "For a managed policy, use --policy-arns, or Managed policies in the console.",
+            "For a managed policy, use --policy-arns, or Managed policies in fedtui's console.",
         )

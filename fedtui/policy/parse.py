@@ -199,7 +199,7 @@ def _common_mistake(text: str, offset: int) -> JsonError | None:
         return _curly_quote(text, offset)
     comment = _COMMENT.match(text, offset)
     if comment:
-        message = "JSON does not allow comments. Remove this one."
+        message = "JSON does not allow comments. Remove the comment."
         return JsonError("json-comment", message, offset, Fix(offset, comment.end(), ""))
     expression = _UNQUOTED_EXPRESSION.match(text, offset)
     if expression:

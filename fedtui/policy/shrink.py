@@ -42,7 +42,7 @@ def shrink(text: str) -> str:
         first = with_line_numbers(policy.errors, text)[0]
         raise FedtuiError(f"Only a policy without errors can be shrunk. At {first.line}:{first.column}:", first.message)
     if policy.root is None:
-        raise FedtuiError("There is no policy to shrink.", "Write or load one first.")
+        raise FedtuiError("There is no policy to shrink.", "Write or load a policy first.")
     rules = _merge_until_stable(_to_rules(policy.statements))
     members = {"Version": json_string(policy.version)} if policy.version else {}
     members["Statement"] = json_item_or_list([_rule_as_json(rule) for rule in rules])
@@ -53,8 +53,12 @@ def saving(before: str, after: str) -> str:
     """Return a sentence that says how many characters shrinking saved."""
     old_length, new_length = len(minify(before)), len(after)
     if new_length < old_length:
-        return f"{old_length:,} characters become {new_length:,}: {old_length - new_length:,} saved."
-    return f"It is already as short as fedtui can make it without changing its meaning: {old_length:,} characters."
+        return (
+            f"The policy shrinks from {old_length:,} to {new_length:,} characters: {old_length - new_length:,} saved."
+        )
+    return (
+        f"The policy is already as short as fedtui can make it without changing its meaning: {old_length:,} characters."
+    )
 
 
 def _to_rules(statements: Sequence[Statement]) -> list[_Rule]:

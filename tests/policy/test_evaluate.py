@@ -130,8 +130,8 @@ def test_the_nearest_statement_says_which_conditions_failed_and_on_what():
     assert miss.condition_failed
     assert miss.reasons == (
         "The closest match is statement 2 (Office) of p, but a condition failed.",
-        'It needs aws:SourceIp IpAddress "203.0.113.0/24", and got "198.51.100.1".',
-        'It needs aws:SecureTransport Bool "true", and the key had no value.',
+        'The condition needs aws:SourceIp IpAddress "203.0.113.0/24", but the request has "198.51.100.1".',
+        'The condition needs aws:SecureTransport Bool "true", and the key had no value.',
     )
 
 

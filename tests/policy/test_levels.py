@@ -76,7 +76,7 @@ def test_an_action_that_is_named_is_allowed_and_not_reported_as_left_out():
 
 
 def test_a_level_with_nothing_left_says_why():
-    with pytest.raises(FedtuiError, match=r"allows nothing here.*DeleteBucket.*enter its name"):
+    with pytest.raises(FedtuiError, match=r"allows nothing on this resource.*DeleteBucket.*enter its name"):
         add_access("", "s3", "write", ["arn:aws:s3:::reports"])
 
 

@@ -202,8 +202,8 @@ def test_whatever_the_evaluator_allows_is_reported(statements):
 def test_there_is_one_finding_for_each_cause_and_it_names_an_action_or_two():
     found = lint(policy(allow("s3:Put*", BUCKET), allow("sqs:AddPermission", "*"), allow("iam:PassRole", "*")))
     assert [finding.message.partition(". ")[0] for finding in found] == [
-        "It can change who has access (s3:PutBucketPolicy, s3:PutBucketAcl, …)",
-        "It can pass a role to a service (iam:PassRole)",
+        "The credentials can change who has access (s3:PutBucketPolicy, s3:PutBucketAcl, …)",
+        "The credentials can pass a role to a service (iam:PassRole)",
     ]
 
 

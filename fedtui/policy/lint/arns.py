@@ -50,7 +50,7 @@ def find_arn_problem(resource: str) -> ArnProblem | None:
     if resource == "*" or "{{" in resource:
         return None
     if arn.is_short(resource):
-        return ArnProblem(f"The ARN is missing a field. Write all six: {arn.SHAPE}.")
+        return ArnProblem(f"The ARN is missing a field. Write all six fields: {arn.SHAPE}.")
     fields = arn.fields(resource)
     problem = _check_field_shapes(resource, fields) or _check_iam_resource_type(fields)
     if problem or not _catalogue_can_judge(fields):
@@ -68,7 +68,7 @@ def _check_field_shapes(resource: str, fields: list[str]) -> ArnProblem | None:
         message = f"The service in an ARN must be in lower case. Write {quoted(service.lower())}."
         return ArnProblem(message, corrected)
     if region and not may_be_region(region):
-        return ArnProblem(f"{quoted(region)} is not a region. Write one such as us-east-1, or *.")
+        return ArnProblem(f"{quoted(region)} is not a region. Write a region such as us-east-1, or *.")
     if account and not _ACCOUNT_SHAPE.fullmatch(account):
         return ArnProblem(f"{quoted(account)} is not an account ID. Write its 12 digits, or *.")
     return None
@@ -101,7 +101,7 @@ def _check_service(service: str) -> ArnProblem | None:
     if service in catalogue.services():
         return None
     suggestion, _ = suggest_spelling(service, catalogue.services())
-    advice = f"Did you mean {suggestion}?" if suggestion else "Check its spelling."
+    advice = f"Did you mean {suggestion}?" if suggestion else "Check the spelling."
     return ArnProblem(f"{quoted(service)} is not a known service. {advice}", from_catalogue=True)
 
 
@@ -126,7 +126,7 @@ def _check_forms(resource: str, fields: list[str]) -> ArnProblem | None:
         return _check_empty_fields(resource, fields, forms_with_path)
     known_paths = [arn.example_arn(form).split(":", _PATH)[_PATH] for form in known_forms]
     suggestion, _ = suggest_spelling(path, known_paths, likeness=_FORM_LIKENESS)
-    advice = f"The most similar form is {suggestion}." if suggestion else "Check its last field."
+    advice = f"The most similar form is {suggestion}." if suggestion else "Check the ARN's last field."
     return ArnProblem(f"No {service} ARN ends like {quoted(path)}. {advice}", from_catalogue=True)
 
 
@@ -143,7 +143,7 @@ def _check_empty_fields(resource: str, fields: list[str], forms: list[str]) -> A
         return ArnProblem(message, _with_empty_field(resource, position), from_catalogue=True)
     if position == _ACCOUNT and _PUBLISHED_BY_AWS.match(f"{service}:{fields[_PATH]}"):
         return None
-    message = f"The ARN's {name} is empty, but this kind of ARN always has one. Write it, or *."
+    message = f"The ARN's {name} is empty, but this kind of ARN always has one. Write the {name}, or *."
     return ArnProblem(message, from_catalogue=True)
 
 

@@ -115,7 +115,8 @@ class _ConditionRules:
             self.seen_operators_and_keys.add(operator_and_key)
             return None
         message = (
-            "Condition keys are not case-sensitive, so this key is here twice. Keep one, with its values in a list."
+            "Condition keys are not case-sensitive, so this key is here twice. "
+            "Keep one, and put all the values in a list."
         )
         return warning("condition-key-duplicate", condition.key, message)
 
@@ -157,7 +158,7 @@ class _ConditionRules:
             return None
         if self.required_keys & _VPC_KEYS:
             return None
-        message = "Anyone's VPC can have these addresses. Also require aws:SourceVpc or aws:SourceVpce."
+        message = "Anyone's VPC can have these IP addresses. Also require aws:SourceVpc or aws:SourceVpce."
         return warning("condition-too-loose", condition.key, message)
 
     def check_mfa(self, condition: Condition) -> Finding | None:
@@ -215,7 +216,7 @@ class _ConditionRules:
             return None
         node = condition.key
         message = (
-            f"{quoted(node.text)} is a list, and a request with several values never matches. "
+            f"{quoted(node.text)} can have several values, and then this condition never matches. "
             "Put ForAnyValue: or ForAllValues: before the operator."
         )
         if self.statement.allows:
@@ -247,8 +248,8 @@ class _ConditionRules:
         if statement.not_action or any(pattern.startswith("*") for pattern in patterns):
             if not statement.allows and key == "aws:resourcetag/":
                 message = (
-                    f"Many actions never have {quoted(node.text)}, so this Deny does not stop them. "
-                    "Use the tag in an Allow instead."
+                    f"Many actions never have the condition key {quoted(node.text)}, so this Deny "
+                    "does not stop them. Use the tag in an Allow instead."
                 )
                 yield warning("deny-never-applies", node, message)
             return
@@ -256,7 +257,7 @@ class _ConditionRules:
         if not without_key:
             return
         cause = f"{quoted(node.text)} is never set for {first_names(without_key)}"
-        advice = "Move it to a separate statement."
+        advice = "Move the action to a separate statement."
         if statement.allows:
             message = f"{cause}, so that action is not allowed here. {advice}"
             yield warning("key-never-set", node, message)

@@ -19,13 +19,13 @@ from fedtui.policy.wildcard import PatternIndex, has_wildcard
 
 # These causes come from the shape of a statement. Those for actions are in risky_actions/.
 _NAME_WHAT_IS_NEEDED = "Name the actions and resources that are needed."
-_EVERYTHING = Cause(TOO_BROAD, "It allows every action on every resource", _NAME_WHAT_IS_NEEDED)
+_EVERYTHING = Cause(TOO_BROAD, "The policy allows every action on every resource", _NAME_WHAT_IS_NEEDED)
 _NEARLY_EVERYTHING = Cause(
     TOO_BROAD,
-    "It allows every action on every resource, and its condition limits very little",
+    "The policy allows every action on every resource, and its condition limits very little",
     _NAME_WHAT_IS_NEEDED,
 )
-_WHOLE_SERVICE = Cause(TOO_BROAD, "It allows a whole service on every resource", _NAME_WHAT_IS_NEEDED)
+_WHOLE_SERVICE = Cause(TOO_BROAD, "The policy allows a whole service on every resource", _NAME_WHAT_IS_NEEDED)
 _NOT_ACTION = Cause(
     TOO_BROAD,
     "Allow with NotAction grants every other action, even future ones",

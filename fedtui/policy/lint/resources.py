@@ -70,7 +70,9 @@ class _ResourceRules:
 
     def check_double_slash(self, node: Node) -> Iterator[Finding]:
         if _is_s3_arn(node.text) and "//" in node.text:
-            message = f"{quoted(node.text)} contains //, so it matches only keys that contain //. Remove one slash."
+            message = (
+                f"{quoted(node.text)} contains //, so it matches only object keys that contain //. Remove one slash."
+            )
             yield self._worded_for_effect(warning("double-slash", node, message))
 
     def check_placeholder(self, node: Node) -> Iterator[Finding]:
@@ -121,7 +123,8 @@ class _ResourceRules:
         if written == partition or written not in arn.PARTITIONS:
             return
         message = (
-            f"The issuer is in the partition {partition}, so this ARN matches nothing. Begin it with arn:{partition}:"
+            f"The issuer is in the partition {partition}, so this ARN matches nothing. "
+            f"Begin the ARN with arn:{partition}:"
         )
         fix = None
         if "\\" not in node.raw:  # With a JSON escape, the offsets in the text would be different.

@@ -48,7 +48,8 @@ def _check_inline(policy: Policy, denies: DenyStatements, principal: Principal) 
         action = action_allowing_everything(statement)
         if action:
             message = (
-                "This allows every action on every resource: all of the issuer's permissions. Name what is needed."
+                "This statement allows every action on every resource: all of the issuer's "
+                "permissions. Name what is needed."
             )
             findings.append(warning(ALLOWS_EVERYTHING.code, action, message))
     if findings:
@@ -71,7 +72,7 @@ def _managed_messages(
         title += ", based on its name"
         text = policy_guessed_from_name(policy_arn)
         if not text and name_suggests_wide_access(policy_arn):
-            summary = "It gives wide permissions for a whole service or more."
+            summary = "The policy gives wide permissions for a whole service or more."
             return {TOO_BROAD: f"{title}: {summary} {_MANAGED_ADVICE}"}
     by_cause = _group_by_cause(_exposures_in_text(text, denies, principal))
     messages = {}

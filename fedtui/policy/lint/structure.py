@@ -42,5 +42,5 @@ def check_sid(statement: Statement) -> Iterator[Finding]:
     node = statement.node.get("Sid")
     cleaned = _NOT_LETTER_OR_DIGIT.sub("", statement.sid)
     if node and cleaned != statement.sid:
-        message = "AWS may refuse a Sid with characters other than A-Z, a-z and 0-9. Remove the others."
+        message = "AWS may refuse a Sid with characters other than A-Z, a-z and 0-9. Remove the other characters."
         yield warning("sid-character", node, message, replace_text_fix(node, cleaned))

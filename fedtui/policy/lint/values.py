@@ -131,7 +131,7 @@ def _check_format(condition: Condition, value: Node) -> Finding | None:
     if not text or has_wildcard(text) or has_variable:
         return None
     if key in _REGION_KEYS and not may_be_region(text):
-        message = f"{quoted(text)} is not a region. Write one such as us-east-1."
+        message = f"{quoted(text)} is not a region. Write a region such as us-east-1."
         return warning("value-never-matches", value, message)
     expected = _FORMATS_BY_KEY.get(key)
     if expected and not expected.pattern.fullmatch(text):

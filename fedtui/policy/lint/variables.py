@@ -93,7 +93,7 @@ def _check_holder_has_values(place: _Place, tag_keys: set[str], principal: Princ
         elif key.startswith(_PRINCIPAL_TAG):
             tag = variable.key.partition("/")[2]
             if tag.lower() not in tag_keys:
-                message = f"The request has no tag {quoted(tag)}. Add it, unless the issuer has that tag."
+                message = f"The request has no tag {quoted(tag)}. Add the tag, unless the issuer has that tag."
                 yield warning("tag-not-set", place.node, message)
 
 
@@ -114,7 +114,7 @@ def _find_problem(place: _Place, services: frozenset[str]) -> str | None:
         return "A policy variable works only with String and Arn operators. Write the value itself."
     has_template_variable = "{{" in text  # Its braces would hide the end of a policy variable.
     if "${" in arn.VARIABLE.sub("", text) and not has_template_variable:
-        return "A ${ is not closed. Add the }."
+        return "A policy variable begins with ${ but is not closed. Add the }."
     for variable in _variables_in(text):
         problem = _syntax_problem(variable) or _key_problem(variable.key, services)
         if problem:
@@ -124,12 +124,12 @@ def _find_problem(place: _Place, services: frozenset[str]) -> str | None:
 
 def _syntax_problem(variable: _Variable) -> str | None:
     if not variable.key:
-        return "The variable is empty. Put a key in it, such as ${aws:userid}."
+        return "The policy variable is empty. Put a condition key in it, such as ${aws:userid}."
     if variable.default is not None and not _IN_SINGLE_QUOTES.fullmatch(variable.default):
-        return "A variable's default value must be in single quotes. Write ${KEY, 'default'}."
+        return "A policy variable's default value must be in single quotes. Write ${KEY, 'default'}."
     before_tag = variable.key.partition("/")[0]  # The name of a tag may contain spaces.
     if " " in before_tag:
-        return f"The variable {quoted(variable.key)} contains a space. Remove the space."
+        return f"The policy variable {quoted(variable.key)} contains a space. Remove the space."
     return None
 
 
@@ -137,13 +137,16 @@ def _key_problem(key: str, services: frozenset[str]) -> str | None:
     if key in _ESCAPED_CHARACTERS:
         return None
     if ":" not in key:
-        return f"{quoted(key)} is not a condition key, so it never has a value. Replace it with a real name."
+        return (
+            f"{quoted(key)} is not a condition key, so this policy variable never has a value. "
+            "Replace it with a real name."
+        )
     # An identity provider's keys begin with its host name, and no catalogue can list those.
     is_provider_key = "." in key.partition(":")[0]
     if not is_provider_key and not is_known_key(key, services):
         suggestion, _ = nearest_key(key, services)
-        return f"The variable {quoted(key)} is not a known key. {spelling_advice(suggestion)}"
+        return f"The policy variable {quoted(key)} is not a known condition key. {spelling_advice(suggestion)}"
     key_type = catalogue.key_type(key)
     if key_type and key_type.is_list:
-        return f"{quoted(key)} has several values, so it cannot be a variable. Test it in a Condition."
+        return f"{quoted(key)} has several values, so it cannot be a policy variable. Test it in a Condition."
     return None

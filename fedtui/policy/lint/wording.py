@@ -18,22 +18,24 @@ def warning(code: str, node: Node, message: str, fix: Fix | None = None) -> Find
 
 def denies_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
     """Return the warning for a part of a Deny that can match no real request."""
-    return warning("deny-never-applies", node, f"This denies nothing. {reason}", fix)
+    return warning("deny-never-applies", node, f"This part of the Deny denies nothing. {reason}", fix)
 
 
 def excludes_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
     """Return the warning for an entry of NotAction or NotResource that can match no real request."""
-    return warning("deny-never-applies", node, f"This excludes nothing. {reason}", fix)
+    return warning("deny-never-applies", node, f"This entry excludes nothing. {reason}", fix)
 
 
 def as_denies_nothing(finding: Finding) -> Finding:
     """Return a warning about a part of a Deny as deny-never-applies, with the same place and fix."""
-    return replace(finding, code="deny-never-applies", message=f"This denies nothing. {finding.message}")
+    return replace(
+        finding, code="deny-never-applies", message=f"This part of the Deny denies nothing. {finding.message}"
+    )
 
 
 def as_excludes_nothing(finding: Finding) -> Finding:
     """Return a warning about an entry of NotResource as deny-never-applies, with the same place and fix."""
-    return replace(finding, code="deny-never-applies", message=f"This excludes nothing. {finding.message}")
+    return replace(finding, code="deny-never-applies", message=f"This entry excludes nothing. {finding.message}")
 
 
 def no_username(node: Node, principal: Principal) -> Finding:
@@ -46,7 +48,7 @@ def spelling_advice(suggestion: str | None) -> str:
     """Return a sentence that says what to do about a name that the catalogue does not have."""
     if suggestion:
         return f"Did you mean {suggestion}?"
-    return "Check its spelling. It may be newer than fedtui's copy of AWS's list."
+    return "Check the spelling. The name may be newer than fedtui's copy of AWS's list."
 
 
 def first_names(names: Iterable[str]) -> str:

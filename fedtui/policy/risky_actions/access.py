@@ -37,18 +37,18 @@ def _changes_iam(action: Action) -> bool:
 # this cause reports it.
 _PASSES_ROLE = Cause(
     OUTLIVES_TOKEN,
-    "It can pass a role to a service",
+    "The credentials can pass a role to a service",
     actions="iam:PassRole",
 )
 _ASSUMES_ROLE = Cause(
     OUTLIVES_TOKEN,
-    "It can assume a role that this policy does not limit",
+    "The credentials can assume a role that this policy does not limit",
     actions="sts:AssumeRole sts:AssumeRoot",
 )
 # These make a key, a password or a membership, or make a role or a provider trust the holder.
 CHANGES_IAM = Cause(
     OUTLIVES_TOKEN,
-    "It can change IAM",
+    "The credentials can change IAM",
     actions="""
         iam:CreateAccessKey iam:AttachUserPolicy iam:PutUserPolicy iam:UpdateAssumeRolePolicy
         iam:CreateLoginProfile iam:UpdateLoginProfile iam:UpdateAccessKey iam:AddUserToGroup
@@ -65,7 +65,7 @@ CHANGES_IAM = Cause(
 # to accounts and clusters, then the users, groups and trusts of single services.
 _CHANGES_ACCESS = Cause(
     OUTLIVES_TOKEN,
-    "It can change who has access",
+    "The credentials can change who has access",
     actions="""
         s3:PutBucketPolicy s3:PutBucketAcl s3:PutObjectAcl kms:PutKeyPolicy kms:CreateGrant
         lambda:AddPermission sqs:AddPermission sns:AddPermission ecr:SetRepositoryPolicy
@@ -96,7 +96,7 @@ _CHANGES_ACCESS = Cause(
 # can set a layer, user data, a build's commands or a template.
 _RUNS_CODE = Cause(
     OUTLIVES_TOKEN,
-    "It can run code as another identity",
+    "The credentials can run code as another identity",
     actions="""
         lambda:UpdateFunctionCode lambda:UpdateFunctionConfiguration ssm:SendCommand
         ssm:StartSession ssm:CreateAssociation ssm:UpdateAssociation ssm:StartAutomationExecution
@@ -115,7 +115,7 @@ _RUNS_CODE = Cause(
 # user can change the password, the SSH key, or the address to which a new password is sent.
 _SETS_KEY = Cause(
     OUTLIVES_TOKEN,
-    "It can add a user, or set a key or password",
+    "The credentials can add a user, or set an access key or password",
     actions="""
         rds:ModifyDBInstance rds:ModifyDBCluster rds:ModifyTenantDatabase redshift:ModifyCluster
         redshift-serverless:UpdateNamespace docdb-elastic:UpdateCluster
@@ -142,7 +142,7 @@ _SETS_KEY = Cause(
 # Whoever controls an account's email address or telephone number can recover its root user.
 _HANDS_OVER = Cause(
     OUTLIVES_TOKEN,
-    "It can give a domain, an address or the account to someone else",
+    "The credentials can give a domain, an IP address or the account to someone else",
     actions="""
         route53domains:TransferDomainToAnotherAwsAccount route53domains:DisableDomainTransferLock
         route53domains:RetrieveDomainAuthCode route53domains:UpdateDomainNameservers

@@ -45,7 +45,7 @@ def _changes_logging(action: Action) -> bool:
 # is recorded, suppress findings, or take the account away from its organization's trail.
 _STOPS_AUDIT = Cause(
     HIDES_TRACKS,
-    "It can turn off or weaken audit logs or threat detection",
+    "The credentials can turn off or weaken audit logs or threat detection",
     actions="""
         cloudtrail:StopLogging cloudtrail:DeleteTrail cloudtrail:UpdateTrail
         cloudtrail:PutEventSelectors cloudtrail:PutInsightSelectors cloudtrail:PutEventConfiguration
@@ -87,7 +87,7 @@ _STOPS_AUDIT = Cause(
 # Whoever manages one named resource is expected to manage its logging too.
 _STOPS_ACCESS_LOGS = Cause(
     HIDES_TRACKS,
-    "It can turn off the access logs of every resource that matches a wildcard",
+    "The credentials can turn off the access logs of every resource that matches a wildcard",
     advice="Name each resource in full, or remove the action.",
     actions="""
         s3:PutBucketLogging wafv2:DeleteLoggingConfiguration wafv2:PutLoggingConfiguration
@@ -102,7 +102,7 @@ _STOPS_ACCESS_LOGS = Cause(
 # Most log groups hold an application's logs. Only "every log group" is sure to include audit logs.
 _ERASES_LOGS = Cause(
     HIDES_TRACKS,
-    "It can erase or cut off every log group, including any that holds audit logs",
+    "The credentials can erase or stop forwarding every log group, including any that contains audit logs",
     advice="Name the log groups that are needed.",
     actions="""
         logs:DeleteLogGroup logs:DeleteLogStream logs:PutRetentionPolicy logs:DeleteSubscriptionFilter

@@ -56,8 +56,8 @@ def _deletes_resource(action: Action) -> bool:
 # backups, then what serves traffic. Without its key, encrypted data is lost.
 _DELETES = Cause(
     DESTROYS,
-    "It can delete resources that hold data or serve traffic, or their backups",
-    advice="Remove it, or name both the action and the resource in full.",
+    "The credentials can delete resources that store data or serve traffic, or their backups",
+    advice="Remove the action, or name both the action and the resource in full.",
     actions="""
         s3:DeleteBucket dynamodb:DeleteTable rds:DeleteDBInstance rds:DeleteDBCluster
         ec2:TerminateInstances ec2:DeleteVolume ec2:DeleteSnapshot kms:ScheduleKeyDeletion

@@ -12,7 +12,7 @@ class RiskKind:
     """A kind of risk. It has a finding code of its own."""
 
     code: str
-    ability: str  # What such an action can do. It completes "It can…".
+    ability: str  # What such an action can do. It completes "actions that can…".
     consequence: str = ""  # A sentence that follows the cause in every message of this kind.
     reports_each_cause: bool = False  # If false, a policy gets one finding of this kind at most.
 
@@ -21,7 +21,7 @@ ALLOWS_EVERYTHING = RiskKind("allows-everything", "do everything")
 OUTLIVES_TOKEN = RiskKind(
     "outlives-token",
     "give access that lasts longer than the token",
-    consequence="That can last longer than the token.",
+    consequence="That access can last longer than the token.",
     reports_each_cause=True,
 )
 DESTROYS = RiskKind("destroys", "delete resources or their backups")
@@ -62,7 +62,7 @@ class Cause:
 
     kind: RiskKind
     summary: str  # The start of the message. It has no full stop, because action names follow.
-    advice: str = "Remove it unless it is needed."
+    advice: str = "Remove the action unless it is needed."
     actions: str = ""  # Separated by white space, best known first: messages use this order.
     recognises: Callable[[Action], bool] | None = None  # Finds more actions, in any service, by their names.
     risky_on: RiskyOn = RiskyOn.ANY_RESOURCE

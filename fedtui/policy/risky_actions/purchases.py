@@ -15,7 +15,7 @@ def _is_purchase(action: Action) -> bool:
 # remove, so that the storage must be paid for until they expire.
 _PURCHASES = Cause(
     SPENDS,
-    "It can make a purchase or a commitment that lasts longer than the token",
+    "The credentials can make a purchase or a commitment that lasts longer than the token",
     actions="""
         ec2:PurchaseReservedInstancesOffering savingsplans:CreateSavingsPlan
         rds:PurchaseReservedDBInstancesOffering ec2:PurchaseHostReservation ec2:PurchaseCapacityBlock

@@ -4,7 +4,7 @@ from fedtui.policy.risky_actions.kinds import READS_ALL_DATA, READS_SECRETS, Cau
 
 _READS_SECRET_VALUES = Cause(
     READS_SECRETS,
-    "It can read every secret that matches a wildcard",
+    "The credentials can read every secret that matches a wildcard",
     advice="Name each secret in full.",
     actions="""
         secretsmanager:GetSecretValue ssm:GetParameter ssm:GetParameters ssm:GetParametersByPath
@@ -21,7 +21,7 @@ _READS_SECRET_VALUES = Cause(
 # access grant already gives. A CodePipeline job comes with credentials for its artifacts.
 _GETS_CREDENTIALS = Cause(
     READS_SECRETS,
-    "It can get credentials for every resource that matches a wildcard",
+    "The credentials can get credentials for every resource that matches a wildcard",
     advice="Name each resource in full, or remove the action.",
     actions="""
         redshift:GetClusterCredentials redshift:GetClusterCredentialsWithIAM
@@ -43,7 +43,7 @@ _GETS_CREDENTIALS = Cause(
 # actions that begin with Get read settings.
 _READS_STORED_DATA = Cause(
     READS_ALL_DATA,
-    "It can read all data that a service stores",
+    "The credentials can read all data that a service stores",
     advice="Name the resources that are needed.",
     actions="""
         s3:GetObject s3:GetObjectVersion s3:GetObjectVersionForReplication s3express:CreateSession
