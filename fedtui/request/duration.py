@@ -54,7 +54,7 @@ def parse_duration(text: str) -> int:
     if not match or not any(match.groups()):
         raise FedtuiError(
             f"{quoted(text)} is not a duration.",
-            "Write 15m, 1h30m, 2 hours or 900.",
+            "Write a duration such as 15m, 1h30m, 2 hours or 900 (seconds).",
             field=Field.DURATION,
         )
     amounts = match.groupdict(default="0")

@@ -180,7 +180,7 @@ def _require_object(value: object, allowed_keys: tuple[str, ...], subject: str) 
         raise FedtuiError(f"{subject} must be a JSON object with {', '.join(allowed_keys)}.")
     for key in value:
         if key not in allowed_keys:
-            raise FedtuiError(f"Unknown key {quoted(key)}.", suggest(key, allowed_keys))
+            raise FedtuiError(f"The request's JSON has an unknown key {quoted(key)}.", suggest(key, allowed_keys))
     return value
 
 
@@ -190,5 +190,5 @@ def _read_text(members: Mapping[str, object], key: str) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | int):
-        raise FedtuiError(f"{key} must be a string or a whole number.", "Correct it, or leave it out.")
+        raise FedtuiError(f"{key} must be a string or a whole number.", "Correct the value, or leave it out.")
     return str(value)

@@ -88,8 +88,8 @@ def check_listed(
             message = f"The AWS managed policy {name} has a path. Write {prefix}/job-function/{name}"
             yield warning("arn-unknown", Field.POLICY_ARNS, message, row)
         elif listed and should_be_listed:
-            next_step = suggest_arn(arn, listed) or "Check its name and path."
-            message = f"The account's list has no such policy. {next_step}"
+            next_step = suggest_arn(arn, listed) or "Check the policy's name and path."
+            message = f"The account's list of managed policies has no such policy. {next_step}"
             yield warning("arn-unknown", Field.POLICY_ARNS, message, row)
 
 

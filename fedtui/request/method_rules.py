@@ -74,10 +74,10 @@ def _check_tags_and_arns_supported(request: Request) -> Iterator[Finding]:
     if request.method.carries_tags_and_arns:
         return
     if request.policy_arns:
-        message = "A scoped token cannot have managed policies. Use a role, or remove them."
+        message = "A scoped token cannot have managed policies. Use a role, or remove the managed policies."
         yield error("not-carried", Field.POLICY_ARNS, message, 0)
     if request.tags:
-        message = "A scoped token cannot have tags. Use a role, or remove them."
+        message = "A scoped token cannot have tags. Use a role, or remove the tags."
         yield error("not-carried", Field.TAGS, message, 0)
 
 
@@ -89,7 +89,7 @@ def _check_role_fields_supported(request: Request) -> Iterator[Finding]:
             yield error("role-missing", Field.ROLE, "The role method needs a role. Add the role's ARN.")
         return
     if request.role:
-        message = f"{method.operation} takes no role. Remove it, or use the role method."
+        message = f"{method.operation} takes no role. Remove the role, or use the role method."
         yield error("not-carried", Field.ROLE, message)
     for option in _ROLE_OPTIONS:
         if getattr(request, option.attribute):
@@ -137,7 +137,7 @@ def _check_role_arn(request: Request, issuer: Issuer | None) -> Iterator[Finding
         message = f"The issuer is in partition {issuer.partition}. Begin the ARN with arn:{issuer.partition}:"
         yield error("role-format", Field.ROLE, message)
     elif issuer and issuer.is_root and not passes_through_profile_role(request, issuer):
-        message = "The root user cannot assume a role. Issue as an IAM user."
+        message = "The root user cannot assume a role. Use an IAM user as the issuer."
         yield error("method-issuer", Field.ROLE, message)
 
 

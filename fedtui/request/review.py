@@ -87,7 +87,10 @@ def review(
     # Do not blame the request for the samples.
     findings = _drop_findings_about_samples(findings, template, samples)
     if samples and not all_needed:
-        message = f"Checked without values for: {', '.join(samples)}. The size depends on them."
+        message = (
+            f"These variables have no value yet: {', '.join(samples)}. "
+            "The size of the policy and the token depends on their values."
+        )
         findings.append(info("variable-unset", Field.VARIABLES, message))
 
     return Review(

@@ -12,10 +12,10 @@ from fedtui.request.issuer import Issuer
 from fedtui.request.method import CHAINED_SECONDS, FEDERATION, ROLE, SCOPED, Method
 
 # Why a token is shorter than the request asked for.
-WHY_SESSION_ENDS = "that is what is left of your session"
-WHY_CHAINED = "AWS allows no more when one role assumes another"
+WHY_SESSION_ENDS = "your own session expires then"
+WHY_CHAINED = "AWS does not allow a longer session when one role assumes another"
 WHY_ROLE_MAXIMUM = "the role does not allow a longer session"
-_WHY_NO_ROLE_ALLOWS = "no role allows more"
+_WHY_NO_ROLE_ALLOWS = "no role allows a longer session"
 _WHY_MFA = "the role may refuse a longer session, which would waste your MFA code. Enter a duration to ask for more"
 
 _SLACK_SECONDS = 30  # The issuer's session keeps running down between the review and AWS's answer.
@@ -106,7 +106,7 @@ def shorten_duration(request: Request, issuer: Issuer | None, limits: Limits) ->
     if seconds > _ROUND_ABOVE_SECONDS:
         seconds -= seconds % 60
     duration = format_duration(seconds)
-    message = f"It will last {duration}, not {format_duration(wanted)}: {maximum.reason}."
+    message = f"The token will last {duration}, not {format_duration(wanted)}: {maximum.reason}."
     return replace(request, duration=duration), [info("duration-shortened", Field.DURATION, message)]
 
 

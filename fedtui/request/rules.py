@@ -54,7 +54,7 @@ def check_name(name: str, method: Method) -> Iterator[Finding]:
         yield error("name-character", Field.NAME, message)
     elif not _SHORTEST_NAME <= len(name) <= method.longest_name:
         length = counted(len(name), "character")
-        message = f"The name has {length}. Use {_SHORTEST_NAME} to {method.longest_name}."
+        message = f"The name has {length}. Use {_SHORTEST_NAME} to {method.longest_name} characters."
         yield error("name-length", Field.NAME, message)
 
 
@@ -73,10 +73,10 @@ def check_duration(request: Request, issuer: Issuer | None) -> Iterator[Finding]
         yield error("duration-range", Field.DURATION, _missing_unit_message(seconds, shortest))
     elif not shortest <= seconds <= LONGEST:
         allowed = f"{format_duration(shortest)} to {format_duration(LONGEST)}"
-        message = f"{format_duration(seconds)} is out of range. Use {allowed}."
+        message = f"The duration {format_duration(seconds)} is out of range. Use {allowed}."
         yield error("duration-range", Field.DURATION, message)
     elif issuer and issuer.is_root and seconds > LONGEST_FOR_ROOT:
-        message = "The root user gets one hour at most. Ask for 1h, or issue as an IAM user."
+        message = "Tokens from the root user last one hour at most. Ask for 1h, or use an IAM user as the issuer."
         yield warning("duration-root", Field.DURATION, message)
 
 
@@ -105,7 +105,7 @@ def check_arns(arns: tuple[str, ...], issuer: Issuer | None, account: str, liste
             next_step = suggest_arn(arn, listed) or usual_forms
             yield error("arn-format", field, f"{quoted(arn)} is not a managed policy's ARN. {next_step}", row)
         elif arn in arns[:row]:
-            message = f"This is the same as ARN {arns.index(arn) + 1}. Remove one."
+            message = f"This managed policy is the same as ARN {arns.index(arn) + 1}. Remove one."
             yield error("arn-duplicate", field, message, row)
         elif issuer and match["partition"] != issuer.partition:
             partition = issuer.partition
@@ -128,7 +128,7 @@ def check_tags(tags: tuple[Tag, ...]) -> Iterator[Finding]:
         first_row = first_rows.setdefault(tag.key.lower(), row)
         yield from _check_tag_key(tag.key, row, first_row)
         if len(tag.value) > _LONGEST_TAG_VALUE:
-            message = f"The value has {len(tag.value)} characters. Use at most {_LONGEST_TAG_VALUE}."
+            message = f"The tag's value has {len(tag.value)} characters. Use at most {_LONGEST_TAG_VALUE}."
             yield error("tag-value-length", Field.TAGS, message, row)
         yield from _check_tag_characters("tag-key-character", "key", tag.key, row)
         yield from _check_tag_characters("tag-value-character", "value", tag.value, row)
@@ -136,10 +136,10 @@ def check_tags(tags: tuple[Tag, ...]) -> Iterator[Finding]:
 
 def _check_tag_key(key: str, row: int, first_row: int) -> Iterator[Finding]:
     if not 1 <= len(key) <= _LONGEST_TAG_KEY:
-        message = f"The key has {len(key)} characters. Use 1 to {_LONGEST_TAG_KEY}."
+        message = f"The tag's key has {len(key)} characters. Use 1 to {_LONGEST_TAG_KEY}."
         yield error("tag-key-length", Field.TAGS, message, row)
     elif key.lower().startswith("aws:"):
-        message = "Keys that begin with aws: are reserved. Choose another."
+        message = "Tag keys that begin with aws: are reserved. Choose another key."
         yield error("tag-reserved", Field.TAGS, message, row)
     elif row != first_row:
         message = f"{quoted(key)} repeats the key of tag {first_row + 1}; AWS ignores case. Remove one."
@@ -188,14 +188,17 @@ def check_size(request: Request, size: Size) -> Iterator[Finding]:
     parts = dict(size.parts)
     if size.percent >= NEARLY_FULL and PADDING not in parts:
         largest = Field.TAGS if parts.get("tags", 0) >= parts.get("policy", 0) else Field.POLICY
-        message = f"The token would be about {size.percent} % of its limit, so AWS may refuse. Shorten the {largest}."
+        message = (
+            f"The token would be about {size.percent} % of its size limit, so AWS may refuse the "
+            f"request. Shorten the {largest}."
+        )
         yield warning("packed-size", largest, message)
 
     # Where a request without a policy would grant something, `method_rules` reports an error.
     if not size.characters and not request.method.without_policy:
         message = (
-            "With no policy and no managed policy the credentials could do nothing, "
-            "unless a resource policy names them. Add one."
+            "With no policy and no managed policy, the credentials could do nothing, unless a "
+            "resource policy names them. Add a policy."
         )
         yield warning("no-policy", Field.POLICY, message)
 
@@ -203,7 +206,9 @@ def check_size(request: Request, size: Size) -> Iterator[Finding]:
 def check_issuer(issuer: Issuer) -> Iterator[Finding]:
     """Report the root user, a wrong clock, and a region that was not set."""
     if issuer.is_root:
-        message = "These are the root user's keys: tokens last one hour at most and cannot be revoked. Use an IAM user."
+        message = (
+            "The issuer is the root user, whose tokens last one hour at most and cannot be revoked. Use an IAM user."
+        )
         yield warning("issuer-root", Field.ISSUER, message)
     if abs(issuer.skew) >= _NOTABLE_CLOCK_SKEW:
         difference = format_duration(round(abs(issuer.skew).total_seconds()))
@@ -214,5 +219,5 @@ def check_issuer(issuer: Issuer) -> Iterator[Finding]:
         )
         yield warning("clock-skew", Field.ISSUER, message)
     if issuer.region_assumed:
-        message = f"No region is set, so {issuer.region} is used. Choose one if that is wrong."
+        message = f"No region is set, so {issuer.region} is used. If that is wrong, choose a region."
         yield info("region-assumed", Field.ISSUER, message)

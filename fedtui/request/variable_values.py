@@ -39,7 +39,7 @@ _CLOSING_QUOTES = "\"'”’`"
 # By IP version: nobody's own network has a prefix as short as this.
 _HUGE_NETWORK_PREFIX = {4: 7, 6: 15}
 
-_NOT_A_REGION = "is not a region, such as eu-west-1."
+_NOT_A_REGION = "is not a region. Use a region such as eu-west-1."
 _WHOLE_ADDRESS = "is a whole address, but the template needs only a part of one. Use the name alone."
 
 

@@ -17,7 +17,7 @@ _SPECIAL_IN_POLICY = ("*", "?", "${")
 # One of IAM's policy variables, ${…}, which may have {{placeholders}} inside it.
 _POLICY_VARIABLE = re.compile(r'\$\{(?:\{\{[^{}]*\}\}|[^{}"])*+\}')
 _CONDITION_KEY_DEPTH = 4  # Statement, Condition, the operator, the key.
-_HOW_TO_ALLOW = "If you mean it, set wildcards = true for this variable in the template."
+_HOW_TO_ALLOW = "If you want this value, set wildcards = true for this variable in the template."
 
 
 def clean_values(template: Template, values: Mapping[str, str]) -> dict[str, str]:
@@ -57,13 +57,15 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
             if all_needed:
                 yield _missing_value_error(name, variable)
         elif variable.choices and cleaned[name] not in variable.choices:
-            message = f"{name} cannot be {quoted(typed[name])}. Choose from: {', '.join(variable.choices)}."
+            message = (
+                f"The variable {name} cannot be {quoted(typed[name])}. Choose from: {', '.join(variable.choices)}."
+            )
             yield error("variable-choice", Field.VARIABLES, message)
         elif name in affect_access and not variable.wildcards:
             problem = _value_problem(cleaned[name], variable, positions.get(name, ()), cleaned)
             if problem:
                 shown = quoted(typed[name]) if typed[name] else "empty"
-                yield _widens_error(f"{name} is {shown}, which {problem}")
+                yield _widens_error(f"The variable {name} is {shown}, which {problem}")
     yield from _check_no_policy_variable_is_formed(template, cleaned)
 
 
@@ -71,7 +73,8 @@ def _check_unknown_names(template: Template, values: Mapping[str, str]) -> Itera
     variables = template.variables
     for name in values:
         if name not in variables and name not in template.declared:
-            message = f"There is no variable {quoted(name)}. {suggest(name, variables)}"
+            advice = suggest(name, variables) if variables else "The request has no variables."
+            message = f"There is no variable {quoted(name)}. {advice}"
             yield error("variable-unknown", Field.VARIABLES, message)
 
 
@@ -116,7 +119,8 @@ def _check_no_policy_variable_is_formed(template: Template, values: Mapping[str,
         after = fill_policy(policy[placeholder.end() :], values)
         if before[-1:] + value[0] == "${" or value[-1] + after[:1] == "${":
             yield _widens_error(
-                f"{name} and the text beside it make ${{, which would widen the policy. Use an exact value."
+                f"The variable {name} and the text beside it make "
+                "${, which starts a policy variable and would widen the policy. Use an exact value."
             )
 
 
@@ -147,8 +151,8 @@ def _check_choices_are_listed(template: Template) -> Iterator[Finding]:
     for name in variable_names(*texts):
         if not template.variable(name).choices:
             message = (
-                f"{name} is used in an effect, action, key, ${{…}} or managed policy ARN. "
-                "List the choices for this variable in the template."
+                f"The variable {name} is used in an effect, action, JSON key, ${{…}} or managed "
+                "policy ARN. List the choices for this variable in the template."
             )
             yield error("variable-needs-choices", Field.VARIABLES, message)
 

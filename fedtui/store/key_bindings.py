@@ -38,7 +38,7 @@ def read_keys(table: Table) -> tuple[dict[str, str], tuple[str, ...]]:
         bindings[action] = ",".join([default, *keys] if keeps_default else keys)
     if not doubts:
         return bindings, ()
-    warning = f"{table.path}: most terminals cannot send the key {', '.join(doubts)}. Choose another key under [keys]."
+    warning = f"{table.path}: most terminals cannot send {', '.join(doubts)}. Choose another key under [keys]."
     return bindings, (warning,)
 
 

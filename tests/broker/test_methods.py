@@ -122,7 +122,7 @@ def test_temporary_credentials_from_anywhere_are_scoped(cli, aws, profiles, home
             threading.Thread(target=server.handle_request, daemon=True).start()
         issued = cli("issue", *STARTER)
     assert (issued.status, SECRET in issued.out, OWN_SECRET in issued.out + issued.err) == (0, True, False)
-    assert (issuing(aws)[-1]["Action"], "acts as you" in issued.err, "left of your session" in issued.err) == (
+    assert (issuing(aws)[-1]["Action"], "acts as you" in issued.err, "your own session expires" in issued.err) == (
         SCOPED_CALL,
         True,
         True,
@@ -175,7 +175,7 @@ def test_each_method_has_its_own_rules_for_a_name_and_a_duration(cli, aws, issue
 def test_a_2_h_starter_works_from_a_session_with_50_minutes_left(cli, aws, issuers):
     aws.sso_seconds = 3000
     issued = cli("issue", *STARTER, "--profile", "sso", "--strict")
-    assert (issued.status, "It will last 49m, not 2h" in issued.err, durations(aws)) == (0, True, [2940])
+    assert (issued.status, "The token will last 49m, not 2h" in issued.err, durations(aws)) == (0, True, [2940])
 
 
 def test_one_role_from_another_is_asked_for_an_hour(cli, aws, issuers):
@@ -188,7 +188,7 @@ def test_one_role_from_another_is_asked_for_an_hour(cli, aws, issuers):
 def test_a_role_s_maximum_is_found_said_and_remembered(cli, aws, issuers):
     aws.longest_role_session, words = 4 * 3600, ["issue", *REQUEST, "--profile", "role", "--duration", "36h"]
     assert "The token lasts 4h" in cli(*words).err
-    assert "It will last 4h" in cli(*words).err
+    assert "The token will last 4h" in cli(*words).err
     assert [each // 3600 for each in durations(aws)] == [12, 8, 4, 4]
 
 
