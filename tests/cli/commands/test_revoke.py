@@ -221,6 +221,9 @@ def test_with_no_ledger_the_issuer_is_given_by_its_arn(cli, account, issue, home
     assert cli(*words).failed_with("--issuer ISSUER_ARN")
     assert cli(*words, "--issuer", account.name).failed_with("not an IAM")
     assert (cli(*words, "--issuer", arn(account)).status, account.reads(token)) == (0, False)
+    preview = cli(*words, "--issuer", arn(account), "--lift", "--dry-run").out
+    assert "other revoked tokens may" in preview
+    assert "0 revoked" not in preview
 
 
 @pytest.mark.parametrize("who", ["audit", "--all"])
