@@ -29,7 +29,7 @@ async def test_active_rows_come_first_and_an_old_one_can_be_filtered_and_loaded(
         await user.type("old149")
         await user.sees("ASIAOLD149", "Not kept", "s3 read")
         await user.press("enter", "c")
-        await user.is_told("has none for this row")
+        await user.is_told("no longer has the secret")
         await user.press("enter")
         await user.back()
         assert (user.request.name, user.request.duration) == ("old149", "2h")

@@ -103,7 +103,7 @@ async def test_the_copied_stanza_works(aws, profiles, home):
     save_template(home, "mine", template_text(document=WITH_VARIABLE))
     async with console("--template", "mine", "--var", "dir=it's here", "--profile", "broker") as user:
         await user.command("self-renew")
-        await user.is_told("Paste it into")
+        await user.is_told("Paste the profile into")
         stanza = configparser.RawConfigParser()
         stanza.read_string(user.app.clipboard)
     assert run(*shlex.split(stanza["profile mine"]["credential_process"])).json["SecretAccessKey"] == SECRET
@@ -113,7 +113,7 @@ async def test_the_copied_stanza_works(aws, profiles, home):
 async def test_no_stanza_names_a_profile_that_is_not_the_issuer(aws):
     async with console("--template", "account-read-only") as user:
         await user.command("self-renew")
-        await user.is_told("keys are in the environment")
+        await user.is_told("keys are in environment variables")
         assert user.app.clipboard == ""
 
 

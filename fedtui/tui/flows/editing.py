@@ -84,7 +84,7 @@ async def shrink(app: FedtuiApp) -> None:
     if len(shorter) >= len(minify(text)):
         app.notify(saving)
         return
-    summary = plain(f"{saving} It allows and denies exactly the same.", "bold")
+    summary = plain(f"{saving} The shorter policy allows and denies exactly the same.", "bold")
     body = join([summary, await in_thread(_show_difference, text, shorter)])
     if await app.push_screen_wait(ChoiceDialog("Shrink the policy?", body, {"yes": "Shrink"}, safe=True)):
         app.page.rewrite_policy(pretty(shorter))

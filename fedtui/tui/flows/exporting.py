@@ -109,7 +109,7 @@ async def shell(app: FedtuiApp) -> None:
     credentials = token.credentials
     greeting = f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated_notice(app, token)}"
     environment = child.environment(credentials, os.environ)
-    hand_over_terminal(app, child.user_shell(os.environ), environment, greeting.strip())
+    hand_over_terminal(app, child.user_shell(os.environ), environment, greeting.strip(), is_shell=True)
     token.deliver()
 
 

@@ -37,9 +37,12 @@ async def role_options(app: FedtuiApp) -> None:
     fields = [
         InputField("external_id", "External id", request.external_id, "If the role's trust policy requires one"),
         InputField("source_identity", "Source", request.source_identity, "The source identity that CloudTrail shows"),
-        InputField("serial_number", "MFA device", request.serial_number, "Its ARN, if the role requires MFA"),
+        InputField("serial_number", "MFA device", request.serial_number, "The device's ARN, if the role requires MFA"),
     ]
-    intro = "All are optional. If the role comes from a profile, that profile's external_id and mfa_serial are used."
+    intro = (
+        "All of these fields are optional. If the role comes from a profile, that profile's "
+        "external_id and mfa_serial are used."
+    )
     dialog = InputDialog("Role options", fields, {"ok": "Set (Enter)"}, intro=intro, check=accept_any)
     result = await app.push_screen_wait(dialog)
     if result:

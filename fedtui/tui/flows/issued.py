@@ -50,7 +50,7 @@ def _held_token(app: FedtuiApp, record: TokenRecord | None) -> HeldToken:
     token = app.model.tokens.held.get(record.access_key_id) if record else None
     if token is None:
         raise FedtuiError(
-            "fedtui keeps secrets only until it quits, so it has none for this row.",
+            "fedtui keeps secrets only until it quits, so it no longer has the secret of this token.",
             "Press Enter to load the request and issue it again.",
         )
     return require_active_token(app, token)

@@ -10,13 +10,13 @@ from fedtui.findings import Field
 from fedtui.text import one_line
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.inputs import InputDialog, InputField
-from fedtui.tui.flows.shared import suspended
+from fedtui.tui.flows.shared import run_outside_console
 
 
 def run_program(app: FedtuiApp, command: list[str], env: Mapping[str, str]) -> subprocess.CompletedProcess[bytes]:
     """Run a profile's credential_process while the console is suspended."""
-    greeting = f"fedtui is running {one_line(command[0])} to get the profile's keys."
-    return suspended(app, lambda: key_helper.run_on_terminal(command, env), greeting)
+    greeting = f"fedtui is running {one_line(command[0])} to get the profile's credentials."
+    return run_outside_console(app, lambda: key_helper.run_on_terminal(command, env), greeting)
 
 
 async def ask_mfa_code(app: FedtuiApp, serial: str, reason: str) -> str:

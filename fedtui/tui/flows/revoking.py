@@ -1,6 +1,9 @@
 """Revoking and unblocking in the console.
 
 They are two flows with two keys, so that repeating the keys that revoked never gives access back.
+
+A revocation is a Deny policy on the policy owner: the IAM user that issued the tokens, or their
+role. A block is a revocation that denies new tokens too. To unblock is to delete the policy.
 """
 
 import os
@@ -61,8 +64,9 @@ _REVOKE = _Dialogs(
     verb="Revoke",
     form=InputDialog,
     intro=(
-        "Block                 End its tokens, and any new ones for 36 hours\n"
-        "Revoke existing only  End only the tokens issued so far. This is weaker\n\n"
+        "Block                 End the tokens, and any new ones for 36 hours\n"
+        "Revoke existing only  End only the tokens issued so far. "
+        "This is weaker\n\n"
         "You will see the Deny policy before anything is changed."
     ),
     buttons={"block": "Block (Enter)", "allow_new": "Revoke existing only"},
@@ -74,7 +78,7 @@ _UNBLOCK = _Dialogs(
     form=UnblockForm,
     intro=(
         "Unblocking gives access back. Revoked tokens will work until they expire.\n\n"
-        "You will see which tokens before anything is changed."
+        "You will see these tokens before anything is changed."
     ),
     buttons={"lift": "Show the tokens (Enter)"},
     question=UnblockQuestion,
@@ -124,7 +128,7 @@ async def _run_dialogs(app: FedtuiApp, dialogs: _Dialogs, target: RevocationTarg
         await _run_dialogs(app, dialogs, target)
     elif choice == "copy":
         account = account_in(plan.policy_owner)
-        reminder = f"Nothing changes until an administrator runs it in account {account}."
+        reminder = f"Nothing changes until an administrator runs the command in account {account}."
         await to_clipboard(app, "\n".join(plan.commands), "the command", after=reminder)
 
 
@@ -180,7 +184,7 @@ async def _carry_out(app: FedtuiApp, plan: RevocationPlan) -> None:
         app.clear_notifications()
         app.model.reread_ledger()
     if plan.scoped_advice:
-        result.append("To see how to end a scoped token, press x on it in the Issued view.")
+        result.append("To see how to end a scoped token, press x on its row in the Issued view.")
     app.notify("\n".join(result), timeout=_RESULT_SECONDS)
 
 
@@ -197,9 +201,9 @@ async def _show_parent_deny(app: FedtuiApp, record: TokenRecord) -> None:
     deny = deny_for_parent(record.issuer, app.model.broker.clock() + record.skew)
     text = "\n".join([ACTS_AS_YOU, "", *explain_parent_deny(record.issuer, deny)])
     answers = {"copy": "Copy the policy"} if deny else {}
-    choice = await app.push_screen_wait(ChoiceDialog("It cannot be revoked alone", text, answers))
+    choice = await app.push_screen_wait(ChoiceDialog("A scoped token cannot be revoked alone", text, answers))
     if deny and choice == "copy":
-        reminder = "Nothing changes until an administrator adds it."
+        reminder = "Nothing changes until an administrator adds the policy."
         await to_clipboard(app, deny.document, "the policy", after=reminder)
 
 

@@ -1,4 +1,4 @@
-"""Steps that several flows use."""
+"""Steps that several flows use. A flow is the code that runs for one action in the console."""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -43,8 +43,11 @@ def outdated_notice(app: FedtuiApp, token: HeldToken) -> str:
     return ""
 
 
-def suspended(app: FedtuiApp, work: Callable[[], _Result], greeting: str = "") -> _Result:
-    """Give up the terminal, print the greeting, and run `work`. The console stops until it returns."""
+def run_outside_console(app: FedtuiApp, work: Callable[[], _Result], greeting: str = "") -> _Result:
+    """Hide the console, print the greeting, and return the result of `work`.
+
+    While `work` runs, it can use the plain terminal, and the console is paused.
+    """
     outcome: Future[_Result] = Future()
     try:
         with app.suspend():
@@ -61,10 +64,15 @@ def suspended(app: FedtuiApp, work: Callable[[], _Result], greeting: str = "") -
     return outcome.result()
 
 
-def hand_over_terminal(app: FedtuiApp, command: list[str], env: Mapping[str, str], greeting: str = "") -> int:
-    """Run a command in the terminal and return its status. Only an interactive shell has a greeting."""
+def hand_over_terminal(
+    app: FedtuiApp, command: list[str], env: Mapping[str, str], greeting: str = "", *, is_shell: bool = False
+) -> int:
+    """Run a command in the terminal, in place of the console, and return its exit status.
+
+    `greeting` is printed first. `is_shell` says that the command is the user's interactive shell.
+    """
     find_program(command)  # If it is missing, say so without leaving the screen.
-    status, signal_number = suspended(app, lambda: child.run(command, env, is_shell=bool(greeting)), greeting)
-    if signal_number:
+    status, signal_number = run_outside_console(app, lambda: child.run(command, env, is_shell=is_shell), greeting)
+    if signal_number:  # A signal, such as SIGTERM, asked fedtui to quit while the command ran.
         app.end_by_signal(signal_number)
     return status

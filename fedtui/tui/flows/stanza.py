@@ -30,18 +30,21 @@ async def copy_stanza(app: FedtuiApp) -> None:
     region = identity.region if identity else broker.source.region
     text = stanza(name, _command_arguments(broker, app.model.draft.current, file), region)
     description = f"the profile section for {quoted(file.name)}"
-    await copying.to_clipboard(app, text, description, after="Paste it into ~/.aws/config.")
+    await copying.to_clipboard(app, text, description, after="Paste the profile into ~/.aws/config.")
 
 
 def _require_issuer_profile(app: FedtuiApp) -> None:
     """Raise unless the issuer is an AWS profile, which the new section can name."""
     broker = app.model.broker
     if broker.sandbox:
-        raise FedtuiError("A profile would last longer than the sandbox.", "Start fedtui without --sandbox for this.")
+        raise FedtuiError(
+            "A self-renewing profile cannot use the sandbox, which stops when fedtui quits.",
+            "Start fedtui without --sandbox to make such a profile.",
+        )
     if not broker.source.profile and os.environ.get("AWS_ACCESS_KEY_ID"):
         raise FedtuiError(
-            "The issuer's keys are in the environment, but a self-renewing profile needs an issuer profile.",
-            f"Press {app.keys.shown('switch_issuer')} to choose one.",
+            "The issuer's keys are in environment variables, but a self-renewing profile needs an issuer profile.",
+            f"Press {app.keys.shown('switch_issuer')} to choose a profile.",
         )
 
 

@@ -37,7 +37,7 @@ async def assess_with_values(app: FedtuiApp) -> Assessment | None:
 def _require_variables(app: FedtuiApp) -> Template:
     template = app.model.draft.current.template
     if not template.variables:
-        raise FedtuiError("The request has no variables.", "Write {{something}} in any field to make one.")
+        raise FedtuiError("The request has no variables.", "Write {{something}} in any field to make a variable.")
     return template
 
 
@@ -123,7 +123,7 @@ async def define_variables(app: FedtuiApp) -> None:
     fields = []
     for name, variable in current.items():
         fields += _definition_fields(name, variable)
-    intro = "These are saved with the template. Separate choices with commas."
+    intro = "These settings are saved with the template. Separate choices with commas."
     dialog = InputDialog("Define variables", fields, {"ok": "Apply (Enter)"}, intro=intro, check=read_definitions)
     result = await app.push_screen_wait(dialog)
     if result:
@@ -134,7 +134,7 @@ async def define_variables(app: FedtuiApp) -> None:
 def _definition_fields(name: str, variable: Variable) -> list[InputField]:
     wildcards = "yes" if variable.wildcards else "no"
     return [
-        InputField(f"{name} help", name, variable.help, "The help text for the person who enters its value"),
+        InputField(f"{name} help", name, variable.help, "The help text for the person who enters the value"),
         InputField(f"{name} default", "  default", variable.default or ""),
         InputField(f"{name} choices", "  choices", ", ".join(variable.choices), list_separator=", "),
         InputField(f"{name} wildcards", "  wildcards", wildcards, find=one_of(("yes", "no"))),

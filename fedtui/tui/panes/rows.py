@@ -72,9 +72,9 @@ class TagTable(RowTable):
 
     HELP = (
         "Session tags. Policies read them as aws:PrincipalTag/KEY, and CloudTrail records them. "
-        "The issuer needs sts:TagSession. Tags use up a token's size limit quickly.\n\n"
-        "Type a key, then = or Enter, then its value; or paste key=value lines. ↑ and ↓ move, "
-        "and Ctrl+D or × deletes a row."
+        "The issuer needs sts:TagSession. Tags quickly fill a token's size limit.\n\n"
+        "Type a key, then = or Enter, then its value; or paste key=value lines. "
+        "↑ and ↓ move, and Ctrl+D or × deletes a row."
     )
     TITLE = "Tags"
     MAX_ROWS = MOST_TAGS
