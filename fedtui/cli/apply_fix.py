@@ -22,7 +22,6 @@ from fedtui.store.draft import Draft
 from fedtui.store.policy_files import rewrite_policy_file
 from fedtui.store.reading import read_exactly, read_text
 from fedtui.store.template_backups import templates_command, undo_advice
-from fedtui.store.template_editing import edit_template
 from fedtui.store.templates import TemplateFile
 from fedtui.text import counted
 
@@ -59,6 +58,8 @@ class Destination:
         if isinstance(self._file, Path):
             backup = rewrite_policy_file(self.path, policy)
             return [f"Changed {self.path}.", f"Its previous version is in {backup}"]
+        from fedtui.store.template_editing import edit_template  # It imports tomlkit, which is slow to load.
+
         config = self._broker.config
         written = edit_template(self._broker.templates, self._file, with_policy(self._file.load(), policy))
         if self._file.is_starter:

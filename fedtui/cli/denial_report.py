@@ -1,7 +1,7 @@
 """What `fedtui why` prints: the groups of denials and their fixes, or a row of JSON for each denial."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -115,10 +115,10 @@ def _task_lines(suggestion: Suggestion) -> list[str]:
     return lines
 
 
-def report_rows(denials: Iterable[Denial], groups: Sequence[DenialGroup]) -> Iterator[dict[str, Any]]:
+def report_rows(counts: Mapping[Denial, int], groups: Sequence[DenialGroup]) -> Iterator[dict[str, Any]]:
     """Yield a row for each denial, in the order of the text."""
-    group_of = {denial: group for group in groups for denial in group.counts}
-    for denial in denials:
+    group_of = {denial: group for group in groups for denial in group.denials}
+    for denial, count in counts.items():
         group = group_of[denial]
         row = {
             "principal": denial.principal,
@@ -126,7 +126,7 @@ def report_rows(denials: Iterable[Denial], groups: Sequence[DenialGroup]) -> Ite
             "resource": denial.resource,
             "effect": denial.effect,
             "cause": denial.cause,
-            "count": group.counts[denial],
+            "count": count,
             "statement": None,
             "findings": [],
             "tasks": [],

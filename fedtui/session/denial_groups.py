@@ -1,8 +1,8 @@
 """Group a log's denials, so that those with the same explanation are diagnosed and shown once."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from fedtui.session.denial import Denial
 from fedtui.session.denied_request import DeniedRequest
@@ -18,23 +18,20 @@ class Caller:
     notes: tuple[str, ...] = ()  # Sentences that say where this knowledge is from.
 
 
-@dataclass(frozen=True)
+@dataclass
 class DenialGroup:
     """Denials of one action to one caller, with one explanation. They differ only in their resources."""
 
-    counts: Mapping[Denial, int]  # How often the text contains each.
-    resources: Mapping[str, int]  # How often each checked resource was denied.
     diagnosis: Diagnosis
     caller: Caller
+    denials: list[Denial] = field(default_factory=list)
+    total: int = 0  # How many there are, with their repeats.
+    resources: dict[str, int] = field(default_factory=dict)  # How often each checked resource was denied.
 
     @property
     def denial(self) -> Denial:
         """Return the first of the denials."""
-        return next(iter(self.counts))
-
-    @property
-    def total(self) -> int:
-        return sum(self.counts.values())
+        return self.denials[0]
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -52,47 +49,45 @@ class DenialGroup:
 
 
 def group_denials(counts: Mapping[Denial, int], find_caller: Callable[[Denial], Caller]) -> list[DenialGroup]:
-    """Return the groups of the denials, each with its diagnosis."""
-    by_cause: dict[object, list[Denial]] = {}
-    for denial in counts:
-        by_cause.setdefault(_all_but_resource(denial), []).append(denial)
-    groups: list[DenialGroup] = []
-    for denials in by_cause.values():
-        groups += _split_by_explanation(denials, counts, find_caller(denials[0]))
-    return groups
+    """Return the groups of the denials, in the order of the text, each with its diagnosis."""
+    patterns_by_cause: dict[object, list[re.Pattern[str]]] = {}
+    groups: dict[object, DenialGroup] = {}
+    for denial, count in counts.items():
+        cause = _all_but_resource(denial)
+        patterns = patterns_by_cause.get(cause)
+        if patterns is None:
+            denied = find_caller(denial).denied
+            patterns = denied.resource_patterns(denial.action) if denied and denial.action else []
+            patterns_by_cause[cause] = patterns
+
+        resource = checked_resource(denial)
+        key = (cause, _explanation_key(denial, resource, patterns))
+        group = groups.get(key)
+        if group is None:
+            caller = find_caller(denial)
+            group = DenialGroup(diagnose(denial, caller.denied), caller)
+            groups[key] = group
+
+        group.denials.append(denial)
+        group.total += count
+        if resource:
+            group.resources[resource] = group.resources.get(resource, 0) + count
+    return list(groups.values())
 
 
 def _all_but_resource(denial: Denial) -> object:
     """Return a key that is the same for the denials of one action, with one cause, to one caller."""
-    # One action has many operations, as with an upload in parts. They rarely change the explanation.
-    operation = may_mean_missing_object(denial) if denial.action else denial.operation
-    caller = (denial.principal, denial.access_key_id)
-    return denial.kind, caller, denial.action, denial.effect, denial.cause, denial.policy_arn, operation
+    kind, principal, action, _resource, effect, cause, policy_arn, operation, access_key_id = denial
+    if action and not may_mean_missing_object(denial):
+        operation = None  # One action has many operations, as with an upload in parts.
+    return kind, principal, action, effect, cause, policy_arn, operation, access_key_id
 
 
-def _split_by_explanation(denials: list[Denial], counts: Mapping[Denial, int], caller: Caller) -> Iterator[DenialGroup]:
-    """Split denials that differ only in their resources, wherever the resource changes the explanation."""
-    action = denials[0].action
-    patterns = caller.denied.resource_patterns(action) if caller.denied and action else []
-    members: dict[object, dict[Denial, str | None]] = {}
-    for denial in denials:
-        resource = checked_resource(denial)
-        key: object = resource_problem(denial, resource)
-        if resource and key is None:
-            matched = [pattern for pattern in patterns if pattern.fullmatch(resource)]
-            needs_own_group = is_wildcard(resource) or resource != denial.resource
-            key = resource if needs_own_group else tuple(matched)
-        members.setdefault(key, {})[denial] = resource
-    for resource_by_denial in members.values():
-        yield _make_group(resource_by_denial, counts, caller)
-
-
-def _make_group(
-    resource_by_denial: dict[Denial, str | None], counts: Mapping[Denial, int], caller: Caller
-) -> DenialGroup:
-    own_counts = {denial: counts[denial] for denial in resource_by_denial}
-    resources: Counter[str] = Counter()
-    for denial, resource in resource_by_denial.items():
-        if resource:
-            resources[resource] = resources.get(resource, 0) + own_counts[denial]
-    return DenialGroup(own_counts, resources, diagnose(next(iter(own_counts)), caller.denied), caller)
+def _explanation_key(denial: Denial, resource: str | None, patterns: list[re.Pattern[str]]) -> object:
+    """Return a key that is the same for the resources that have the same explanation."""
+    problem = resource_problem(denial, resource)
+    if problem or resource is None:
+        return problem
+    if is_wildcard(resource) or resource != denial.resource:
+        return resource
+    return tuple([pattern.fullmatch(resource) is not None for pattern in patterns])

@@ -43,8 +43,9 @@ def normalise(text: str) -> str:
     if "&" in text:
         text = re.sub(r"&(?:quot|apos|amp|lt|gt|#x?[0-9a-fA-F]{1,8});", lambda match: html.unescape(match[0]), text)
     text = text.replace(LINE_BREAK, "").replace("\r", "\n")
-    # A line break, with the indentation and the bars that Terraform prints beside its errors.
-    return re.sub(r"\n[\s│|╷╵]*", LINE_BREAK, text)
+    # Empty lines, indentation, and the bars that Terraform prints beside its errors.
+    text = re.sub(r"\n[\s│|╷╵]+", "\n", text)
+    return text.replace("\n", LINE_BREAK)
 
 
 def _without_json_escapes(text: str) -> str:
@@ -67,20 +68,22 @@ GAP = r"[\s\0]*+"
 _POLICY_TYPE = _any_phrase(POLICY_TYPES)
 
 # "because no session policy allows…"
-_IMPLICIT_REASON = rf"{phrase('because no')}{GAP}(?P<type_without_allow>{_POLICY_TYPE})"
+_IMPLICIT_REASON = rf"{phrase('because no')}{GAP}(?:{_POLICY_TYPE})"
 # "with an explicit deny", then perhaps "in an identity-based", then perhaps "policy: ARN".
-_DENYING_ARN = rf"{GAP}{phrase('policy:')}{GAP}(?P<policy_arn>arn:[\w:/+=,.@-]*\w)"
-_DENYING_POLICY = rf"{GAP}{phrase('in a')}\0?n?{GAP}(?P<type_with_deny>{_POLICY_TYPE})(?:{_DENYING_ARN})?"
-_EXPLICIT_REASON = rf"(?P<explicit>{phrase('with an explicit deny')})(?:{_DENYING_POLICY})?"
+_DENYING_ARN = rf"{GAP}{phrase('policy:')}{GAP}arn:[\w:/+=,.@-]*\w"
+_DENYING_POLICY = rf"{GAP}{phrase('in a')}\0?n?{GAP}(?:{_POLICY_TYPE})(?:{_DENYING_ARN})?"
+_EXPLICIT_REASON = rf"{phrase('with an explicit deny')}(?:{_DENYING_POLICY})?"
 # "because public policies are prevented by the BlockPublicPolicy setting…", and the same for ACLs.
-_PUBLIC_REASON = rf"(?P<public>{phrase('because public')})"
-_REASON = f"(?:{_IMPLICIT_REASON}|{_EXPLICIT_REASON}|{_PUBLIC_REASON})"
+_PUBLIC_REASON = phrase("because public")
+_REASON = f"(?P<reason>{_IMPLICIT_REASON}|{_EXPLICIT_REASON}|{_PUBLIC_REASON})"
 
-_ACTION = r"(?P<action>[\w\0-]++:[\w\0]+?)"
+# A word on one line, or else as few characters and line breaks as the rest of the pattern needs.
+_WRAPPED_WORD = rf"[^\s\0]{{1,{MAX_ARN_LENGTH}}}+|\S{{1,{MAX_ARN_LENGTH}}}?"
+_ACTION = r"(?P<action>[\w\0-]++:(?:\w++|[\w\0]+?))"
 _IAM_TYPE = rf"(?:(?P<iam_type>{_any_phrase(IAM_RESOURCE_TYPES)})[\s\0]++)?"
 _ON_RESOURCE = rf"{GAP}{phrase('on resource')}\0?:?{GAP}"
 _QUOTED_RESOURCE = rf'"(?P<quoted_resource>[^"]{{1,{MAX_ARN_LENGTH}}}+)"'
-_WRAPPED_RESOURCE = rf"{_IAM_TYPE}(?P<resource>\S{{1,{MAX_ARN_LENGTH}}}?)"
+_WRAPPED_RESOURCE = rf"{_IAM_TYPE}(?P<resource>{_WRAPPED_WORD})"
 # An S3 key, or a few words. Other text with spaces is more likely the rest of a log's line.
 _RESOURCE_WITH_SPACES = rf"(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{MAX_ARN_LENGTH}}}?|[\w ]{{1,40}}? \S+)"
 _RESOURCE_ON_ONE_LINE = rf"""{_IAM_TYPE}(?P<resource>(?:[^\s\0"'<]++|<[\w-]+>(?=:))++)"""
@@ -90,7 +93,7 @@ NOT_AUTHORIZED = re.compile(rf"{phrase('authorized to perform')}\0?:?{GAP}(?=[\w
 
 # The text just before NOT_AUTHORIZED.
 NOT = re.compile(rf"{phrase('not')}{GAP}\Z", re.IGNORECASE)
-PRINCIPAL = re.compile(rf"{phrase('User:')}{GAP}(?P<principal>\S+?){GAP}{phrase('is')}{GAP}{NOT.pattern}")
+PRINCIPAL = re.compile(rf"{phrase('User:')}{GAP}(?P<principal>{_WRAPPED_WORD}){GAP}{phrase('is')}{GAP}{NOT.pattern}")
 
 # The text just after NOT_AUTHORIZED, from the most complete to the least. A value may continue on
 # the next line only if the words after it show where it ends.
@@ -107,8 +110,12 @@ DETAILS = tuple(
 # How an error starts in boto3 and the AWS CLI, and in the Go SDK.
 BOTO3_START = "An error occurred ("
 GO_START = "operation error "
-# How those two, and the C++ SDK, name the operation. Only one of the groups matches.
-OPERATION = re.compile(r"when calling the (\w+) operation|operation error [\w ]{1,60}: (\w+),|during (\w+) operation")
+# How the Go SDK, boto3 and the C++ SDK name the operation.
+OPERATIONS = (
+    re.compile(r"operation error [\w ]{1,60}: (\w+),"),
+    re.compile(r"when calling the (\w+) operation"),
+    re.compile(r"during (\w+) operation"),
+)
 
 # The end of an error that has no details. What follows it belongs to another error.
 SHORT_ERROR_END = re.compile(r"(?:Access Denied|Forbidden|expired|invalid)\.?\0")

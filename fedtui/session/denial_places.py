@@ -66,10 +66,13 @@ class DeniedResources:
         self._counts = counts
         self._without_folder: list[str] = []
         self._by_top_folder: dict[str, list[str]] = {}
+        top_folder = ""
         for resource in counts:
-            top_folder = _TOP_FOLDER.match(resource)
+            if not (top_folder and resource.startswith(top_folder)):  # Mostly it is in the last one's bucket.
+                match = _TOP_FOLDER.match(resource)
+                top_folder = match[0] if match else ""
             if top_folder:
-                self._by_top_folder.setdefault(top_folder[0], []).append(resource)
+                self._by_top_folder.setdefault(top_folder, []).append(resource)
             else:
                 self._without_folder.append(resource)
 

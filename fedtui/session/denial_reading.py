@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 from fedtui.session import denial_patterns as patterns
 from fedtui.session.cloudtrail import FailedCall, failed_calls
 from fedtui.session.denial import BLOCK_PUBLIC_ACCESS, Denial, Kind
 from fedtui.session.denial_patterns import LINE_BREAK
-from fedtui.session.short_errors import ONLY_A_CODE, last_operation, short_errors
+from fedtui.session.short_errors import ONLY_A_CODE, named_operation, short_errors
 
 _MAX_OPENING_LENGTH = 500  # How many characters before "authorized to perform" the same error can start.
 _MAX_NOT_LENGTH = 20  # The word "not", with the spaces and line breaks after it.
@@ -30,13 +32,15 @@ def read_denials(text: str) -> list[Denial]:
 
 def _merge_repeats(counts: Counter[Denial]) -> dict[Denial, int]:
     """Merge denials that differ only in their operation. A log often has one both with it and without."""
-    operations = {denial.operation for denial in counts if denial.action}
-    if len(operations) <= 1:
+    calls = {(denial.action, denial.operation) for denial in counts}
+    operations_by_action = Counter(action for action, _operation in calls if action)
+    ambiguous = {action for action, operations in operations_by_action.items() if operations > 1}
+    if not ambiguous:
         return counts
     first_seen: dict[Denial, Denial] = {}
     merged: Counter[Denial] = Counter()
     for denial, count in counts.items():
-        identity = denial._replace(operation=None) if denial.action else denial
+        identity = denial._replace(operation=None) if denial.action in ambiguous else denial
         merged[first_seen.setdefault(identity, denial)] += count
     return merged
 
@@ -63,9 +67,9 @@ def _denials_in_text(raw_text: str) -> list[Denial]:
 def _all_errors(text: str) -> Iterator[Denial]:
     """Yield a denial for each "not authorized to perform", and the short errors between them."""
     refusals = [match.span() for match in patterns.NOT_AUTHORIZED.finditer(text)]
+    refusals.append((len(text), len(text)))  # Each one ends, at the latest, where the next one starts.
     read_up_to = 0
-    for index, (start, end) in enumerate(refusals):
-        limit = refusals[index + 1][0] if index + 1 < len(refusals) else len(text)
+    for (start, end), (limit, _) in pairwise(refusals):
         details = _match_details(text, end, limit)
         opening = _opening_of_error(text[max(read_up_to, start - patterns.MAX_ARN_LENGTH) : start])
         caller = _read_opening(opening)
@@ -91,13 +95,16 @@ def _opening_of_error(before: str) -> str:
     """Return the part of the text before "authorized to perform" that belongs to the same error.
 
     It starts at the last "An error occurred" or similar, if that is close and its error has not
-    ended. Otherwise it starts with the line that names the principal.
+    ended. Otherwise it starts with the principal, or else with its line.
     """
     start = max(before.rfind(patterns.BOTO3_START), before.rfind(patterns.GO_START))
     if start >= 0 and len(before) - start <= _MAX_OPENING_LENGTH:
         opening = before[start:]
         if LINE_BREAK not in opening or not patterns.SHORT_ERROR_END.search(opening):
             return opening
+    last_line = before.rpartition(LINE_BREAK)[2]
+    if "User: " in last_line and "operation" not in last_line:
+        return last_line[last_line.rindex("User: ") :]
     first_word = patterns.PRINCIPAL.search(before) or patterns.NOT.search(before[-_MAX_NOT_LENGTH:])
     length = len(first_word[0]) if first_word else 0
     return before[before.rfind(LINE_BREAK, 0, len(before) - length) + 1 :]
@@ -109,51 +116,53 @@ def _read_opening(opening: str) -> Denial | None:
     principal = patterns.PRINCIPAL.search(opening)
     if principal is None and not patterns.NOT.search(opening[-_MAX_NOT_LENGTH:]):
         return None
-    name = _join_lines(principal["principal"]) if principal else None
-    return Denial(Kind.POLICY, principal=name, operation=last_operation(opening))
+    name = principal["principal"].replace(LINE_BREAK, "") if principal else None
+    return Denial(Kind.POLICY, principal=name, operation=named_operation(opening))
 
 
 def _policy_denial(caller: Denial, match: re.Match[str]) -> Denial:
     """Complete a denial with the groups that were matched after "not authorized to perform"."""
     details = match.groupdict()
-    effect, cause = _stated_reason(details)
+    action = details["action"].replace(LINE_BREAK, "")
+    effect, cause, policy_arn = _read_reason(details.get("reason", ""))
     resource = _stated_resource(details)
-    if resource and not (effect or cause or details.get("quoted_resource")):
-        resource = resource.rstrip(".,;)")  # No reason follows, so this punctuation ends the sentence.
-    action = _join_lines(details["action"])
-    policy_arn = details.get("policy_arn")
     return Denial(caller.kind, caller.principal, action, resource, effect, cause, policy_arn, caller.operation)
 
 
-def _join_lines(value: str) -> str:
-    return value.replace(LINE_BREAK, "")
+class _Reason(NamedTuple):
+    effect: str | None = None
+    cause: str | None = None
+    policy_arn: str | None = None
 
 
-def _stated_reason(details: dict[str, str]) -> tuple[str | None, str | None]:
-    """Return the effect and the cause."""
-    if details.get("type_without_allow"):
-        return "implicit", _unwrapped(details["type_without_allow"], patterns.POLICY_TYPES)
-    if details.get("type_with_deny"):
-        return "explicit", _unwrapped(details["type_with_deny"], patterns.POLICY_TYPES)
-    if details.get("explicit"):
-        return "explicit", None
-    if details.get("public"):
-        return None, BLOCK_PUBLIC_ACCESS
-    return None, None
+@lru_cache(maxsize=256)
+def _read_reason(words: str) -> _Reason:
+    """Read words such as "because no session" or "with an explicit deny", which may be empty."""
+    letters = _letters(words)
+    if not letters:
+        return _Reason()
+    if letters == "becausepublic":
+        return _Reason(cause=BLOCK_PUBLIC_ACCESS)
+    before_arn, arn_start, rest_of_arn = letters.partition("arn:")
+    cause = next((name for name in patterns.POLICY_TYPES if _letters(name) in before_arn), None)
+    effect = "implicit" if letters.startswith("because") else "explicit"
+    return _Reason(effect, cause, arn_start + rest_of_arn or None)
 
 
 def _stated_resource(details: dict[str, str]) -> str | None:
-    stated = details.get("quoted_resource") or details.get("resource")
-    if not stated:
+    if details.get("quoted_resource"):
+        return details["quoted_resource"].replace(LINE_BREAK, "")
+    if not details.get("resource"):
         return None
-    resource = _join_lines(stated)
+    resource = details["resource"].replace(LINE_BREAK, "")
+    if "reason" not in details:
+        resource = resource.rstrip(".,;)")  # No reason follows, so this punctuation ends the sentence.
     if details.get("iam_type") and not resource.startswith("arn:"):
-        return f"{_unwrapped(details['iam_type'], patterns.IAM_RESOURCE_TYPES)} {resource}"
+        type_by_letters = {_letters(name): name for name in patterns.IAM_RESOURCE_TYPES}
+        return f"{type_by_letters[_letters(details['iam_type'])]} {resource}"
     return resource
 
 
-def _unwrapped(stated: str, phrases: tuple[str, ...]) -> str:
-    """Return the one of the phrases that was stated, without the line breaks that it was given."""
-    if stated in phrases:
-        return stated
-    return next(phrase for phrase in phrases if re.fullmatch(patterns.phrase(phrase), stated))
+def _letters(words: str) -> str:
+    """Return words without spaces and line breaks, so that it does not matter where they were wrapped."""
+    return "".join(words.replace(LINE_BREAK, " ").split())

@@ -52,7 +52,7 @@ def checked_resource(denial: Denial) -> str | None:
 
     If the error has no ARN, and none follows from it, return what the error has.
     """
-    if _takes_only_star(denial.action or "", has_resource=denial.resource is not None):
+    if _takes_only_star(denial.action or "", denial.resource is not None):
         return "*"
     if denial.resource is None or denial.resource.startswith("arn:"):
         return denial.resource
@@ -60,7 +60,7 @@ def checked_resource(denial: Denial) -> str | None:
 
 
 @lru_cache(maxsize=1024)
-def _takes_only_star(action: str, *, has_resource: bool) -> bool:
+def _takes_only_star(action: str, has_resource: bool) -> bool:
     """Check whether the action takes only "*". AWS reports such a list or read on a made-up resource."""
     known = catalogue.expand(action)
     if not known or known[0].forms:
@@ -83,7 +83,7 @@ def resource_problem(denial: Denial, resource: str | None) -> Problem | None:
     if resource is None:
         return Problem.NOT_NAMED
     if resource == "*":
-        is_right = _takes_only_star(denial.action or "", has_resource=denial.resource is not None)
+        is_right = _takes_only_star(denial.action or "", denial.resource is not None)
         return None if is_right else Problem.NOT_NAMED
     if _MASK.search(resource):
         return Problem.MASKED

@@ -4,7 +4,7 @@ The text must have been through `denial_patterns.normalise`.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache
 
 from fedtui.session import denial_patterns as patterns
@@ -60,7 +60,19 @@ _PHRASES_BY_OTHER_SYSTEM = {
 
 # A part of every phrase above. Most lines of a log have none, and need no closer look. Where a
 # word can start with a capital, its first letter is left out.
-_CLUE = re.compile("enied|ENIED|orbidden|uthoriz|xpired|nvalid|Signature|MultiFactor|Cannot call|[( ]403")
+_CLUES = (
+    "enied",
+    "ENIED",
+    "orbidden",
+    "uthoriz",
+    "xpired",
+    "nvalid",
+    "Signature",
+    "MFA",
+    "Cannot call",
+    "(403)",
+    ": 403",
+)
 
 _REST_OF_LINE = r"[^\0]{0,300}"
 _BOTO3_ERROR = (
@@ -78,19 +90,14 @@ _GO_ERROR = (
 )
 _SDK_ERROR = re.compile(f"{_BOTO3_ERROR}|{_GO_ERROR}")
 
-_JAVA_ERROR = re.compile(r"Exception: .{0,1000}?\(Service: ")
-
 # Such as "API: s3:PutBucketTagging Access Denied", or "Access denied for operation 'PutParameter'".
-_CLOUDFORMATION_ACTION = re.compile(
-    r"API: ([a-z0-9-]+:\w+) (?:Access ?Denied|You are not authorized)"
-    r"|Access denied for operation '([a-z0-9-]+:\w+)'"
-)
-_CLOUDFORMATION_OPERATION = re.compile(r"Access denied for operation '([\w:]+)'.{0,300}HandlerErrorCode")
+_CLOUDFORMATION_API = re.compile(r"API: ([a-z0-9-]+:\w+) (?:Access ?Denied|You are not authorized)")
+_CLOUDFORMATION_HANDLER = re.compile(r"Access denied for operation '([\w:-]+)'.{0,300}HandlerErrorCode")
 
 
 def short_errors(text: str) -> list[Denial]:
     """Return the errors in a part of a text that has no "not authorized to perform"."""
-    if not _CLUE.search(text):
+    if not _contains_any(text, _CLUES):
         return []
     errors: list[Denial | None] = []
     read_up_to = 0
@@ -114,21 +121,29 @@ def other_system(text: str) -> str | None:
     return None
 
 
-def last_operation(text: str) -> str | None:
-    """Return the last operation that a short text names."""
-    matches = patterns.OPERATION.findall(text.replace(LINE_BREAK, " "))
-    return "".join(matches[-1]) if matches else None
+def named_operation(error: str) -> str | None:
+    """Return the operation that one error names."""
+    on_one_line = error.replace(LINE_BREAK, " ")
+    for pattern in patterns.OPERATIONS:
+        match = pattern.search(on_one_line)
+        if match:
+            return match[1]
+    return None
 
 
-def _lines_with_clue(text: str) -> Iterator[str]:
-    clue = _CLUE.search(text)
-    while clue:
-        start = text.rfind(LINE_BREAK, 0, clue.start()) + 1
-        end = text.find(LINE_BREAK, clue.end())
-        if end < 0:
-            end = len(text)
-        yield text[start:end]
-        clue = _CLUE.search(text, end)
+def _lines_with_clue(text: str) -> list[str]:
+    """Return the lines that contain a clue, in order. A regular expression would take five times as long."""
+    spans = set()
+    for clue in _CLUES:
+        position = text.find(clue)
+        while position >= 0:
+            start = text.rfind(LINE_BREAK, 0, position) + 1
+            end = text.find(LINE_BREAK, position)
+            if end < 0:
+                end = len(text)
+            spans.add((start, end))
+            position = text.find(clue, end)
+    return [text[start:end] for start, end in sorted(spans)]
 
 
 @lru_cache(maxsize=256)  # A job mostly gets the same few errors again and again.
@@ -145,21 +160,24 @@ def _sdk_error(
 
 def _error_in_line(line: str) -> Denial | None:
     """Return AWS's error in one line, if it has one."""
-    action = _CLOUDFORMATION_ACTION.search(line)
-    if action:
-        return Denial(Kind.CLOUDFORMATION, action=action[1] or action[2])
-    operation = _CLOUDFORMATION_OPERATION.search(line)
-    if operation:
-        return Denial(Kind.CLOUDFORMATION, operation=operation[1])
+    match = _CLOUDFORMATION_API.search(line) or _CLOUDFORMATION_HANDLER.search(line)
+    if match:
+        is_action = match[1].count(":") == 1  # Otherwise it is a call, or a type such as AWS::S3::Bucket.
+        return (
+            Denial(Kind.CLOUDFORMATION, action=match[1])
+            if is_action
+            else Denial(Kind.CLOUDFORMATION, operation=match[1])
+        )
     words = line.lower()
     kind = _named_kind(words)
     if kind:
-        return Denial(kind, operation=last_operation(line))
-    if _other_system_in(words) or not _is_bare_denial(line, words):
+        return Denial(kind, operation=named_operation(line))
+    is_from_java_sdk = "(Service: " in line.partition("Exception: ")[2]
+    if not _is_bare_denial(line, words) or (not is_from_java_sdk and _other_system_in(words)):
         return None
-    operation_name = last_operation(line) if "operation" in words else None
-    if operation_name or _JAVA_ERROR.search(line):
-        return Denial(Kind.BARE, operation=operation_name)
+    operation = named_operation(line)
+    if operation or is_from_java_sdk:
+        return Denial(Kind.BARE, operation=operation)
     return ONLY_A_CODE
 
 
@@ -185,4 +203,7 @@ def _other_system_in(words: str) -> str | None:
 
 
 def _contains_any(text: str, phrases: Iterable[str]) -> bool:
-    return any(map(text.__contains__, phrases))
+    for words in phrases:  # noqa: SIM110 - this runs for each line of a log, and any() takes twice as long.
+        if words in text:
+            return True
+    return False
