@@ -88,8 +88,11 @@ def question_notes(action: str, resource: str) -> tuple[str, ...]:
     notes = []
     star_is_correct = resource == "*" and not any(known.forms for known in known_actions)
     if "*" in resource and not star_is_correct:
-        notes.append('The * is treated literally, as part of a name. It does not mean "any" or "all". Try a real name.')
+        notes.append(
+            "The * in the resource is treated literally, as part of a name. "
+            'It does not mean "any" or "all". Try a real name.'
+        )
     if known_actions and not any(known.may_apply_to(resource) for known in known_actions):
         advice = catalogue.resource_advice(known_actions)
-        notes.append(f"{action} is never checked against such a resource. {advice}")
+        notes.append(f"{action} is never checked against this kind of resource. {advice}")
     return tuple(notes)
