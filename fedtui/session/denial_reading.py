@@ -14,6 +14,7 @@ from fedtui.session.denial_patterns import LINE_BREAK
 from fedtui.session.short_errors import ONLY_A_CODE, named_operation, short_errors
 
 _MAX_OPENING_LENGTH = 500  # How many characters before "authorized to perform" the same error can start.
+_MAX_LINE_PREFIX_LENGTH = 60  # A time and a level. Longer text before an error may be another error.
 _MAX_NOT_LENGTH = 20  # The word "not", with the spaces and line breaks after it.
 
 
@@ -58,16 +59,17 @@ def _denials_in_call(call: FailedCall) -> Iterator[Denial]:
 
 def _denials_in_text(raw_text: str) -> list[Denial]:
     """Return each denial in the text, with repeats."""
-    denials = list(_all_errors(patterns.normalise(raw_text)))
+    denials = _all_errors(patterns.normalise(raw_text))
     # Beside other errors, a lone "AccessDenied" is most likely only the code of one of them.
     complete = [denial for denial in denials if denial is not ONLY_A_CODE]
     return complete or denials[:1]
 
 
-def _all_errors(text: str) -> Iterator[Denial]:
-    """Yield a denial for each "not authorized to perform", and the short errors between them."""
+def _all_errors(text: str) -> list[Denial]:
+    """Return a denial for each "not authorized to perform", and the short errors between them."""
     refusals = [match.span() for match in patterns.NOT_AUTHORIZED.finditer(text)]
     refusals.append((len(text), len(text)))  # Each one ends, at the latest, where the next one starts.
+    errors = []
     read_up_to = 0
     for (start, end), (limit, _) in pairwise(refusals):
         details = _match_details(text, end, limit)
@@ -75,11 +77,13 @@ def _all_errors(text: str) -> Iterator[Denial]:
         caller = _read_opening(opening)
         if details is None or caller is None:
             continue
-        yield from short_errors(text[read_up_to : start - len(opening)])
-        yield _policy_denial(caller, details)
+        between = text[read_up_to : start - len(opening)]
+        if LINE_BREAK in between or len(between) > _MAX_LINE_PREFIX_LENGTH:
+            errors += short_errors(between)
+        errors.append(_policy_denial(caller, details))
         line_end = text.find(LINE_BREAK, details.end(), limit)
-        read_up_to = line_end if line_end >= 0 else details.end()
-    yield from short_errors(text[read_up_to:])
+        read_up_to = line_end + 1 if line_end >= 0 else details.end()
+    return errors + short_errors(text[read_up_to:])
 
 
 def _match_details(text: str, start: int, limit: int) -> re.Match[str] | None:
