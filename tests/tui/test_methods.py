@@ -68,7 +68,7 @@ async def test_f9_lists_profiles_by_kind_and_an_expired_sign_in_works_again_with
         await user.press("f2")
         await user.sees("cannot be revoked alone")
         await user.press("x")
-        await user.sees("It cannot be revoked", "use a role")
+        await user.sees("A scoped token cannot be revoked", "use a role")
 
 
 async def test_an_sso_session_that_has_aged_is_fetched_again_before_it_is_scoped(aws, issuers):
