@@ -1,4 +1,7 @@
-"""Telling the operator that a new token does not replace the earlier ones of its name."""
+"""Telling the operator that a new token does not replace the earlier ones of its name.
+
+They are found in the ledger, the file on this computer that records what was issued and revoked.
+"""
 
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
@@ -20,13 +23,13 @@ def describe_earlier_tokens(broker: Broker, credentials: Credentials, how_to_rev
     until = local_time(max(token.expires_at for token in earlier), credentials.issued_at)
     if len(earlier) == 1:
         fact = f"An earlier token for {name} is still active, until {until}."
-        advice = f"To end it, {how_to_revoke}."
+        advice = f"To end the earlier token, {how_to_revoke}."
     else:
         fact = f"{len(earlier):,} earlier tokens for {name} are still active, until {until}."
-        advice = f"To end them, {how_to_revoke}."
+        advice = f"To end the earlier tokens, {how_to_revoke}."
     if credentials.request.method.acts_as_issuer:
         return f"{fact} A scoped token cannot be revoked alone."
-    return f"{fact} {advice} That ends this one too, so issue again."
+    return f"{fact} {advice} That ends the new token too, so issue another one afterwards."
 
 
 def _other_active_tokens(broker: Broker, credentials: Credentials) -> list[TokenRecord]:

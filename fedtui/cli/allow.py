@@ -1,4 +1,8 @@
-"""Add the tasks of --allow to a request's inline policy, without calling AWS."""
+"""Add the tasks of --allow to a request's inline policy, without calling AWS.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

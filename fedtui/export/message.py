@@ -70,9 +70,9 @@ def _identity_check(credentials: Credentials) -> list[str]:
     if credentials.sandbox_url:  # An old AWS CLI ignores AWS_ENDPOINT_URL, and would ask the real AWS.
         command += f" --endpoint-url {shlex.quote(credentials.sandbox_url)}"
     return [
-        *comment("2. In the same window, check them with the AWS CLI:"),
+        *comment("2. In the same window, check the credentials with the AWS CLI:"),
         command,
-        *comment(f"It should show this Arn: {quote_name(credentials.arn)}"),
+        *comment(f"The command should show this Arn: {quote_name(credentials.arn)}"),
         *comment("If you have a '[default]' profile, some programs use it instead."),
     ]
 

@@ -1,6 +1,9 @@
 """The part of a message that says what the holder may do.
 
 The sentences must have no character that is special in a shell. `message_text` says why.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""What a request's credentials could do: IAM's evaluation, plus what is special about each method."""
+"""What a request's credentials could do: IAM's evaluation, plus what is special about each method.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -84,7 +88,7 @@ class Answer:
         """Return the sentences that explain the decision."""
         reasons = [f"{statement}." for statement in self.statements]
         if self.missing_context:
-            reasons.append(f"No value for: {', '.join(self.missing_context)}.")
+            reasons.append(f"No value was given for these condition keys: {', '.join(self.missing_context)}.")
         reasons += self.notes
         return reasons
 
@@ -102,7 +106,7 @@ def grants(request: Request, managed: ManagedPolicies) -> list[Section]:
         if isinstance(result, str):
             sections.append(_section(title, result, grants_by_policy[arn]))
         elif result is None:
-            sections.append(Section(title, warning="Not read yet."))
+            sections.append(Section(title, warning="fedtui has not read this policy yet."))
         else:
             warning = "fedtui could not read this policy, so the credentials may allow more than is shown."
             sections.append(Section(title, warning=f"{warning} {result.what}"))
@@ -202,7 +206,7 @@ def can(request: Request, managed: ManagedPolicies, action: str, resource: str, 
     policies = {INLINE: _valid_inline_policy(request)}
     unreadable_notes = []
     for arn in request.policy_arns:
-        result = managed.get(arn, FedtuiError("It is not an ARN, nor the name of one policy."))
+        result = managed.get(arn, FedtuiError("The value is neither an ARN nor the name of exactly one policy."))
         if isinstance(result, FedtuiError):
             unreadable_notes.append(f"{arn} could not be read. {result.what}")
         elif read_policy(result).errors:
@@ -222,7 +226,9 @@ def can(request: Request, managed: ManagedPolicies, action: str, resource: str, 
     notes += question_notes(action, resource)
     notes += unreadable_notes
     if decision is Decision.IMPLICIT_DENY:
-        notes += evaluation.nearest.reasons if evaluation.nearest else ["No statement allows it."]
+        notes += (
+            evaluation.nearest.reasons if evaluation.nearest else ["No statement allows the action on this resource."]
+        )
     statements = tuple(_deciding_statement(name, statement) for name, statement in evaluation.statements)
     return Answer(decision, statements, evaluation.missing, tuple(notes))
 
@@ -237,7 +243,7 @@ def _require_arn(resource: str) -> None:
     if resource != "*" and not resource.startswith("arn:"):
         raise FedtuiError(
             f"{quoted(resource)} is not an ARN.",
-            "Write one such as arn:aws:s3:::bucket/key, an s3:// address, or *.",
+            "Write an ARN such as arn:aws:s3:::bucket/key, an s3:// address, or *.",
         )
 
 
@@ -282,6 +288,6 @@ def with_exceptions(answer: Answer, action: str, method: Method) -> Answer:
             notes=(*answer.notes, blocked.value),
         )
     if answer.decision is Decision.ALLOW and answer.issuer_decision is None:
-        reminder = f"The {method.limited_by}'s own policies must allow it too."
+        reminder = f"The {method.limited_by}'s own policies must allow the action too."
         return replace(answer, notes=(*answer.notes, reminder))
     return answer

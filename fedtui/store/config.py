@@ -111,7 +111,7 @@ def _read_format(table: Table) -> str:
         raise table.problem(
             "format",
             f'cannot be "{MESSAGE}", because scripts run the default format as commands.',
-            f"Remove the setting, and use fedtui issue --format {MESSAGE} when you need one.",
+            f"Remove the setting, and use fedtui issue --format {MESSAGE} when you need a message.",
         )
     return table.choice("format", FORMATS)
 

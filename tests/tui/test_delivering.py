@@ -31,7 +31,7 @@ async def test_the_system_clipboard_is_cleared_in_time(aws, home):
     async with console(*REQUEST) as user:
         await user.issue()
         await user.press("k")
-        await user.is_told("Copied the secret key. It is cleared in 2 s")
+        await user.is_told("Copied the secret key. The clipboard is cleared in 2 s")
         assert run("xclip", "-selection", "c", "-o").out == SECRET
         await user.is_told("Cleared")
         assert run("xclip", "-selection", "c", "-o").out == ""
@@ -113,7 +113,9 @@ async def test_the_message_is_copied_cleared_and_counted_like_any_secret(aws, ho
         await user.issue()
         assert user.app.model.at_risk()
         await user.press("m")
-        await user.is_told("Copied the message. It is cleared in 2 s if fedtui is still running. Send the message by a")
+        await user.is_told(
+            "Copied the message. The clipboard is cleared in 2 s if fedtui is still running. Send the message by a"
+        )
         copied = run("xclip", "-selection", "c", "-o").out
         assert ("You are 'audit'" in copied, SECRET in copied) == (True, True)
         assert (user.app.model.at_risk(), user.app.model.format) == ([], "env")

@@ -149,7 +149,7 @@ def _announce_shell(job: _Job, credentials: Credentials) -> None:
         until = ""  # The warning has given the time.
     else:
         until = " until you leave"
-    write_stderr(f"This shell is {credentials.holder}{until}. Type exit to leave it.")
+    write_stderr(f"This shell has the credentials of {credentials.holder}{until}. Type exit to leave it.")
 
 
 def _environment(job: _Job, credentials: Credentials) -> dict[str, str]:

@@ -49,7 +49,7 @@ def _print_request(broker: Broker, arguments: Arguments) -> None:
 
 def _issue(broker: Broker, arguments: Arguments) -> Credentials:
     """Issue the credentials, after checking all that could stop them from being delivered."""
-    refuse_sandbox(arguments, "credentials from issue would stop working before you could use them")
+    refuse_sandbox(arguments, "credentials from fedtui issue would stop working before you could use them")
     draft = read_draft(arguments, broker)
     _check_query(arguments, *METHODS.values())  # The method is not known until AWS names the issuer.
     _check_destinations(arguments)
@@ -128,7 +128,7 @@ def _deliver(credentials: Credentials, broker: Broker, arguments: Arguments) -> 
             write_stdout(text)
     except FedtuiError as problem:
         write_stdout(text or render(credentials, "json" if as_aws_cli else "env"))
-        next_step = "The credentials were issued, so they are on standard output instead."
+        next_step = "The credentials were already issued, so fedtui printed them on standard output instead."
         raise FedtuiError(str(problem), next_step) from None
 
 
@@ -142,7 +142,8 @@ def _write_out_file(text: str, format_name: str, arguments: Arguments) -> None:
     suggested = better_format(path, format_name)
     if suggested and not arguments.format and not _wants_aws_cli_output(arguments):
         write_stderr(
-            f"warning: {arguments.out} is in the {format_name} format ({DESCRIPTIONS[format_name]}), "
-            f"but its name suggests another. To write that one, add --format {suggested}. "
-            f"To keep this one without a warning, add --format {format_name}."
+            f"warning: {arguments.out} is in the {format_name} format "
+            f"({DESCRIPTIONS[format_name]}), but its name suggests another format. To change the "
+            f"format, add --format {suggested}. To keep the format without a warning, add "
+            f"--format {format_name}."
         )

@@ -54,7 +54,7 @@ _ADDRESS_MARK = re.compile(r"\barn:|://|\.dkr[.-]|\.amazonaws\.")
 
 _ACCEPTED_FORMS = (
     "Use the resource's ARN, an s3:// address, an S3 or SQS URL, or an ECR image's URI. "
-    "The ARN is on the resource's page in the AWS console."
+    "The ARN is on the resource's page in the AWS web console."
 )
 
 
@@ -81,7 +81,7 @@ def read_resource(text: str, location: Location) -> Resource:
     """Return the resource that an ARN or an address names. Raise if there is no task for it."""
     text = text.strip()
     if _BETWEEN_ADDRESSES.search(text):
-        raise FedtuiError("This looks like several resources.", "Write one resource for each task, on one line.")
+        raise FedtuiError("This text looks like several resources.", "Write one resource for each task, on one line.")
     if text.startswith("arn:"):
         return resource_from_arn(text)
     arn = _s3_arn(text, location) or _queue_arn(text, location) or _repository_arn(text, location)
@@ -89,8 +89,8 @@ def read_resource(text: str, location: Location) -> Resource:
         return resource_from_arn(arn)
     if resources.TEMPLATE_VARIABLE.fullmatch(text):
         raise FedtuiError(
-            f"The kind of resource cannot be told from the variable {quoted(text)}.",
-            "Make only a part of it a variable, as in s3://{{bucket}}/{{folder}}/.",
+            f"fedtui cannot tell the kind of resource from the variable {quoted(text)}.",
+            "Make only a part of the address a variable, as in s3://{{bucket}}/{{folder}}/.",
         )
     without_query = text.partition("?")[0]
     raise FedtuiError(f"fedtui cannot tell which resource {quoted(without_query)} is.", _ACCEPTED_FORMS)

@@ -1,4 +1,8 @@
-"""A task together with the resource that it is allowed on."""
+"""A task together with the resource that it is allowed on.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 import re
 from dataclasses import dataclass, replace

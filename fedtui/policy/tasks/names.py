@@ -35,7 +35,7 @@ def resource_from_name(kind: ResourceKind, name: str, location: Location) -> Res
         resource = resource_from_arn(Resource(kind, partition, region, account, name_in_arn).arn)
         if resource.kind is kind:  # As an object's name, reports/* would mean the whole bucket.
             return resource
-    raise FedtuiError(f"{quoted(name)} cannot be this {kind.label}'s name.", f"Enter one like {kind.example_name}")
+    raise FedtuiError(f"{quoted(name)} cannot be this {kind.label}'s name.", f"Enter a name like {kind.example_name}")
 
 
 def read_region(typed: str) -> str:
@@ -69,7 +69,7 @@ def _read_address_of_kind(kind: ResourceKind, address: str, location: Location) 
 def _check_id(kind: ResourceKind, name: str) -> None:
     """Raise for the name by which people know a resource, if its ARN needs an ID. It would allow nothing."""
     if kind is resources.KMS_KEY and not _KEY_ID.fullmatch(name):
-        raise FedtuiError("Enter the key's ID, not its alias.", "aws kms describe-key shows the ID.")
+        raise FedtuiError("Enter the KMS key's ID, not its alias.", "aws kms describe-key shows the ID.")
     if kind is resources.EC2_INSTANCE and not _INSTANCE_ID.fullmatch(name):
         raise FedtuiError(f"Enter the instance's ID, such as {kind.example_name}.")
     if kind is resources.BEDROCK_MODEL and _PROFILE_ID.fullmatch(name):

@@ -1,4 +1,8 @@
-"""Finding the tasks in a policy, so that it can be described in the tasks' words."""
+"""Finding the tasks in a policy, so that it can be described in the tasks' words.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

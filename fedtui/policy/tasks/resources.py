@@ -1,4 +1,8 @@
-"""The kinds of resource that have tasks, and how to tell the kind from an ARN."""
+"""The kinds of resource that have tasks, and how to tell the kind from an ARN.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 import re
 from dataclasses import dataclass
@@ -85,12 +89,12 @@ KINDS = (
 )
 
 _WHAT_TO_DO_WITHOUT_A_TASK = (
-    "For other resources, write a policy with --policy, or add a statement by service and action in the console."
+    "For other resources, write a policy with --policy, or add a statement by service and action in fedtui's console."
 )
 # For ARNs that people often have at hand instead of the one that a task needs.
 _ADVICE_BY_SERVICE = {
     "dynamodb": "Use the table's own ARN, which ends in table/NAME. Its indexes are included.",
-    "kms": "Use the key's own ARN: an alias in a policy allows nothing. aws kms describe-key shows the ARN.",
+    "kms": "Use the KMS key's own ARN: an alias in a policy allows nothing. aws kms describe-key shows the ARN.",
     "logs": "Use the log group's own ARN, which ends in log-group:NAME. Its streams are included.",
     "kinesis": "Use the stream's own ARN, which ends in stream/NAME.",
     "sns": "Use the topic's own ARN, which ends in the topic's name.",
@@ -169,7 +173,7 @@ def resource_from_arn(arn: str) -> Resource:
     fields = arn.split(":", 5)
     if len(fields) < 6 or fields[0] != "arn":
         raise FedtuiError(
-            f"{quoted(arn)} is not a whole ARN.", "Copy the resource's ARN from its page in the AWS console."
+            f"{quoted(arn)} is not a whole ARN.", "Copy the resource's ARN from its page in the AWS web console."
         )
     _, partition, service, region, account, path = fields
     if service == "s3" and account and path.startswith(_S3_PATHS_WITH_ACCOUNT):
@@ -204,10 +208,12 @@ def _check_location(resource: Resource, arn: str) -> None:
     if resource.partition not in PARTITIONS and not TEMPLATE_VARIABLE.fullmatch(resource.partition):
         raise FedtuiError(f"{quoted(resource.partition)} is not a partition.", "Most ARNs start with arn:aws:")
     if not is_valid_field(resource.region, REGION, needed=kind.has_region):
-        advice = "It needs a region, such as eu-west-1." if kind.has_region else "It must not have a region."
+        advice = "The ARN needs a region, such as eu-west-1." if kind.has_region else "The ARN must not have a region."
         raise FedtuiError(f"{quoted(arn, limit=120)} is not a valid {kind.label} ARN.", advice)
     if not is_valid_field(resource.account, ACCOUNT, needed=kind.has_account):
-        advice = "It needs an account ID of 12 digits." if kind.has_account else "It must not have an account ID."
+        advice = (
+            "The ARN needs an account ID of 12 digits." if kind.has_account else "The ARN must not have an account ID."
+        )
         raise FedtuiError(f"{quoted(arn, limit=120)} is not a valid {kind.label} ARN.", advice)
 
 

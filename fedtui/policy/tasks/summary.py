@@ -1,4 +1,8 @@
-"""Putting a policy's tasks into its summary, in place of the rows that say the same by service."""
+"""Putting a policy's tasks into its summary, in place of the rows that say the same by service.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

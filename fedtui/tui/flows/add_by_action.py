@@ -70,7 +70,7 @@ class _StatementBuilder:
                 "service",
                 "Service",
                 target.service,
-                help="Its prefix, such as s3 or dynamodb",
+                help="The service's prefix, such as s3 or dynamodb",
                 required=True,
                 find=lambda typed: (typed, complete_service(typed)),
             ),

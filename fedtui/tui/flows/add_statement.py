@@ -1,4 +1,8 @@
-"""The flow that allows access: choose resources, and then tick the tasks for each one."""
+"""The flow that allows access: choose resources, and then tick the tasks for each one.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Sequence
 

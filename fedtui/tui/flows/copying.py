@@ -34,10 +34,10 @@ async def to_clipboard(
     outcome = destination.value.format(what)  # Each value of Copied is a sentence with a gap.
     sentences = [outcome, caution]
     if secret and destination is Copied.TERMINAL:
-        sentences.append("fedtui cannot clear it.")
+        sentences.append("fedtui cannot clear that clipboard.")
         after = after or "If pasting does not work, use Export or Reveal."
     elif secret and config.clipboard_clear:
-        sentences.append(f"It is cleared in {config.clipboard_clear} s if fedtui is still running.")
+        sentences.append(f"The clipboard is cleared in {config.clipboard_clear} s if fedtui is still running.")
     sentences.append(after)
     message = " ".join(sentence for sentence in sentences if sentence)
     app.notify(message, severity="warning" if caution else "information", timeout=7)

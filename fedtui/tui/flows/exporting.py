@@ -59,7 +59,10 @@ def _check_destination(answers: Answers, credentials: Credentials) -> None:
     if profile:
         with checking_field("profile"):
             if credentials.sandbox_url:
-                raise FedtuiError("A profile would last longer than the sandbox.", "Export to a file, or copy.")
+                raise FedtuiError(
+                    "A profile cannot use the sandbox, which stops when fedtui quits.",
+                    "Export the credentials to a file, or copy them.",
+                )
             check_profile(profile, os.environ)
         return
     with checking_field("file"):
@@ -107,7 +110,10 @@ async def shell(app: FedtuiApp) -> None:
     """Open the user's shell with the credentials in its environment."""
     token = require_active_token(app)
     credentials = token.credentials
-    greeting = f"This shell is {credentials.holder}. Type exit to return to fedtui. {outdated_notice(app, token)}"
+    greeting = (
+        f"This shell has the credentials of {credentials.holder}. "
+        f"Type exit to return to fedtui. {outdated_notice(app, token)}"
+    )
     environment = child.environment(credentials, os.environ)
     hand_over_terminal(app, child.user_shell(os.environ), environment, greeting.strip(), is_shell=True)
     token.deliver()
@@ -128,7 +134,7 @@ async def sign_in(app: FedtuiApp) -> None:
 
     field = InputField("service", "Service page", help="Such as s3 or cloudwatch. Leave it empty for the home page")
     intro = f"{LINK_NOTE} {outdated_notice(app, token)}".strip()
-    dialog = InputDialog("Sign in to the web console", [field], _sign_in_buttons(), intro=intro, check=make_link)
+    dialog = InputDialog("Sign in to the AWS web console", [field], _sign_in_buttons(), intro=intro, check=make_link)
     answered = await app.push_screen_wait(dialog)
     if answered is None:
         return
@@ -140,7 +146,7 @@ async def sign_in(app: FedtuiApp) -> None:
     if action == "show":
         await _show_link(app, link)
     else:
-        app.notify("Opened the web console in your browser.")
+        app.notify("Opened the AWS web console in your browser.")
     token.deliver()
 
 

@@ -146,7 +146,7 @@ class PolicyEditor(MarkedTextArea):
         text = event.text.replace("\r\n", "\n").replace("\r", "\n")
         replaces_everything = self.text.strip() == self.selected_text.strip()
         if len(text) > MOST_BYTES:
-            self.notify("That is over the limit of 1 MiB, so it was not pasted.", severity="error")
+            self.notify("The text is over the limit of 1 MiB, so it was not pasted.", severity="error")
         elif replaces_everything:
             self.rewrite(readable(extract_policy(text)))
         else:

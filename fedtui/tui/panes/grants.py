@@ -1,4 +1,8 @@
-"""The Grants pane, which summarises the most that a request allows."""
+"""The Grants pane, which summarises the most that a request allows.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -65,7 +69,7 @@ def grant_rows(sections: Sequence[Section], method: Method, opened: Collection[_
 
 def _no_policy_row(method: Method) -> GrantRow:
     if method.without_policy:
-        text = f"With no policy it would be {method.without_policy}, so it cannot be issued."
+        text = f"With no policy, the token would have {method.without_policy}, so it cannot be issued."
     else:
         text = "Nothing: there is no policy."
     return GrantRow([(_NO_LABEL, plain(text, MUTED))])

@@ -123,7 +123,7 @@ def test_following_the_advice_leaves_only_the_newest_token(cli, account, name, w
         return cli("issue", *TASK, f"--name={name}", *flags, "--format", "process")
 
     first, second = issue(), issue()
-    _fedtui, command, *words = shlex.split(re.search('run "(.*)". That ends this one too', second.err)[1])
+    _fedtui, command, *words = shlex.split(re.search('run "(.*)". That ends the new token too', second.err)[1])
     assert cli(command, "--yes", *words).status == 0
     third = issue()
     assert [account.reads(result.json) for result in (first, second, third)] == [False, False, True]

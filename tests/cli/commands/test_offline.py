@@ -70,7 +70,7 @@ def test_can_takes_context_and_says_what_was_missing(cli):
         "--var=bucket=r",
         "--var=folder=a",
     )
-    assert "No value for: s3:prefix" in cli(*question).out
+    assert "No value was given for these condition keys: s3:prefix" in cli(*question).out
     assert cli(*question, "--context", "s3:prefix=a/").status == 0
     assert "allowed in the web console" in cli("can", "iam:ListUsers", "*", "--policy", policy(allow("iam:*", "*"))).out
 

@@ -88,7 +88,7 @@ def test_a_secret_is_found_with_or_without_its_random_suffix(name, in_policy):
     [
         ("orders", "Use the resource's ARN"),
         ("*", "Use the resource's ARN"),
-        ("{{queue}}", "only a part of it a variable"),
+        ("{{queue}}", "only a part of the address a variable"),
         ("s3://", "bucket"),
         ("s3://*", "for one resource"),
         ("s3://reports/audit*", "for one resource"),
@@ -127,12 +127,12 @@ def test_a_refusal_leaves_out_a_url_s_query():
 @pytest.mark.parametrize(
     ("kind", "name", "said"),
     [
-        (resources.DYNAMODB_TABLE, "orders/index/a", "Enter one like orders"),
+        (resources.DYNAMODB_TABLE, "orders/index/a", "Enter a name like orders"),
         (resources.DYNAMODB_TABLE, QUEUE, "address of the SQS queue jobs.fifo"),
-        (resources.S3_OBJECT, "reports/audit/*", "Enter one like"),
-        (resources.S3_FOLDER, "audit", "Enter one like reports/audit/"),
-        (resources.KMS_KEY, "payments", "the key's ID"),
-        (resources.KMS_KEY, "alias/payments", "the key's ID"),
+        (resources.S3_OBJECT, "reports/audit/*", "Enter a name like"),
+        (resources.S3_FOLDER, "audit", "Enter a name like reports/audit/"),
+        (resources.KMS_KEY, "payments", "the KMS key's ID"),
+        (resources.KMS_KEY, "alias/payments", "the KMS key's ID"),
         (resources.EC2_INSTANCE, "web-1", "the instance's ID"),
         (resources.BEDROCK_MODEL, "eu.amazon.nova-pro-v1:0", "inference profile"),
         (resources.BEDROCK_PROFILE, "amazon.nova-pro-v1:0", "Bedrock model"),

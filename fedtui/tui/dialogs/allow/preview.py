@@ -12,7 +12,7 @@ from fedtui.tui.hanging_indent import HangingIndent, Paragraph
 from fedtui.tui.model.task_preview import TaskPreview
 from fedtui.tui.styling import ERROR, MARKS, MUTED, plain
 
-_WHY_KMS = "For encrypted data. The holder cannot use a key directly."
+_WHY_KMS = "For encrypted data. The holder cannot use a KMS key directly."
 
 
 def draw_statements(statements: Sequence[Permission]) -> HangingIndent:

@@ -1,4 +1,8 @@
-"""The second dialog for allowing access, which asks what the holder may do with one resource."""
+"""The second dialog for allowing access, which asks what the holder may do with one resource.
+
+A task is a named job on one kind of resource, such as reading an S3 folder, with the actions that
+it needs.
+"""
 
 from collections.abc import Sequence
 from functools import partial
