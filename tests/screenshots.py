@@ -44,7 +44,7 @@ async def tour(broker):
 
         await user.press("enter", "ctrl+t")
         await user.fill("Can it?", "s3:ListBucket", "arn:aws:s3:::reports")
-        await user.sees("No value for")
+        await user.sees("No value was given")
         save(user, "can-it")
 
         await user.press("escape", "ctrl+o")
