@@ -146,7 +146,8 @@ def _describe_change(
     before: str, fixed: FixedPolicy, statements: Sequence[SuggestedStatement], suggestion: Suggestion, path: Path
 ) -> str:
     """Return the difference between the two policies, and what to know before accepting it."""
-    difference = difflib.unified_diff(before.splitlines(), fixed.text.splitlines(), str(path), "changed", lineterm="")
+    titles = (f"the policy in {path.name}", "the new policy")
+    difference = difflib.unified_diff(before.splitlines(), fixed.text.splitlines(), *titles, lineterm="")
     notes = [note for statement in statements for note in statement_notes(statement)]
     if fixed.variables:
         notes.append(variables_note(fixed.variables))

@@ -110,6 +110,8 @@ def _task_lines(suggestion: Suggestion) -> list[str]:
         first, *others = choice
         lines.append(f"{_INDENT}{allow_flag(first)}  # {first.task.summary}")
         lines += [f"{_INDENT}{allow_flag(task)}  # or instead: {task.task.summary}" for task in others]
+    if not suggestion.tasks_cover_all:
+        lines.append(f"{_INDENT}Some of these calls have no task, and need their statements.")
     if len(suggestion.tasks) > _MOST_TASKS:
         lines.append(f"{_INDENT}--json has the task for each of the other denials.")
     return lines

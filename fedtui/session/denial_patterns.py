@@ -88,10 +88,10 @@ _WRAPPED_RESOURCE = rf"{_IAM_TYPE}(?P<resource>{_WRAPPED_WORD})"
 _RESOURCE_WITH_SPACES = rf"(?P<resource>arn:[\w-]+:s3:[^\0]{{1,{MAX_ARN_LENGTH}}}?|[\w ]{{1,40}}? \S+)"
 _RESOURCE_ON_ONE_LINE = rf"""{_IAM_TYPE}(?P<resource>(?:[^\s\0"'<]++|<[\w-]+>(?=:))++)"""
 
-# The middle of a denial. It ends where the action starts. "not" can also have a capital letter.
+# The middle of a denial. It ends where the action starts.
 NOT_AUTHORIZED = re.compile(rf"{phrase('authorized to perform')}\0?:?{GAP}(?=[\w\0-]++:\0?\w)")
 
-# The text just before NOT_AUTHORIZED.
+# The text just before NOT_AUTHORIZED, which leaves out "not" because that can have a capital letter.
 NOT = re.compile(rf"{phrase('not')}{GAP}\Z", re.IGNORECASE)
 PRINCIPAL = re.compile(rf"{phrase('User:')}{GAP}(?P<principal>{_WRAPPED_WORD}){GAP}{phrase('is')}{GAP}{NOT.pattern}")
 

@@ -14,8 +14,8 @@ _WHOLE_ARN = re.compile(
     arn:(?:{_PARTITION}):(?:
         s3:::[\w.-]++(?:/.*)?                    # A bucket, or an object.
         | (?!s3:::)[a-z0-9-]++
-          :(?:[a-z-]+-[0-9]+|global|\*)?         # The region.
-          :(?:[0-9]{{12}}|aws|amazon|\*)?        # The account.
+          :(?:[a-z-]+-[0-9]+|global)?            # The region.
+          :(?:[0-9]{{12}}|aws|amazon)?           # The account.
           :(?!\*\Z).+                            # SSM reports a lone * for a malformed name.
     )
     """,

@@ -34,6 +34,7 @@ _EMPTY_POLICY = f'{{"Version":"{CURRENT_VERSION}","Statement":[]}}'
 _MOST_PLACES = 100  # No ARN is so short that more could fit in a session policy.
 
 _PlacesByAction = Mapping[str, Sequence[Place]]
+_TaskChoice = tuple[AllowedTask, ...]  # One task, or several of which the job needs one.
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ class Suggestion:
     denials: int
     statements: tuple[SuggestedStatement, ...] = ()  # Empty if they would be too long for any session policy.
     fits: bool = False  # Whether they fit beside what the request has already.
-    # Tasks to use instead. Each item is one task, or several of which the job needs one.
-    tasks: tuple[tuple[AllowedTask, ...], ...] = ()
+    tasks: tuple[_TaskChoice, ...] = ()  # To use in place of the statements.
+    tasks_cover_all: bool = False  # Whether every denial has a task.
 
 
 def suggest_fixes(groups: Iterable[DenialGroup]) -> Iterator[Suggestion]:
@@ -75,7 +76,8 @@ def _suggest(groups: Sequence[DenialGroup]) -> Suggestion:
     room = _room_for_statements(denied)
     too_long = []
     for places, statements in _attempts(groups):
-        attempt = replace(suggestion, statements=statements, tasks=_tasks_for(places, denied))
+        choices = _tasks_for_each_place(places, denied)
+        attempt = replace(suggestion, statements=statements, tasks=_needed_tasks(choices), tasks_cover_all=all(choices))
         if _length(statements) <= room:
             return replace(attempt, fits=True)
         too_long.append(attempt)
@@ -162,11 +164,15 @@ def _length(statements: Sequence[SuggestedStatement]) -> int:
     return sum(len(statement.permission.to_json()) + 1 for statement in statements)
 
 
-def _tasks_for(places: _PlacesByAction, denied: DeniedRequest | None) -> tuple[tuple[AllowedTask, ...], ...]:
-    """Return the tasks that cover the places, without those that another of them makes needless."""
+def _tasks_for_each_place(places: _PlacesByAction, denied: DeniedRequest | None) -> list[_TaskChoice]:
     choices = []
     for action, action_places in places.items():
         choices += [covering_tasks(action, place, denied) for place in action_places]
+    return choices
+
+
+def _needed_tasks(choices: Sequence[_TaskChoice]) -> tuple[_TaskChoice, ...]:
+    """Return the choices without the empty ones, and without those that another task makes needless."""
     certain = [choice[0] for choice in choices if len(choice) == 1]
     needed = []
     for choice in dict.fromkeys(choices):

@@ -34,7 +34,7 @@ def wider_note(place: Place) -> str:
         extent = f"every object in the whole bucket, {place.arn}"
     else:
         extent = f"everything in the folder {place.arn}"
-    return f"It covers more than was denied: {extent}"
+    return f"This covers more than was denied: {extent}"
 
 
 def size_note(suggestion: Suggestion) -> str:

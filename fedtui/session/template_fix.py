@@ -25,7 +25,7 @@ class FixedPolicy:
 
 
 def add_permissions(template: Template, values: Mapping[str, str], permissions: Sequence[Permission]) -> FixedPolicy:
-    """Return the template's policy with the permissions. With these values, it allows exactly them more."""
+    """Return the template's policy with the permissions. With these values, it allows nothing else new."""
     _require_escapes_work(template.request, permissions)
     policy = template.request.policy
     literal = insert_statements(policy, [statement_json(permission) for permission in permissions])
@@ -107,4 +107,4 @@ def task_with_variables(task: AllowedTask, template: Template, values: Mapping[s
 def variables_note(variables: Sequence[str]) -> str:
     """Return the sentence that says which variables a change uses."""
     names = ", ".join(f"{{{{{name}}}}}" for name in variables)
-    return f"It uses the template's {names}, so with other values it allows other resources."
+    return f"It uses the template's {names}, so other values will allow other resources."

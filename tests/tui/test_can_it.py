@@ -44,6 +44,12 @@ async def test_an_action_that_two_tasks_share_gets_only_its_statement(aws):
         assert json.loads(user.request.policy)["Statement"][-1] == allow("sqs:GetQueueUrl", QUEUE)
 
 
+async def test_tasks_are_not_offered_for_only_some_of_the_denials(aws):
+    log = error("s3:PutObject") + "\n" + error("s3:PutObject", f"{BUCKET}/payroll/")
+    async with console(*REQUEST) as user:
+        await paste_error(user, log, "F3 Add: allow s3:PutObject", "and 1 more")
+
+
 async def test_a_denied_listing_asks_for_the_folder_and_keeps_the_template_s_variables(aws):
     async with console("--template", "s3-folder-read", "--var=bucket=reports", "--var=folder=audit") as user:
         await paste_error(user, error("s3:ListBucket", BUCKET), "a condition", "Choose a folder")

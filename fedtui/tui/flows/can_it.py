@@ -24,7 +24,7 @@ from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, join, plain
 _MARK_AND_STYLE = {Decision.ALLOW: ("✓", GOOD), Decision.UNKNOWN: ("?", WARNING)}
 _DENIED_MARK_AND_STYLE = ("✗", ERROR)
 _MAX_REASONS = 8
-_HOW_TO_ENTER_ACTION = "Enter one action, such as s3:GetObject. After s3: or another service, a list appears."
+_HOW_TO_ENTER_ACTION = "Enter one action, such as s3:GetObject. A list appears as you type."
 
 
 async def can(app: FedtuiApp) -> None:

@@ -64,8 +64,8 @@ def _offer(suggestion: Suggestion, keys: Keys) -> list[Content]:
 
 
 def _certain_tasks(suggestion: Suggestion) -> list[AllowedTask]:
-    """Return the suggestion's tasks, or none if the user would have to choose between some."""
-    if any(len(choice) > 1 for choice in suggestion.tasks):
+    """Return the suggestion's tasks, or none if they leave out a denial or the user would have to choose."""
+    if not suggestion.tasks_cover_all or any(len(choice) > 1 for choice in suggestion.tasks):
         return []
     return [choice[0] for choice in suggestion.tasks]
 

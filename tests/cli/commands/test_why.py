@@ -164,7 +164,7 @@ def test_many_denials_in_a_folder_are_one_group_one_statement_and_one_task(cli):
     report = cli("why", folder_log()).out
     assert len(report.splitlines()) < 15
     assert f"200 in {BUCKET}/payroll/" in report
-    assert "It covers more than was denied" in report
+    assert "This covers more than was denied" in report
     assert statements_in(report) == [allow(resource=f"{BUCKET}/payroll/*")]
     assert flags_in(report) == [["--allow", "read", "s3://reports/payroll/"]]
 
@@ -224,6 +224,7 @@ def test_no_folder_or_task_gets_round_a_condition_inside_it(cli, limited):
         "arn:aws:s3:::[MASKED]/a.csv",
         "arn:aws:s3:::reports-<account-id>/a.csv",
         "arn:aws:s3:::reports/payroll/20...",
+        "arn:aws:s3:*:*:*/*",
         "arn:aws:dynamodb:***:***:table/*",
         "arn:aws:sqs:eu-west-1:XXXXXXXXXXXX:jobs",
         "arn:aws:sqs:eu-west-1:xxxxxxxxxxxx:jobs",
