@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
+from fedtui.policy.tasks.resources import TEMPLATE_VARIABLE
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,10 @@ def as_permission(statement: Statement) -> Permission | None:
 
 
 def can_apply(action: str, resource: str) -> bool:
-    """Tell whether an action could act on a resource. An action that AWS's list lacks could act on any."""
+    """Tell whether an action could act on a resource, whatever the values of its {{variables}} are.
+
+    An action that AWS's list lacks could act on any resource.
+    """
     known_actions = catalogue.expand(action)
-    return not known_actions or any(known.may_apply_to(resource) for known in known_actions)
+    pattern = TEMPLATE_VARIABLE.sub("*", resource)
+    return not known_actions or any(known.may_apply_to(pattern) for known in known_actions)

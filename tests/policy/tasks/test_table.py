@@ -178,6 +178,17 @@ def test_merging_leaves_denies_named_statements_and_escaped_braces_as_they_are()
     assert merged.startswith(minify(own).removesuffix("]}"))
 
 
+@pytest.mark.parametrize(
+    ("resource", "value"), [("arn:aws:s3:::{{x}}", "payroll/all.csv"), ("arn:aws:{{x}}:::payroll/all.csv", "s3")]
+)
+def test_merging_gives_no_action_to_a_resource_that_a_variable_completes(resource, value):
+    own, tasks = policy(allow("s3:GetObject", resource)), [task("read S3 folder"), task("write S3 folder")]
+    readable = minify(add_tasks(own, tasks, 10_000))
+    filled = add_tasks(own, tasks, len(readable) - 1).replace("{{x}}", value)
+    assert allows(filled, "s3:GetObject", "arn:aws:s3:::payroll/all.csv")
+    assert not allows(filled, "s3:DeleteObject", "arn:aws:s3:::payroll/all.csv")
+
+
 def test_a_statement_that_allows_more_than_a_task_is_not_hidden_behind_it():
     text = policy_for(task("write DynamoDB table")).replace('"dynamodb:PutItem"', '"dynamodb:PutItem","dynamodb:*"')
     found = recognise_tasks(text)
