@@ -26,7 +26,8 @@ _REGION = rf"(?P<region>{REGION.pattern}|{_VARIABLE})"
 _ACCOUNT = rf"(?P<account>[0-9]{{12}}|{_VARIABLE})"
 _DOMAIN = r"(?:amazonaws\.(?:com|com\.cn|eu)|api\.aws|on\.aws)"
 _S3_HOST = rf"s3(?:-fips|-accelerate)?(?:\.dualstack)?(?:[.-]{_REGION})?\.{_DOMAIN}"
-_S3_KEY = r"(?:/(?P<key>[^?#]*))?(?:[?#].*)?"  # Without the query, which is a secret in a presigned URL.
+_QUERY = r"(?:\?(?P<query>[^#]*))?(?:#.*)?"  # Never show it: in a presigned URL, it is a secret.
+_S3_KEY = rf"(?:/(?P<key>[^?#]*))?{_QUERY}"
 _QUEUE_PATH = rf"/{_ACCOUNT}/(?P<name>[^/]+)/?"
 
 _S3_URLS = (
@@ -35,7 +36,7 @@ _S3_URLS = (
 )
 _S3_CONSOLE_URL = re.compile(
     r"https://(?:[\w.-]+\.)?console\.(?:aws\.amazon\.com|amazonaws-us-gov\.com|amazonaws\.cn)"
-    r"/s3/(?:buckets|object)/(?P<bucket>[^/?#]+)/?(?:\?(?P<query>[^#]*))?(?:#.*)?"
+    rf"/s3/(?P<page>buckets|object)/(?P<bucket>[^/?#]+)/?{_QUERY}"
 )
 _QUEUE_URLS = (
     re.compile(rf"https?://(?:[\w-]+\.)?sqs(?:-fips)?\.{_REGION}\.(?:vpce\.)?{_DOMAIN}{_QUEUE_PATH}"),
@@ -138,13 +139,23 @@ def _s3_arn(text: str, location: Location) -> str | None:
         if url:
             partition = partition_of(url["region"] or "", location.partition)
             # A URL is exact: without a slash at its end, it is the address of one object.
-            return f"arn:{partition}:s3:::{url['bucket']}/{unquote_plus(url['key'] or '')}"
+            key = unquote_plus(url["key"] or "") or _prefix_in(url)
+            return f"arn:{partition}:s3:::{url['bucket']}/{key}"
     console_url = _S3_CONSOLE_URL.fullmatch(text)
-    if console_url:
-        # The console's prefix is exact: a folder's ends with a slash, and an object's is its key.
-        prefix = parse_qs(console_url["query"] or "").get("prefix", [""])[0]
-        return f"arn:{location.partition}:s3:::{console_url['bucket']}/{prefix}"
-    return None
+    if console_url is None:
+        return None
+    prefix = _prefix_in(console_url)
+    if console_url["page"] == "object" and not prefix:
+        raise FedtuiError(
+            "This is the address of an object's page, but the object's name is missing from it.",
+            "Copy the whole address. In a shell, put it in quotes, because & ends a command.",
+        )
+    return f"arn:{location.partition}:s3:::{console_url['bucket']}/{prefix}"
+
+
+def _prefix_in(url: re.Match[str]) -> str:
+    """Return the prefix in a URL's query, or "". A folder's ends with a slash, and an object's is its key."""
+    return parse_qs(url["query"] or "").get("prefix", [""])[0]
 
 
 def _queue_arn(text: str, location: Location) -> str | None:
