@@ -10,9 +10,7 @@ from fedtui.text import quoted
 
 _KEY_ID = re.compile(r"[0-9a-f-]{36}|mrk-[0-9a-f]{32}")  # The second form is a multi-Region key's.
 _INSTANCE_ID = re.compile(r"i-[0-9a-f]+")
-# A model's ID is PROVIDER.MODEL. An inference profile's ID has a group of regions before that.
-_PROFILE_ID = re.compile(r"(?:global|us|us-gov|eu|apac|jp|au|ca)\..+")
-_MODEL_ID = re.compile(r"[^.]+\.[^.]+")
+_MODEL_ID = re.compile(r"[^.]+\.[^.]+")  # PROVIDER.MODEL
 
 
 def resource_from_name(kind: ResourceKind, name: str, location: Location) -> Resource:
@@ -72,7 +70,7 @@ def _check_id(kind: ResourceKind, name: str) -> None:
         raise FedtuiError("Enter the KMS key's ID, not its alias.", "aws kms describe-key shows the ID.")
     if kind is resources.EC2_INSTANCE and not _INSTANCE_ID.fullmatch(name):
         raise FedtuiError(f"Enter the instance's ID, such as {kind.example_name}.")
-    if kind is resources.BEDROCK_MODEL and _PROFILE_ID.fullmatch(name):
+    if kind is resources.BEDROCK_MODEL and resources.INFERENCE_PROFILE_ID.fullmatch(name):
         raise FedtuiError("This is the ID of an inference profile.", "Go back and choose Bedrock inference profile.")
     if kind is resources.BEDROCK_PROFILE and _MODEL_ID.fullmatch(name):
         raise FedtuiError("This is the ID of a model.", "Go back and choose Bedrock model.")

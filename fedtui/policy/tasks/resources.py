@@ -16,6 +16,17 @@ REGION = re.compile(r"[a-z]+(?:-[a-z]+)+-[0-9]+")
 ACCOUNT = re.compile(r"[0-9]{12}")
 # These S3 resources are not buckets, although their ARNs end like that of an object.
 _S3_PATHS_WITH_ACCOUNT = ("accesspoint/", "access-grants/", "job/", "storage-lens")
+# S3 accepts these names in place of a bucket's, but checks permissions on another kind of ARN.
+_NOT_A_BUCKET_BY_ENDING = {
+    "--x-s3": "a directory bucket",
+    "--table-s3": "the storage of an S3 table",
+    "-s3alias": "an access point's alias",
+    "--ol-s3": "an access point's alias",
+    "--op-s3": "an access point's alias",
+    ".mrap": "an access point's alias",
+}
+# A model's ID is PROVIDER.MODEL. An inference profile's ID has a group of regions before that.
+INFERENCE_PROFILE_ID = re.compile(r"(?:global|us|us-gov|eu|apac|jp|au|ca)\..+")
 
 # Secrets Manager ends each ARN with a hyphen and six random characters.
 ANY_SECRET_SUFFIX = "-??????"
@@ -38,6 +49,7 @@ class ResourceKind:
 
 _SIMPLE_NAME = r"[^/:]+"
 _PATH_NAME = r"[^:]+"
+_PATH_WITHOUT_LAST_SLASH = r"[^:]*[^:/]"
 _MODEL_ID = r"[^/]+"  # It can contain a colon, as in amazon.nova-pro-v1:0.
 
 S3_BUCKET = ResourceKind("S3 bucket", "s3", "", _SIMPLE_NAME, "reports", has_region=False, has_account=False)
@@ -50,10 +62,10 @@ SQS_QUEUE = ResourceKind("SQS queue", "sqs", "", _SIMPLE_NAME, "jobs")
 SNS_TOPIC = ResourceKind("SNS topic", "sns", "", _SIMPLE_NAME, "alerts")
 LAMBDA_FUNCTION = ResourceKind("Lambda function", "lambda", "function:", _SIMPLE_NAME, "resize")
 LAMBDA_VERSION = ResourceKind("Lambda alias or version", "lambda", "function:", r"[^/:]+:[^/:]+", "resize:live")
-ECR_REPOSITORY = ResourceKind("ECR repository", "ecr", "repository/", _PATH_NAME, "team/app")
+ECR_REPOSITORY = ResourceKind("ECR repository", "ecr", "repository/", _PATH_WITHOUT_LAST_SLASH, "team/app")
 LOG_GROUP = ResourceKind("log group", "logs", "log-group:", _PATH_NAME, "/aws/lambda/resize")
 SECRET = ResourceKind("secret", "secretsmanager", "secret:", _PATH_NAME, "prod/database")
-SSM_PARAMETER = ResourceKind("SSM parameter", "ssm", "parameter/", r"[^:]*[^:/]", "/prod/database/host")
+SSM_PARAMETER = ResourceKind("SSM parameter", "ssm", "parameter/", _PATH_WITHOUT_LAST_SLASH, "/prod/database/host")
 KMS_KEY = ResourceKind("KMS key", "kms", "key/", _SIMPLE_NAME, "1234abcd-12ab-34cd-56ef-1234567890ab")
 KINESIS_STREAM = ResourceKind("Kinesis stream", "kinesis", "stream/", _SIMPLE_NAME, "clicks")
 BEDROCK_MODEL = ResourceKind(
@@ -94,6 +106,7 @@ _WHAT_TO_DO_WITHOUT_A_TASK = (
 # For ARNs that people often have at hand instead of the one that a task needs.
 _ADVICE_BY_SERVICE = {
     "dynamodb": "Use the table's own ARN, which ends in table/NAME. Its indexes are included.",
+    "ecr": "Use the whole name of one repository, such as team/app.",
     "kms": "Use the KMS key's own ARN: an alias in a policy allows nothing. aws kms describe-key shows the ARN.",
     "logs": "Use the log group's own ARN, which ends in log-group:NAME. Its streams are included.",
     "kinesis": "Use the stream's own ARN, which ends in stream/NAME.",
@@ -185,6 +198,7 @@ def resource_from_arn(arn: str) -> Resource:
             resource = Resource(kind, partition, region, account, name)
             _check_location(resource, arn)
             _check_name(resource)
+            _check_name_fits_kind(resource)
             return resource
     raise NoTaskError(arn, service)
 
@@ -245,3 +259,21 @@ def _check_name(resource: Resource) -> None:
     for character in name:
         if not character.isprintable():
             raise FedtuiError(f"The name cannot contain {describe(character)}.", "Write one resource, on one line.")
+
+
+def _check_name_fits_kind(resource: Resource) -> None:
+    """Raise if the name shows that this is another kind of resource. The task would allow nothing."""
+    if resource.kind is BEDROCK_MODEL and INFERENCE_PROFILE_ID.fullmatch(resource.name):
+        raise FedtuiError(
+            f"{quoted(resource.name)} is the ID of an inference profile, not of a model.",
+            "Use the profile's ARN, which ends in ACCOUNT:inference-profile/ID.",
+        )
+    if resource.kind.service != "s3":
+        return
+    bucket = resource.name.partition("/")[0]
+    for ending, what in _NOT_A_BUCKET_BY_ENDING.items():
+        if bucket.endswith(ending):
+            raise FedtuiError(
+                f"{quoted(bucket)} is {what}, and the tasks for S3 work only on general purpose buckets.",
+                _WHAT_TO_DO_WITHOUT_A_TASK,
+            )
