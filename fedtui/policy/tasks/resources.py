@@ -31,7 +31,10 @@ INFERENCE_PROFILE_ID = re.compile(r"(?:global|us|us-gov|eu|apac|jp|au|ca)\..+")
 # Secrets Manager ends each ARN with a hyphen and six random characters.
 ANY_SECRET_SUFFIX = "-??????"
 _SECRET_SUFFIX = re.compile(r"-[A-Za-z0-9]{6}$")
-_SUFFIX_THAT_MAY_BE_A_WORD = re.compile(r"-([A-Za-z][a-z0-9]{5}|[a-z0-9]{6}|[A-Z0-9]{6})$")
+# Six characters that a person may have written: config, Config, CONFIG, or two words as in ApiKey and OpenAI.
+_SUFFIX_THAT_MAY_BE_A_WORD = re.compile(
+    r"-(?=.{6}$)([A-Za-z]?[a-z0-9]+|[A-Z0-9]+|[A-Za-z][a-z]+(?:[A-Z][a-z0-9]+|[A-Z]+[0-9]?))$"
+)
 
 
 @dataclass(frozen=True)
