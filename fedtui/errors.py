@@ -43,6 +43,11 @@ class FedtuiError(Exception):
         )
 
     @property
+    def is_about_bad_keys(self) -> bool:
+        """Whether AWS refused the call's keys as expired or unknown, so that newer ones may work."""
+        return self.aws_code in ("ExpiredToken", "InvalidClientTokenId")
+
+    @property
     def evidence(self) -> list[str]:
         """The lines that give AWS's error code, message and request id."""
         lines = []

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Protocol
 
+from fedtui.aws.prompts import Prompts
 from fedtui.request.issuer import ProfileRole, Source
 
 
@@ -32,6 +33,9 @@ class AwsConnection(Protocol):
     @property
     def ca_bundle(self) -> str | bool:
         """The file of trusted certificates, or True for the default ones."""
+
+    def assume_profile_role(self, prompts: Prompts) -> "AwsConnection":
+        """Assume `role` with these keys and no session policy, and return a connection as that role."""
 
     def endpoint(self, service: str) -> str:
         """Return the URL to which a service's calls go."""

@@ -34,12 +34,14 @@ class Connection:
         keys: Keys | None = None,
         *,
         assume_role: bool = False,
+        source_keys: Keys | None = None,
         prompts: Prompts = UNATTENDED,
     ) -> None:
         """Find the keys and the region. Given `keys`, none of the user's AWS settings are used.
 
         If the profile names a role, it is assumed only with `assume_role`. Otherwise the keys are those of
         the role's source, so that the request can assume the role with its own session policies.
+        `source_keys` are the keys of the role's source, if they have been fetched already.
         """
         self.source = source
         self.isolated = keys is not None
@@ -50,17 +52,20 @@ class Connection:
             with self.explaining("sts", "GetCallerIdentity"):
                 self._session = LimitedSession(source, isolated=self.isolated)
                 self._choose_region()
-                self.keys = keys or self._find_keys(assume_role, prompts)
+                self.keys = keys or self._find_keys(assume_role, source_keys, prompts)
                 self._boto3 = self._make_boto3_session()
         except FedtuiError as problem:
             raise with_unused_keys_advice(problem, source) from None
 
-    def _find_keys(self, assume_role: bool, prompts: Prompts) -> Keys:
+    def _find_keys(self, assume_role: bool, source_keys: Keys | None, prompts: Prompts) -> Keys:
         """Return the keys that the user's AWS settings give, and note any role that is left to assume."""
         profile = self.source.profile
         if not assume_role:
             self.role = role_of(starting_profile(profile), self._session.full_config["profiles"])
-        return KeyFinder(self._session, prompts).find(profile, assume_role=assume_role)
+        return KeyFinder(self._session, prompts).find(profile, assume_role=assume_role, source_keys=source_keys)
+
+    def assume_profile_role(self, prompts: Prompts) -> "Connection":
+        return Connection(self.source, assume_role=True, source_keys=self.keys, prompts=prompts)
 
     def _make_boto3_session(self) -> boto3.Session:
         # Times stay as AWS wrote them, so that a response can be printed as the AWS CLI prints it.

@@ -45,14 +45,17 @@ class KeyFinder:
         self._prompts = prompts
         self._profiles: Profiles = session.full_config["profiles"]
 
-    def find(self, profile: str | None, *, assume_role: bool) -> Keys:
+    def find(self, profile: str | None, *, assume_role: bool, source_keys: Keys | None) -> Keys:
         """Return a profile's keys, or those of the standard chain if `profile` is None.
 
         If the profile names a role and `assume_role` is false, return the keys that can assume it.
+        Given those as `source_keys`, only the profile's own role is assumed.
         """
         name = profile or "default"
         if role_of(starting_profile(profile), self._profiles) is None:
             return self._keys_without_role(profile)
+        if source_keys:
+            return self._assume_role(name, source_keys)
         chain = role_chain(name, self._profiles)
         role_profiles = chain.roles if assume_role else chain.roles[:-1]
         for role_profile in role_profiles:  # Before any step asks for a code or a passphrase.

@@ -118,8 +118,19 @@ class Broker:
         """Return a connection with all the permissions of the role that the issuer's profile names."""
         with self._lock:
             if self._role_connection is None or self._seconds_left(self._role_connection) < NEARLY_EXPIRED_SECONDS:
-                self._role_connection = self.connect(self.source, assume_role=True)
+                self._role_connection = self._connect_in_role()
             return self._role_connection
+
+    def _connect_in_role(self) -> AwsConnection:
+        """Assume the profile's role with the issuer's keys, because new ones could cost an MFA code."""
+        connection = self._connection
+        if connection and connection.role and self._seconds_left(connection) > 0:
+            try:
+                return connection.assume_profile_role(self.prompts)
+            except FedtuiError as problem:
+                if not problem.is_about_bad_keys:
+                    raise
+        return self.connect(self.source, assume_role=True)
 
     @property
     def is_connected(self) -> bool:

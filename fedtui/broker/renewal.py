@@ -169,16 +169,21 @@ def _end_of_mfa_session(prepared: PreparedRequest) -> datetime | None:
     issuer = prepared.issuer
     if issuer.role is None:
         return None
+    ends = []
     sources = list(profile_chain(issuer.profile or "default", os.environ))[1:]
-    has_mfa_in_sources = any("role_arn" in source.settings and "mfa_serial" in source.settings for source in sources)
-    if not passes_through_profile_role(prepared.review.request, issuer):
-        return issuer.expires_at if has_mfa_in_sources else None
-    if not has_mfa_in_sources and not issuer.role.serial_number:
-        return None
+    if any("role_arn" in source.settings and "mfa_serial" in source.settings for source in sources):
+        ends.append(issuer.expires_at)
+    if issuer.role.serial_number and passes_through_profile_role(prepared.review.request, issuer):
+        ends.append(_end_of_profile_role_session(prepared.broker))
+    return min((end for end in ends if end is not None), default=None)
+
+
+def _end_of_profile_role_session(broker: Broker) -> datetime | None:
+    """Return when the broker will next want to assume the profile's role."""
     try:
-        expiry = prepared.broker.connection_in_role().keys.expires_at
+        expiry = broker.connection_in_role().keys.expires_at
     except FedtuiError:  # The session is so short that the broker already wants a new one.
-        return prepared.broker.clock()
+        return broker.clock()
     return expiry - timedelta(seconds=NEARLY_EXPIRED_SECONDS) if expiry else None
 
 

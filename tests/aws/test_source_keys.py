@@ -205,6 +205,17 @@ def test_an_earlier_role_is_assumed_with_its_profile_s_settings(cli, aws, issuer
     assert second["_key"] == "ASIAFAKE000000000001"
 
 
+def test_a_role_beyond_the_profile_s_own_costs_no_second_mfa_code(cli, aws, issuers):
+    write(issuers / "config", CONFIG + ABOVE.format("mfa"))
+    aws.mfa_codes = {"111111"}
+    assert issue(cli, "above", "--role-arn", f"{ROLE}-2", "--token-code", "111111").status == 0
+    assert [(call["_key"], call.get("TokenCode")) for call in aws.sent("AssumeRole")] == [
+        ("AKIABROKER", "111111"),
+        ("ASIAFAKE000000000001", None),
+        ("ASIAFAKE000000000002", None),
+    ]
+
+
 @pytest.fixture
 def granted(aws, issuers, home, monkeypatch):
     """Good temporary keys in the environment, and the profile sso signed out."""

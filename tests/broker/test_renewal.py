@@ -91,6 +91,15 @@ def test_a_key_helper_that_gave_long_term_keys_is_not_asked_again(aws, profiles,
     assert (job.token_after(minutes=16) is not None, (home / "runs").read_text()) == (True, "run\n")
 
 
+def test_the_profile_s_role_is_assumed_with_new_keys_if_aws_refuses_the_old_ones(aws, issuers):
+    broker = make_broker(parse_arguments(["issue", "--profile", "role"]))
+    broker.issuer()
+    write(issuers / "credentials", "[broker]\naws_access_key_id = AKIAROTATED\naws_secret_access_key = new")
+    aws.script["AssumeRole"] = [refusal("InvalidClientTokenId", "The security token is invalid.", 403), None]
+    broker.connection_in_role()
+    assert [call["_key"] for call in aws.sent("AssumeRole")] == ["AKIABROKER", "AKIAROTATED"]
+
+
 def test_after_a_sleep_a_caller_triggers_a_try_but_at_most_once_a_second(aws):
     job = Job(aws)
     aws.script[TOKEN_CALL] = [refusal("Throttling", "Rate exceeded"), None]
@@ -100,7 +109,12 @@ def test_after_a_sleep_a_caller_triggers_a_try_but_at_most_once_a_second(aws):
 
 
 @pytest.mark.parametrize(
-    ("words", "minutes"), [(["--profile", "second"], 60), (["--profile", "mfa", "--role-arn", OTHER_ROLE], 40)]
+    ("words", "minutes"),
+    [
+        (["--profile", "second"], 60),
+        (["--profile", "second", "--role-arn", ROLE], 60),
+        (["--profile", "mfa", "--role-arn", OTHER_ROLE], 40),
+    ],
 )
 def test_mfa_on_an_earlier_role_says_when_renewal_ends_and_it_lasts_that_long(aws, issuers, words, minutes):
     write(issuers / "config", f"{CONFIG}[profile second]\nrole_arn = {OTHER_ROLE}\nsource_profile = mfa")

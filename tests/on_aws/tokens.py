@@ -31,7 +31,7 @@ class ConnectionWithKeys(Connection):
         self._given_keys = keys
         super().__init__(source)
 
-    def _find_keys(self, assume_role: bool, prompts: Prompts) -> Keys:
+    def _find_keys(self, assume_role: bool, source_keys: Keys | None, prompts: Prompts) -> Keys:
         return self._given_keys
 
 
