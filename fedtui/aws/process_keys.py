@@ -31,8 +31,14 @@ class _FinishedProcess:
 def process_provider(session: LimitedSession, profile: str, prompts: Prompts) -> Any:
     """Return botocore's provider for a credential_process, set to run the program through `prompts`."""
 
+    output: bytes | None = None
+
     def popen(command: list[str], **_options: object) -> _FinishedProcess:
-        return _FinishedProcess(_run(command, profile, prompts))
+        # botocore asks again at once if the keys expire within 15 minutes. The user must not be asked twice.
+        nonlocal output
+        if output is None:
+            output = _run(command, profile, prompts)
+        return _FinishedProcess(output)
 
     return ProcessProvider(profile, load_config=lambda: session.full_config, popen=popen)
 

@@ -26,7 +26,7 @@ from tests.support.fake_aws import (
 )
 from tests.support.issuers import CONFIG, MFA, sign_in
 from tests.support.programs import run
-from tests.support.samples import REQUEST, configure, write
+from tests.support.samples import REQUEST, configure, script, write
 
 ABOVE = f"[profile above]\nrole_arn = {ROLE}\nsource_profile = {{}}\n"
 CALLS = ["AssumeRole", "AssumeRoleWithWebIdentity", "GetRoleCredentials", "CreateToken", "ContainerCredentials"]
@@ -214,6 +214,15 @@ def test_a_role_beyond_the_profile_s_own_costs_no_second_mfa_code(cli, aws, issu
         ("ASIAFAKE000000000001", None),
         ("ASIAFAKE000000000002", None),
     ]
+
+
+@pytest.mark.parametrize("words", [[], ["--role-arn", f"{ROLE}-2"]])
+def test_a_key_helper_runs_once_even_if_its_keys_expire_soon(cli, aws, issuers, home, words):
+    keys = {"Version": 1, "AccessKeyId": "ASIAHELPER", "SecretAccessKey": OWN_SECRET, "SessionToken": OWN_TOKEN}
+    keys["Expiration"] = aws.temporary("ASIAHELPER", SSO_USER, 890)
+    helper = script(home / "helper", f"echo run >> runs; echo '{json.dumps(keys)}'")
+    write(issuers / "config", f"[profile vault]\ncredential_process = {helper}\n{ABOVE.format('vault')}")
+    assert (issue(cli, "above", *words).status, (home / "runs").read_text()) == (0, "run\n")
 
 
 @pytest.fixture
