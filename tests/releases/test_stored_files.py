@@ -2,9 +2,11 @@
 
 import configparser
 import json
+import re
 import shlex
 import shutil
 import tomllib
+from datetime import UTC, datetime
 from pathlib import Path
 
 from fedtui.aws.sandbox.example import CONTRACTOR_ROLE
@@ -14,11 +16,25 @@ from fedtui.store.templates import TemplateFile
 from fedtui.store.unsaved import Unsaved
 from tests.support.samples import write
 
+TIME = r"\d{4}-?\d\d-?\d\dT[\d:]+Z"  # In a policy's name, or in its conditions.
+
 
 def read_ini(path):
     parser = configparser.ConfigParser(interpolation=None)
     parser.read(path)
     return parser
+
+
+def as_if_written_now(line):
+    """Move a revocation's times forward together, because it ends after 36 hours."""
+    written = datetime.fromisoformat(re.search(TIME, line)[0])
+    age = datetime.now(UTC).replace(microsecond=0) - written
+
+    def moved(time):
+        form = "%Y-%m-%dT%H:%M:%SZ" if ":" in time[0] else "%Y%m%dT%H%M%SZ"
+        return (datetime.fromisoformat(time[0]) + age).strftime(form)
+
+    return json.loads(re.sub(TIME, moved, line))
 
 
 def test_a_config_with_every_setting_opens_whole(release, home):
@@ -67,7 +83,7 @@ def test_a_self_renewing_profile_still_issues(release, aws, profiles, cli):
 
 
 def test_revocations_are_found_in_iam_and_can_be_unblocked(release, account, cli):
-    stored = [json.loads(line) for line in (release / "revocations.jsonl").read_text().splitlines()]
+    stored = [as_if_written_now(line) for line in (release / "revocations.jsonl").read_text().splitlines()]
     role = f"role-of-{account.name}"
     trust = account.iam.get_role(RoleName=CONTRACTOR_ROLE.rpartition("/")[2])["Role"]["AssumeRolePolicyDocument"]
     role_arn = account.iam.create_role(RoleName=role, AssumeRolePolicyDocument=json.dumps(trust))["Role"]["Arn"]
