@@ -35,7 +35,7 @@ def report_lines(groups: Sequence[DenialGroup]) -> list[str]:
         paragraphs.append([_headline(group), *_indented(details)])
     if len(groups) > _MOST_GROUPS:
         left_out = sum(group.total for group in groups[_MOST_GROUPS:])
-        paragraphs.append([f"The text contains {counted(left_out, 'more denial')}. --json lists them all."])
+        paragraphs.append([f"The text contains {counted(left_out, 'more denial')}. Add --json to see all."])
     has_one_group = len(groups) == 1
     for suggestion in islice(suggest_fixes(groups), _MOST_GROUPS):
         paragraphs += [_statement_lines(suggestion, names_callers=not has_one_group), _task_lines(suggestion)]
@@ -85,7 +85,7 @@ def _statement_lines(suggestion: Suggestion, *, names_callers: bool) -> list[str
     for statement in suggestion.statements:
         notes = statement_notes(statement)
         if len(suggestion.statements) > 1:
-            notes.insert(0, f"It stands for {counted(statement.denials, 'denial')}.")
+            notes.insert(0, f"This statement covers {counted(statement.denials, 'denial')}.")
         lines += _indented([statement_json(statement.permission), *_indented(notes)])
     if not suggestion.fits:
         lines.append(size_note(suggestion))
@@ -113,7 +113,7 @@ def _task_lines(suggestion: Suggestion) -> list[str]:
     if not suggestion.tasks_cover_all:
         lines.append(f"{_INDENT}Some of these calls have no task, and need their statements.")
     if len(suggestion.tasks) > _MOST_TASKS:
-        lines.append(f"{_INDENT}--json has the task for each of the other denials.")
+        lines.append(f"{_INDENT}To see the tasks for the other denials, add --json.")
     return lines
 
 

@@ -41,4 +41,4 @@ class Denial(NamedTuple):
             return self.action
         if self.operation:
             return f"The call {self.operation}"
-        return "A call"
+        return "A call that the error does not name"

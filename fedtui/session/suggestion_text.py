@@ -27,7 +27,7 @@ def wider_notes(statement: SuggestedStatement) -> list[str]:
 def wider_note(place: Place) -> str:
     """Return the sentence that says how much a folder or a wildcard covers."""
     if not place.is_folder:
-        return f"AWS checked the wildcard {place.arn}, so this covers every such resource, not only the call's."
+        return f"The error names no single resource, so this covers every resource that matches {place.arn}"
     if ":log-stream:" in place.arn and ":logs:" in place.arn:
         extent = f"every log stream that starts with {place.arn}"
     elif place.is_top_folder:
@@ -42,8 +42,9 @@ def size_note(suggestion: Suggestion) -> str:
     if suggestion.fits:
         return ""
     if suggestion.statements:
-        return "The session policy has no room for this. fedtui shrink may make some."
+        return "The session policy has no room for this. To make the policy shorter, try fedtui shrink."
     return (
         f"Statements for {counted(suggestion.denials, 'denial')} would not fit in a session policy. "
-        "Write a wildcard of your own, or use a managed policy. --json has a statement for each denial."
+        "Write a wildcard of your own, or use a managed policy. "
+        "To see a statement for each denial, run fedtui why with --json."
     )

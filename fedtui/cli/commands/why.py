@@ -46,7 +46,7 @@ def _check_usage(arguments: Arguments) -> None:
             "Standard input can give the error or the policy, not both.", "Put one of them in a file.", status=2
         )
     if arguments.yes and not arguments.apply:
-        raise FedtuiError("--yes is for --apply.", "Add --apply, or leave out --yes.", status=2)
+        raise FedtuiError("--yes works only together with --apply.", "Add --apply, or leave out --yes.", status=2)
 
 
 def _in_sandbox_of_shell(broker: Broker, environ: Mapping[str, str]) -> Broker:

@@ -35,7 +35,7 @@ async def to_clipboard(
     sentences = [outcome, caution]
     if secret and destination is Copied.TERMINAL:
         sentences.append("fedtui cannot clear that clipboard.")
-        after = after or "If pasting does not work, use Export or Reveal."
+        after = after or "If pasting does not work, export the credentials to a file."
     elif secret and config.clipboard_clear:
         sentences.append(f"The clipboard is cleared in {config.clipboard_clear} s if fedtui is still running.")
     sentences.append(after)

@@ -77,7 +77,7 @@ _UNBLOCK = _Dialogs(
     verb="Unblock",
     form=UnblockForm,
     intro=(
-        "Unblocking gives access back. Revoked tokens will work until they expire.\n\n"
+        "Unblocking gives access back. Revoked tokens will work again until they expire.\n\n"
         "You will see these tokens before anything is changed."
     ),
     buttons={"lift": "Show the tokens (Enter)"},

@@ -121,7 +121,8 @@ def test_a_revoked_token_is_seen_behind_a_later_one_of_its_name(cli, aws):
 
 def test_a_wildcard_that_aws_asked_about_is_said_to_be_one(cli):
     assert (
-        "every such resource" in cli("why", error("ec2:CreateTags", f"arn:aws:ec2:us-east-2:{ACCOUNT}:instance/*")).out
+        "covers every resource that matches"
+        in cli("why", error("ec2:CreateTags", f"arn:aws:ec2:us-east-2:{ACCOUNT}:instance/*")).out
     )
 
 
