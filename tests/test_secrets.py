@@ -3,10 +3,25 @@
 from pathlib import Path
 from urllib.parse import quote_plus
 
+import pytest
+
+from tests.support.denials import error
 from tests.support.fake_aws import OWN_SECRET, OWN_TOKEN, SECRET, SSO_USER, TOKEN, result
+from tests.support.isolation import need_isolation
 from tests.support.programs import FEDTUI, children_of, run
 from tests.support.samples import POLICY, REQUEST, configure, write
 from tests.support.terminal import Terminal
+
+TRACES = [form for secret in (SECRET, TOKEN) for form in (secret[:16], quote_plus(secret)[:16])]
+
+
+def traces_in(*texts):
+    return [trace for trace in TRACES if any(trace in text for text in texts)]
+
+
+def files_with_traces(home):
+    files = [path for path in home.parent.rglob("*") if path.is_file()]
+    return {path.relative_to(home) for path in files if traces_in(path.read_text(errors="replace"))}
 
 
 def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypatch):
@@ -27,6 +42,9 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
         ["shrink", "p.json"],
         ["sessions", "--all", "--json"],
         ["revoke", "other", "--yes"],
+        ["revoke", "other", "--dry-run"],
+        ["issue", "t", "--out", "asked.env"],
+        ["help", "issue"],
     ):
         outcome = run(FEDTUI, *words)
         assert "Traceback" not in outcome.err
@@ -61,13 +79,63 @@ def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypat
         assert terminal.finish() == 0
         seen.append(terminal.output.decode())
 
-    traces = [form for secret in (SECRET, TOKEN) for form in (secret[:16], quote_plus(secret)[:16])]
-    assert [trace for trace in traces if any(trace in text for text in seen)] == []
-    files = [path for path in home.parent.rglob("*") if path.is_file()]
-    holding = {path.relative_to(home) for path in files if any(trace.encode() in path.read_bytes() for trace in traces)}
+    assert traces_in(*seen) == []
+    holding = files_with_traces(home)
     (cached,) = (path.relative_to(home) for path in home.glob(".cache/fedtui/credentials/*.json"))
     assert holding == {Path("asked.env"), Path("asked2.txt"), Path("message.txt"), Path(".aws/credentials"), cached}
     assert {(home / path).stat().st_mode & 0o777 for path in holding} == {0o600}
+
+
+def test_secrets_in_a_pasted_address_or_a_job_s_log_are_not_kept_or_shown(aws, home, monkeypatch):
+    """Through tasks, changing a template, and why --apply. A presigned URL contains the session token."""
+    monkeypatch.setenv("TEXTUAL_LOG", str(home / "textual.log"))
+    presigned = f"https://reports.s3.amazonaws.com/audit/a.csv?X-Amz-Security-Token={quote_plus(TOKEN)}"
+    log = f"AWS_SECRET_ACCESS_KEY={SECRET}\nGET {presigned} {error()}\nAWS_SESSION_TOKEN={TOKEN}\n"
+    seen = []
+    for words in (
+        ["templates", "save", "t", "--name", "audit", "--allow", "read", presigned],
+        ["templates", "edit", "t", "--allow", "upload", presigned],
+        ["templates", "rename", "t", "job"],
+        ["issue", "job", "--query", "FederatedUser"],
+        ["why", "--json"],
+        ["why", "--template", "job", "--apply", "--yes"],
+        ["templates", "restore", "job"],
+    ):
+        outcome = run(FEDTUI, *words, stdin=log)
+        assert outcome.status == 0, outcome
+        seen += [outcome.out, outcome.err]
+    for access, address in (("send", presigned), ("read", presigned.replace("s3.amazonaws.com", "example.org"))):
+        refused = run(FEDTUI, "check", "--allow", access, address)
+        assert refused.status != 0
+        seen += [refused.out, refused.err]
+
+    with Terminal([FEDTUI, "--template", "job"]) as terminal:
+        terminal.expect("user/broker")
+        terminal.press("ctrl+t")
+        terminal.expect("paste an AccessDenied")
+        terminal.type(f"\x1b[200~{log}\x1b[201~")
+        terminal.expect("payroll/a.csv")
+        terminal.type("\x1bOR")
+        terminal.expect("S3 object reports/payroll/a.csv")
+        terminal.process.terminate()
+        assert terminal.finish() == 143
+        seen.append(terminal.output.decode())
+
+    assert (traces_in(*seen), files_with_traces(home)) == ([], set())
+
+
+@pytest.mark.parametrize("words", [[], ["--renew"]])
+def test_an_isolated_command_s_secrets_reach_no_file(aws, home, words):
+    """The tests of --isolate search the arguments of the programs that it starts."""
+    need_isolation()
+    with Terminal(
+        [FEDTUI, "exec", *REQUEST, "--isolate", *words, "--", "sh", "-c", "echo ready; read -r _"]
+    ) as terminal:
+        terminal.expect("ready")
+        assert files_with_traces(home) == set()
+        terminal.type("\r")
+        assert terminal.finish() == 0
+    assert (traces_in(terminal.output.decode()), files_with_traces(home)) == ([], set())
 
 
 def test_the_issuer_s_own_secrets_and_mfa_codes_reach_nothing(aws, issuers, home, monkeypatch):
