@@ -16,6 +16,7 @@ class Action:
 ANYWHERE = {
     "issue": Action("ctrl+r", "Issue", "Issue credentials, or go to the first error"),
     "add_statement": Action("f3", "Allow access", "Choose a resource, and tick what the holder may do with it"),
+    "remove_access": Action("", "Remove access", "Choose one of the policy's tasks, and take it out"),
     "grants": Action("f6", "Grants", "See what the request allows, or go back from there"),
     "can": Action("ctrl+t", "Can it?", "Test if an action is allowed, or explain an AccessDenied error"),
     "issued": Action("f2", "Issued", "List the issued tokens, to copy, reuse or revoke them"),

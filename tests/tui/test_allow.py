@@ -242,3 +242,22 @@ async def test_grants_and_the_issued_view_show_a_task_in_words_and_enter_lists_i
         await user.issue()
         await user.press("f2")
         await user.sees("Revoke", "SQS queue jobs", "may send messages")
+
+
+async def test_delete_in_grants_removes_a_task_of_the_highlighted_resource_and_undo_brings_it_back(aws):
+    words = ("--allow", "send", QUEUE, "--allow", "read", "s3://reports/{{folder}}/", "--var", "folder=audit")
+    async with console("--name", "maria", *words, size=NARROW) as user:
+        before = user.request.policy
+        await user.press("f6", "down", "delete")
+        await user.sees("Remove access", "s3:GetObject", "send on SQS queue jobs")
+        await user.press("enter")
+        await user.is_told("Removed read on S3 folder reports/{{folder}}/")
+        assert granted(user) == [SENDS]
+        await user.press("ctrl+z")
+        assert user.request.policy == before
+
+
+async def test_a_policy_without_tasks_says_where_to_remove_a_statement(aws):
+    async with console("--policy", policy(deny())) as user:
+        await user.command("Remove access")
+        await user.is_told("no task to remove")

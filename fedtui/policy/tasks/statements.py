@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from fedtui.policy.append import append_statements
-from fedtui.policy.document import Policy
+from fedtui.policy.document import Policy, Statement
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import minify
 from fedtui.policy.tasks.allowed import AllowedTask
@@ -68,9 +68,14 @@ def _mergeable(policy_text: str) -> dict[int, Permission]:
     found = {}
     for statement in read_policy(policy_text).statements:
         permission = as_permission(statement)
-        # A literal {{text}} is written as {\u007btext}}, so that it is not a template variable.
-        # Rewriting the statement would turn it into one.
-        has_escaped_brace = "\\u007b" in policy_text[statement.node.start : statement.node.end].lower()
-        if permission and not statement.sid and not has_escaped_brace:
+        if permission and can_rewrite(statement, policy_text):
             found[statement.node.start] = permission
     return found
+
+
+def can_rewrite(statement: Statement, policy_text: str) -> bool:
+    """Check that a statement has nothing that would be lost if it were written again from its `Permission`."""
+    # A literal {{text}} is written as {\u007btext}}, so that it is not a template variable.
+    # Rewriting the statement would turn it into one.
+    has_escaped_brace = "\\u007b" in policy_text[statement.node.start : statement.node.end].lower()
+    return not statement.sid and not has_escaped_brace

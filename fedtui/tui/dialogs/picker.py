@@ -10,6 +10,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
 from textual.content import Content
+from textual.visual import VisualType
 from textual.widgets import Input, Static
 
 from fedtui.text import one_line
@@ -81,7 +82,7 @@ class Picker(Dialog[tuple[str, str]]):
         items: Sequence[Item],
         choose: str,
         verbs: Sequence[Verb] = (),
-        preview: Callable[[str], Content] | None = None,
+        preview: Callable[[str], VisualType] | None = None,
     ) -> None:
         super().__init__(title)
         self.items = items

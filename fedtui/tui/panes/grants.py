@@ -12,6 +12,7 @@ from textual.widgets import OptionList
 
 from fedtui.policy.summary import Grant
 from fedtui.policy.tasks.permission import Permission
+from fedtui.policy.tasks.resources import Resource
 from fedtui.policy.tasks.summary import SummaryRow, TaskGrant
 from fedtui.request.access import Section
 from fedtui.request.method import FEDERATION, Method
@@ -181,8 +182,10 @@ class GrantList(SturdyOptionList):
         "A DENY overrides any allow.\n\n"
         "The credentials get only those of these permissions that the issuer or the role also has. "
         "A resource policy that names the federated user or the role's session can add more.\n\n"
-        "Enter lists a row's actions."
+        "Enter lists a row's actions. Delete or Ctrl+D removes a task."
     )
+
+    BINDINGS = [("delete,ctrl+d", "app.do('remove_access')")]
 
     def __init__(self) -> None:
         super().__init__(id="grants", classes="pane")
@@ -199,6 +202,14 @@ class GrantList(SturdyOptionList):
             self._method = method
             self._opened = []
             self._draw()
+
+    @property
+    def highlighted_resource(self) -> Resource | None:
+        """Return the resource of the highlighted row, if that row shows tasks."""
+        if self.highlighted is None:
+            return None
+        row = self._option_opens[self.highlighted]
+        return row.resource if isinstance(row, TaskGrant) else None
 
     def _draw(self) -> None:
         self.border_subtitle = plain(f"and only what the {self._method.limited_by} may do", MUTED)

@@ -8,6 +8,7 @@ from textual.containers import Vertical
 from textual.screen import Screen
 from textual.widget import Widget
 
+from fedtui.policy.tasks.resources import Resource
 from fedtui.tui.panes.bars import KeyBar, TabBar, TopBar
 from fedtui.tui.panes.credentials import CredentialsPane
 from fedtui.tui.panes.findings import FindingList
@@ -15,7 +16,7 @@ from fedtui.tui.panes.gauges import Gauges
 from fedtui.tui.panes.grants import GrantList
 from fedtui.tui.panes.notices import Notice, NoticeBar
 from fedtui.tui.screens.form import Form
-from fedtui.tui.styling import Keys
+from fedtui.tui.styling import Keys, hint, join
 
 # The tabs of the narrow layout: the id of each pane, and its label.
 TABS = {"policy": "Policy", "arns": "Managed", "tags": "Tags", "grants": "Grants", "credentials": "Credentials"}
@@ -50,7 +51,9 @@ class RequestLayout(Screen[None]):
         self.gauges = Gauges()
         self.findings = FindingList(keys)
         self.grants = GrantList()
-        self.grants.border_title = keys.hint("grants", "Grants at most")
+        self.grants.border_title = join(
+            [keys.hint("grants", "Grants at most"), hint("Del", "Remove", "remove_access")], "  "
+        )
         self._before_grants: Widget = self.form.editor
         self.credentials = CredentialsPane(keys)
         self.key_bar = KeyBar(
@@ -86,6 +89,11 @@ class RequestLayout(Screen[None]):
     @property
     def is_on_credentials(self) -> bool:
         return self.focused is self.credentials
+
+    @property
+    def highlighted_resource(self) -> Resource | None:
+        """Return the resource that the user is on in the Grants pane, if any."""
+        return self.grants.highlighted_resource if self.focused is self.grants else None
 
     def step(self, *, forward: bool) -> None:
         """Move the focus to the next or previous field, as Tab and Shift+Tab do."""
