@@ -7,6 +7,9 @@ from fedtui.aws.session import LimitedSession
 from fedtui.request.issuer import Source, is_sts_only
 
 _FOR_ALL_SERVICES = "AWS_ENDPOINT_URL"
+_IGNORE_ENDPOINTS = "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS"
+# Without this, an inherited variable or the default profile could send the command to AWS itself.
+_USE_ENDPOINTS = {_IGNORE_ENDPOINTS: "false"}
 
 
 def endpoint_variables(source: Source, session: LimitedSession) -> dict[str, str]:
@@ -15,10 +18,22 @@ def endpoint_variables(source: Source, session: LimitedSession) -> dict[str, str
     They come from fedtui's flag or config file, or else from the profile. Variables that the user
     has set take precedence over a profile, and a command inherits them.
     """
+    ignores_configured = session.get_config_variable("ignore_configured_endpoint_urls")
     if source.endpoint_url and not is_sts_only(source.endpoint_url):
-        return {_FOR_ALL_SERVICES: source.endpoint_url}
-    if _FOR_ALL_SERVICES in os.environ or session.get_config_variable("ignore_configured_endpoint_urls"):
-        return {}
+        names = [_FOR_ALL_SERVICES]
+        if ignores_configured:  # The variables that the issuer ignores must not take effect now.
+            names += [name for name in os.environ if name.startswith(f"{_FOR_ALL_SERVICES}_")]
+        return dict.fromkeys(names, source.endpoint_url) | _USE_ENDPOINTS
+    if ignores_configured:
+        return {_IGNORE_ENDPOINTS: "true"}
+    if _FOR_ALL_SERVICES in os.environ:
+        return dict(_USE_ENDPOINTS)
+    from_profile = _endpoints_of_profile(session)
+    return from_profile | _USE_ENDPOINTS if from_profile else {}
+
+
+def _endpoints_of_profile(session: LimitedSession) -> dict[str, str]:
+    """Return the profile's endpoints as variables, apart from those that are set already or only for STS."""
     profile = session.get_scoped_config()
     services = session.full_config.get("services", {}).get(str(profile.get("services")), {})
     urls = {_FOR_ALL_SERVICES: _endpoint_in(profile)}

@@ -6,7 +6,10 @@ import sys
 
 import pytest
 
+from fedtui.aws.endpoints import endpoint_variables
+from fedtui.aws.session import LimitedSession
 from fedtui.export.profile_arguments import profile_named_by
+from fedtui.request.issuer import Source
 from tests.support.fake_aws import SECRET
 from tests.support.programs import FEDTUI, run
 from tests.support.samples import REQUEST, configure, script, write
@@ -145,6 +148,37 @@ def test_the_command_gets_the_issuer_s_endpoints_but_none_that_is_only_for_sts(
     write(profiles / "config", "[profile broker]\n" + settings.format(url=aws.url))
     found = endpoints_of_the_command("--profile", "broker", *(word.format(url=aws.url) for word in words))
     assert found == {name: url.format(url=aws.url) for name, url in passed_on.items()}
+
+
+@pytest.mark.parametrize(
+    ("ignored_by", "words", "expected"),
+    [
+        ("variable", ["--endpoint-url", "{url}"], "{url}"),
+        ("variable", ["--sandbox"], "http://127.0.0.1:"),
+        ("profile broker", ["--endpoint-url", "{url}"], "{url}"),
+        ("default", [], "{url}"),
+    ],
+)
+def test_no_setting_makes_the_command_ignore_the_issuer_s_endpoint(
+    aws, profiles, monkeypatch, ignored_by, words, expected
+):
+    if ignored_by == "variable":
+        monkeypatch.setenv("AWS_IGNORE_CONFIGURED_ENDPOINT_URLS", "true")
+    else:
+        write(profiles / "config", f"[{ignored_by}]\nignore_configured_endpoint_urls = true")
+    if words:
+        monkeypatch.setenv("AWS_ENDPOINT_URL_S3", "http://localhost:9")
+    words = [word.format(url=aws.url) for word in words]
+    code = "import boto3; print(boto3.client('s3').meta.endpoint_url)"
+    result = run(FEDTUI, "exec", *REQUEST, "--profile", "broker", *words, "--", sys.executable, "-c", code)
+    assert result.out.startswith(expected.format(url=aws.url)), result
+
+
+def test_the_command_ignores_an_endpoint_that_the_issuer_s_profile_ignores(aws, profiles):
+    write(profiles / "config", "[profile broker]\nignore_configured_endpoint_urls = true")
+    source = Source("broker")
+    variables = endpoint_variables(source, LimitedSession(source, isolated=False))
+    assert variables == {"AWS_IGNORE_CONFIGURED_ENDPOINT_URLS": "true"}
 
 
 def test_an_endpoint_that_the_issuer_does_not_use_is_not_passed_on(aws, profiles, monkeypatch):
