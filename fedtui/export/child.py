@@ -71,10 +71,13 @@ def environment(credentials: Credentials, environ: Mapping[str, str]) -> dict[st
         for name, value in environ.items()
         if name not in UNSET + _ALSO_UNSET and not name.startswith(prefixes)
     }
+    ca_bundle = credentials.ca_bundle
+    if isinstance(ca_bundle, str) and ca_bundle != environ.get("REQUESTS_CA_BUNDLE"):
+        kept["AWS_CA_BUNDLE"] = ca_bundle  # It may be from the issuer's profile, which the command does not use.
     return {**kept, **credentials.endpoint_variables, **shell_variables(credentials)}
 
 
-def without_aws_files(env: Mapping[str, str], credentials: Credentials, empty_file: str) -> dict[str, str]:
+def without_aws_files(env: Mapping[str, str], empty_file: str) -> dict[str, str]:
     """Return an environment in which SDKs look neither in the AWS files nor for an instance's role.
 
     `empty_file` replaces each AWS file. It must exist, or .NET ignores it.
@@ -82,9 +85,6 @@ def without_aws_files(env: Mapping[str, str], credentials: Credentials, empty_fi
     changed = {**env, **dict.fromkeys(_AWS_FILE_VARIABLES, empty_file)}
     changed["AWS_SDK_LOAD_CONFIG"] = "1"  # Without this, the JavaScript SDK v2 ignores those names.
     changed["AWS_EC2_METADATA_DISABLED"] = "true"
-    ca_bundle = credentials.ca_bundle
-    if isinstance(ca_bundle, str) and ca_bundle != env.get("REQUESTS_CA_BUNDLE"):
-        changed["AWS_CA_BUNDLE"] = ca_bundle  # It is from the profile, which the command cannot read.
     return changed
 
 

@@ -156,7 +156,7 @@ def _environment(job: _Job, credentials: Credentials) -> dict[str, str]:
     """Return the command's environment variables."""
     env = child.environment(credentials, os.environ)
     if job.files:
-        env = child.without_aws_files(env, credentials, str(job.files.empty_file))
+        env = child.without_aws_files(env, str(job.files.empty_file))
     if job.namespaces:
         env = child.without_key_helper_passwords(env)
     if job.endpoint:

@@ -181,6 +181,14 @@ def test_the_command_ignores_an_endpoint_that_the_issuer_s_profile_ignores(aws, 
     assert variables == {"AWS_IGNORE_CONFIGURED_ENDPOINT_URLS": "true"}
 
 
+@pytest.mark.parametrize("words", [[], ["--renew"]])
+def test_the_command_gets_the_profile_s_ca_bundle(aws, profiles, home, words):
+    bundle = write(home / "company.pem", "")
+    write(profiles / "config", f"[profile broker]\nca_bundle = {bundle}")
+    result = run(FEDTUI, "exec", *REQUEST, "--profile", "broker", *words, "--", "printenv", "AWS_CA_BUNDLE")
+    assert result.out == f"{bundle}\n"
+
+
 def test_an_endpoint_that_the_issuer_does_not_use_is_not_passed_on(aws, profiles, monkeypatch):
     write(profiles / "config", "[profile broker]\nendpoint_url = http://127.0.0.1:9")
     assert endpoints_of_the_command("--profile", "broker") == {"URL": aws.url}
