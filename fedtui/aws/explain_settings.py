@@ -2,6 +2,7 @@
 
 import configparser
 import os
+import re
 from datetime import UTC, datetime
 
 from botocore import exceptions as boto
@@ -23,6 +24,7 @@ _SAFE_TO_QUOTE = (
     boto.BaseEndpointResolverError,
     boto.EndpointProviderError,
 )
+_USER_AND_PASSWORD = re.compile(r"^(?P<scheme>\w+://)?.*@")  # At the start of a URL.
 _BYTE_ORDER_MARKS = ("\ufeff", "\xef\xbb\xbf")  # Read as UTF-8, and as a Windows code page.
 
 
@@ -65,8 +67,9 @@ def empty_credential_source(profile: str, value: str) -> FedtuiError:
 
 
 def invalid_endpoint(url: str) -> FedtuiError:
+    shown = _USER_AND_PASSWORD.sub(r"\g<scheme>", _first_line(url))
     return _problem(
-        f"The endpoint URL {_first_line(url)} is not valid.",
+        f"The endpoint URL {shown} is not valid.",
         "Use a URL such as https://sts.eu-west-1.amazonaws.com.",
     )
 

@@ -116,6 +116,13 @@ def test_a_proxy_that_wants_a_password_for_a_tunnel_is_named(cli, aws, monkeypat
     assert cli("issue", *REQUEST, "--endpoint-url", "https://sts.invalid").failed_with("407", "USER:PASSWORD")
 
 
+@pytest.mark.parametrize("url", ["http://me:hush@bad_host_", "me:hush@127.0.0.1:9", "http://me:h@hush@bad_host_"])
+def test_the_password_in_an_invalid_endpoint_is_not_shown(cli, aws, monkeypatch, url):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", url)
+    outcome = cli("issue", *REQUEST)
+    assert (outcome.failed_with("is not valid"), "hush" in outcome.err) == (True, False)
+
+
 def test_an_unreachable_endpoint_is_named(cli, aws):
     aws.close()
     assert cli("issue", *REQUEST).failed_with(f"Cannot reach {aws.url}")
