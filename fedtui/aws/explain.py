@@ -6,6 +6,7 @@ The text of an unknown exception is never shown. botocore's parser, for one, quo
 import re
 
 from botocore import exceptions as boto
+from urllib3.exceptions import LocationParseError
 
 from fedtui.aws.explain_refusals import explain_refusal
 from fedtui.aws.explain_settings import explain_settings_failure
@@ -43,6 +44,12 @@ def explain_network_failure(failure: Exception, endpoint: str) -> FedtuiError | 
         case boto.ConnectionError():
             what = f"Cannot reach {endpoint}."
             next_step = "Check the network, the region and the endpoint URL."
+        case boto.HTTPClientError() if isinstance(failure.kwargs.get("error"), LocationParseError):
+            return FedtuiError(
+                f"The address {endpoint}, or the address of the proxy, is not valid.",
+                "Check HTTPS_PROXY and HTTP_PROXY. URL-encode any user name and password in those variables.",
+                field=Field.ISSUER,
+            )
         case boto.HTTPClientError() | boto.IncompleteReadError():
             what = f"The connection to {endpoint} broke before the reply was complete."
             next_step = "Try again."

@@ -76,12 +76,15 @@ class LimitedSession(botocore.session.Session):  # type: ignore[misc]  # botocor
         if service_name == "sts":
             options["endpoint_url"] = self._source.endpoint_for("sts")
         try:
-            return super().create_client(service_name, **options)
+            client = super().create_client(service_name, **options)
         except ValueError as failure:
             # botocore has no exception type for this.
             if str(failure).startswith("Invalid endpoint: "):
                 raise invalid_endpoint(str(failure).removeprefix("Invalid endpoint: ")) from None
             raise
+        if not _has_valid_scheme_and_port(client.meta.endpoint_url):  # botocore checks only the host name.
+            raise invalid_endpoint(client.meta.endpoint_url)
+        return client
 
     def max_attempts(self) -> int:
         """Return how many times a call is tried, which the user can set."""
@@ -124,6 +127,14 @@ def server_of(url: str) -> str:
     parts = urlsplit(url)
     host_and_port = parts.netloc.rpartition("@")[2]
     return f"{parts.scheme}://{host_and_port}"
+
+
+def _has_valid_scheme_and_port(url: str) -> bool:
+    parts = urlsplit(url)
+    try:
+        return parts.scheme in ("http", "https") and parts.port != 0
+    except ValueError:  # The port is not a number, or is too large.
+        return False
 
 
 def _mark_call_with_mfa_code(params: dict[str, Any], context: dict[str, Any], **_: object) -> None:

@@ -123,6 +123,18 @@ def test_the_password_in_an_invalid_endpoint_is_not_shown(cli, aws, monkeypatch,
     assert (outcome.failed_with("is not valid"), "hush" in outcome.err) == (True, False)
 
 
+@pytest.mark.parametrize("url", ["http://127.0.0.1:x9", "http://127.0.0.1:99999", "htp://127.0.0.1:9"])
+def test_an_endpoint_with_a_wrong_port_or_scheme_is_called_invalid(cli, aws, monkeypatch, url):
+    monkeypatch.setenv("AWS_ENDPOINT_URL", url)
+    assert cli("issue", *REQUEST).failed_with(f"{url} is not valid")
+
+
+def test_a_proxy_address_that_cannot_be_read_is_called_invalid(cli, aws, monkeypatch):
+    monkeypatch.setenv("HTTP_PROXY", "http://me:hush#1@127.0.0.1:9")
+    outcome = cli("issue", *REQUEST)
+    assert (outcome.failed_with("proxy", "not valid", "URL-encode"), "hush" in outcome.err) == (True, False)
+
+
 def test_an_unreachable_endpoint_is_named(cli, aws):
     aws.close()
     assert cli("issue", *REQUEST).failed_with(f"Cannot reach {aws.url}")
