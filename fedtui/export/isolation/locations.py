@@ -1,10 +1,13 @@
 """Lists where this user's set-up keeps AWS secrets, and the files that decide what fedtui issues."""
 
 import os
+import re
 import shlex
 import stat
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from fedtui.store.awsfiles import config_path, credentials_path
@@ -48,6 +51,7 @@ _SECRET_PATH_VARIABLES = (
     "SAML2AWS_CREDENTIALS_FILE",
     "SAML2AWS_SAML_CACHE_FILE",
 )
+_SHELL_COMMAND_OPTION = re.compile("-[a-z]*c")  # Such as -c or -lc.
 _SYSTEM_FOLDERS = ("/etc/ssl/", "/etc/pki/", "/etc/ca-certificates/", "/usr/share/", "/usr/lib/")
 _USUAL_SETTINGS = ("~/.config/fedtui", "~/.local/state/fedtui")
 _CA_BUNDLE_VARIABLES = ("AWS_CA_BUNDLE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "NODE_EXTRA_CA_CERTS")
@@ -112,12 +116,25 @@ def _add_files_of_profile(found: Locations, settings: Mapping[str, str]) -> None
         words = shlex.split(settings.get("credential_process", ""))
     except ValueError:  # A quote is not closed, so nothing can run this command.
         return
+    words += _words_of_shell_command(words)
     is_fedtui = any(Path(word).name == "fedtui" for word in words) and "credential-process" in words
     files = _files_among(words[1:])
     if is_fedtui:  # Its files are templates and policies.
         found.read_only += files
     else:
         found.secret += files
+
+
+def _words_of_shell_command(words: list[str]) -> list[str]:
+    """Return the words inside the command that follows -c, as in: sh -c "cat keys.json | jq .Keys"."""
+    found: list[str] = []
+    for option, command in pairwise(words):
+        if _SHELL_COMMAND_OPTION.fullmatch(option):
+            lexer = shlex.shlex(command, posix=True, punctuation_chars=True)
+            lexer.whitespace_split = True
+            with suppress(ValueError):  # A quote is not closed, so no shell can run this command.
+                found += list(lexer)
+    return found
 
 
 def _files_among(words: list[str]) -> list[Path]:

@@ -91,6 +91,15 @@ def test_secrets_are_hidden_wherever_variables_and_profiles_put_them(aws, home, 
     assert f"If another program replaces {home}/odd place/credentials" in result.err
 
 
+def test_a_file_in_the_shell_command_of_a_credential_process_is_hidden(aws, home):
+    for name in ("keys.json", "more keys.json", "notes.txt"):
+        write(home / name, "PRIVATE")
+    profiles = '[profile shell]\ncredential_process = sh -c "cat ~/keys.json|jq .Keys"\n'
+    profiles += '[profile spaces]\ncredential_process = helper "more keys.json" "it\'s"'
+    write(home / ".aws/config", profiles)
+    assert run(*isolated(SEARCH)) == (0, "./notes.txt\nsearched\n", "")
+
+
 def test_secrets_are_hidden_at_the_far_end_of_symbolic_links(aws, home):
     write(home / "dotfiles/notes.txt", "PRIVATE")
     link(home / ".aws", "dotfiles/aws")
