@@ -12,9 +12,10 @@ from fedtui.broker.core import NEARLY_EXPIRED_SECONDS, Broker
 from fedtui.broker.issuing import PreparedRequest
 from fedtui.errors import FedtuiError
 from fedtui.request.duration import local_time
+from fedtui.request.issuer import Issuer
 from fedtui.request.route import passes_through_profile_role
 from fedtui.session.credentials import Credentials
-from fedtui.store.profiles import profile_chain, runs_a_program
+from fedtui.store.profiles import profile_chain, read_profiles, runs_a_program
 
 _SHORTEST_PAUSE = timedelta(seconds=1)  # Between attempts to renew.
 _LONGEST_PAUSE = timedelta(seconds=30)
@@ -187,6 +188,16 @@ def _end_of_profile_role_session(broker: Broker) -> datetime | None:
     return expiry - timedelta(seconds=NEARLY_EXPIRED_SECONDS) if expiry else None
 
 
+def _has_keys_from_environment(issuer: Issuer) -> bool:
+    """Check whether the issuer's keys are the environment's, directly or as the source of a profile's role."""
+    if not issuer.profile:
+        return bool(os.environ.get("AWS_ACCESS_KEY_ID"))
+    profile = read_profiles(os.environ).get(issuer.profile)
+    if profile is None or issuer.role is None:
+        return False
+    return profile.settings.get("credential_source", "").lower() == "environment"
+
+
 def _describe_limit(prepared: PreparedRequest, first: Credentials, mfa_session_end: datetime | None) -> str | None:
     """Return a warning that says when renewal will end, or None if it need not end."""
     issuer = prepared.issuer
@@ -197,7 +208,7 @@ def _describe_limit(prepared: PreparedRequest, first: Credentials, mfa_session_e
     elif mfa_session_end:
         end = mfa_session_end
         reason = "An earlier role of the chain needs an MFA code, and fedtui cannot ask for one while the command runs."
-    elif not issuer.profile and os.environ.get("AWS_ACCESS_KEY_ID") and not prepared.broker.sandbox:
+    elif _has_keys_from_environment(issuer) and not prepared.broker.sandbox:
         end = issuer.expires_at
         reason = "The issuer's keys are in the environment, where nothing can renew them."
     else:

@@ -137,12 +137,14 @@ def test_mfa_on_the_role_itself_says_when_the_only_token_expires(aws, issuers):
     assert f"cannot be renewed, and expires at {job.time_after(minutes=15)}" in job.renewer.limit_warning
 
 
-def test_temporary_keys_in_the_environment_say_when_renewal_ends(aws, monkeypatch):
+@pytest.mark.parametrize("words", [[], ["--profile", "role"]])
+def test_temporary_keys_in_the_environment_say_when_renewal_ends(aws, home, monkeypatch, words):
+    write(home / ".aws/config", f"[profile role]\nrole_arn = {ROLE}\ncredential_source = Environment")
     expiry = aws.temporary("ASIAOWN", f"arn:aws:sts::{ACCOUNT}:assumed-role/dev/me", 3600)
     monkeypatch.setenv("AWS_ACCESS_KEY_ID", "ASIAOWN")
     monkeypatch.setenv("AWS_SESSION_TOKEN", OWN_TOKEN)
     monkeypatch.setenv("AWS_CREDENTIAL_EXPIRATION", expiry)
-    job = Job(aws)
+    job = Job(aws, *words)
     assert f"only until {local_time(datetime.fromisoformat(expiry), job.now)}" in job.renewer.limit_warning
 
 
