@@ -59,7 +59,7 @@ def _explain_local_failure(failure: Exception, provider_name: str, profile: str)
     if provider_name == "env":
         return _problem(
             "The credentials in the environment cannot be used.",
-            "Check that AWS_CREDENTIAL_EXPIRATION is a time such as 2030-01-15T14:00:00Z, or unset it.",
+            "Check that AWS_CREDENTIAL_EXPIRATION is a time such as 2030-01-15T14:00:00Z, or unset the variable.",
         )
     return _problem(
         f"The credentials of profile {profile} cannot be read ({type(failure).__name__}).",

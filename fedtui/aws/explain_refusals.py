@@ -69,7 +69,7 @@ _BY_CODE = {
         "The secret key is wrong.", "Check the profile's aws_secret_access_key for a missing or extra character."
     ),
     "RequestExpired": _WRONG_CLOCK,
-    "ExpiredToken": _Cause("The credentials have expired.", "Renew them, or choose another profile."),
+    "ExpiredToken": _Cause("The credentials have expired.", "Renew the credentials, or choose another profile."),
     "NoSuchEntity": _Cause("IAM has no such user, role or policy.", "Check the name and the path in the ARN.", None),
     "UnmodifiableEntity": _Cause(
         "AWS manages this role, like all SSO roles, so nobody can edit its policies.",
@@ -118,7 +118,7 @@ _BY_PHRASE = {
     ),
     "with session credentials": _Cause(
         "The issuer's credentials are temporary.",
-        "Only an IAM user's long-term keys can call GetFederationToken. Choose a profile that has them.",
+        "Only an IAM user's long-term keys can call GetFederationToken. Choose a profile with such keys.",
     ),
     "signature expired": _WRONG_CLOCK,
     "signature not yet current": _WRONG_CLOCK,

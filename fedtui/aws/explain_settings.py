@@ -47,8 +47,8 @@ def no_credentials(profile: str | None, available: list[str]) -> FedtuiError:
 
 def expired_in_environment() -> FedtuiError:
     return _problem(
-        "The temporary credentials in the environment variables have expired. They may be from an earlier export.",
-        f"Renew them, choose a profile, or run: {UNSET_KEYS}",
+        "The temporary credentials in the environment variables have expired, and may be from an earlier export.",
+        f"Renew the credentials, choose a profile, or run: {UNSET_KEYS}",
     )
 
 
@@ -77,7 +77,7 @@ def invalid_endpoint(url: str) -> FedtuiError:
 def invalid_max_attempts() -> FedtuiError:
     return _problem(
         "AWS_MAX_ATTEMPTS, or max_attempts in the AWS config file, is not valid.",
-        "Set it to a whole number of 1 or more.",
+        "Set the value to a whole number of 1 or more.",
     )
 
 
@@ -108,7 +108,8 @@ def malformed_key(setting: str, value: str, profile: str, *, in_environment: boo
         subject = f"{place}: {setting}"
     if value[0] in "\"'“‘<" or value[-1] in "\"'”’>":
         return _problem(
-            f"{subject} is in quotes or brackets, which AWS tools read as part of the value.", "Remove them."
+            f"{subject} is in quotes or brackets, which AWS tools read as part of the value.",
+            "Remove the quotes or brackets.",
         )
     if any(word.startswith(("#", ";")) for word in value.split()[1:]):
         what = f"{subject} is followed by a comment, which boto3 reads as part of the value."
@@ -160,23 +161,25 @@ def _explain_unparsable_file(path: str, error: object) -> FedtuiError:
 
     if _is_utf16(error):
         return _problem(
-            f"Unable to parse {path}: the file is in UTF-16.", "Save it as UTF-8 without a byte-order mark."
+            f"Unable to parse {path}: the file is in UTF-16.", "Save the file as UTF-8 without a byte-order mark."
         )
     if isinstance(error, configparser.DuplicateSectionError):
         fault = f"[{one_line(str(error.section))}] appears twice"
         return at_line(error.lineno, fault, "Merge the two sections, or rename one.")
     if isinstance(error, configparser.DuplicateOptionError):
-        return at_line(error.lineno, f"[{one_line(str(error.section))}] has the same setting twice", "Remove one.")
+        fault = f"[{one_line(str(error.section))}] has the same setting twice"
+        return at_line(error.lineno, fault, "Remove one of the two lines.")
     if isinstance(error, configparser.MissingSectionHeaderError):
         if error.line.startswith(_BYTE_ORDER_MARKS):
-            return at_line(1, "the file begins with a byte-order mark", "Save it as UTF-8 without one.")
-        return at_line(error.lineno, "no [profile] header comes before this line", "Add one, or remove the line.")
+            return at_line(1, "the file begins with a byte-order mark", "Save the file as UTF-8 without that mark.")
+        return at_line(error.lineno, "no [profile] header comes before this line", "Add a header, or remove the line.")
     if isinstance(error, configparser.ParsingError):
         number, _text = error.errors[0]
         return at_line(number, "the line is neither [PROFILE] nor NAME = VALUE", "Fix or remove the line.")
     if isinstance(error, UnicodeDecodeError):
         number = error.object.count(b"\n", 0, error.start) + 1
-        return at_line(number, f"the line is not in {error.encoding.upper()}", "Retype it, and save the file as UTF-8.")
+        fault = f"the line is not in {error.encoding.upper()}"
+        return at_line(number, fault, "Retype the line, and save the file as UTF-8.")
     return _problem(
         f"Unable to parse {path}: a setting has no value, and an indented line below it is not NAME = VALUE.",
         "Fix that line.",

@@ -107,7 +107,7 @@ def _refuse_continued_settings(profile: str, settings: Settings) -> None:
 def _require_one_source(profile: str, settings: Settings) -> None:
     if settings.get("source_profile") and settings.get("credential_source"):
         what = f"The profile {profile} has both a source_profile and a credential_source."
-        raise FedtuiError(what, "Remove one of them.", field=Field.ISSUER)
+        raise FedtuiError(what, "Remove one of the two settings.", field=Field.ISSUER)
     if not settings.get("source_profile") and not settings.get("credential_source"):
         what = f"The profile {profile} has a role_arn, but no credentials to assume the role with."
         raise FedtuiError(what, "Add a source_profile or a credential_source to the profile.", field=Field.ISSUER)

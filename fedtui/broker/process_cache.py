@@ -199,7 +199,7 @@ def _refuse_profile_loop(broker: Broker, environ: Mapping[str, str]) -> None:
         if profile.name in waiting_profiles:
             raise FedtuiError(
                 f"The profile {profile.name} names itself as its issuer.",
-                "In its credential_process, use --profile to name a different profile as the issuer.",
+                "In that profile's credential_process, use --profile to name a different profile as the issuer.",
             )
 
 

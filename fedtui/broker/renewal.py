@@ -204,7 +204,7 @@ def _describe_limit(prepared: PreparedRequest, first: Credentials, mfa_session_e
     end: datetime | None
     if prepared.review.request.serial_number:
         end = first.issued_at
-        reason = "This role needs an MFA code each time, and fedtui cannot ask for one while the command runs."
+        reason = "The token's role needs an MFA code each time, and fedtui cannot ask for one while the command runs."
     elif mfa_session_end:
         end = mfa_session_end
         reason = "An earlier role of the chain needs an MFA code, and fedtui cannot ask for one while the command runs."

@@ -75,7 +75,8 @@ class CredentialsEndpoint:
         try:
             self._server = _Server()
         except OSError as failure:
-            raise FedtuiError(f"Cannot listen on loopback: {failure.strerror}.", "Run it without --renew.") from None
+            what = f"Cannot open the loopback port that --renew needs: {failure.strerror}."
+            raise FedtuiError(what, "Run the command without --renew.") from None
         self._token_file = token_file
         self._is_serving = False
         with explaining_write_errors(token_file):

@@ -18,7 +18,7 @@ def write_message(credentials: Credentials, for_bash: list[str], for_powershell:
     paragraphs = [
         _introduction(credentials),
         permission_lines(credentials.request),
-        comment("1. Open a terminal, and paste the lines for your shell. They apply to that one window only."),
+        comment("1. Open a terminal, and paste the lines for your shell. The lines apply to that one window only."),
         [*comment("For bash or zsh, as on macOS and Linux:"), *for_bash],
         [*comment("For PowerShell, as on Windows:"), *for_powershell],
         _identity_check(credentials),
@@ -48,7 +48,7 @@ def _introduction(credentials: Credentials) -> list[str]:
     lines += comment(f"The credentials work until {expiry.day} {expiry:%B %Y at %H:%M} UTC.")
     if credentials.sandbox_url:
         lines += comment(
-            "They are for practice in a sandbox, and do not work on real AWS. "
+            "The credentials are for practice in a sandbox, and do not work on real AWS. "
             "Use them on the computer of the sender, while fedtui is running there."
         )
     return lines

@@ -25,12 +25,11 @@ def find_program(command: list[str]) -> str:
         return program
     not_executable = shutil.which(name, os.F_OK)
     if not_executable:
-        raise FedtuiError(
-            f"{quoted(not_executable)} is not executable.", "Make it executable with chmod +x.", status=_CANNOT_RUN
-        )
+        what = f"{quoted(not_executable)} is not executable."
+        raise FedtuiError(what, "Make the file executable with chmod +x.", status=_CANNOT_RUN)
     if os.sep in name and os.path.isdir(name):  # noqa: PTH112 - unlike Path.is_dir, it never raises.
         raise FedtuiError(f"{quoted(name)} is a folder.", "Name a program.", status=_CANNOT_RUN)
-    raise FedtuiError(f"{quoted(name)} was not found.", "Check its spelling and PATH.", status=_NOT_FOUND)
+    raise FedtuiError(f"{quoted(name)} was not found.", "Check the program's name and PATH.", status=_NOT_FOUND)
 
 
 def _interpreters(program: str) -> list[str]:
@@ -72,4 +71,4 @@ def cannot_run(name: str, failure: OSError) -> FedtuiError:
     """Return the error for a program that the system failed to start."""
     status = _NOT_FOUND if failure.errno == errno.ENOENT else _CANNOT_RUN
     what = f"Cannot run {quoted(name)}: {failure.strerror}."
-    return FedtuiError(what, "Check that it is a program for this computer.", status=status)
+    return FedtuiError(what, "Check that the file is a program for this computer.", status=status)

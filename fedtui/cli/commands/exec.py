@@ -102,7 +102,7 @@ def _set_up_isolation(job: _Job, broker: Broker, request_files: list[Path]) -> N
     for needed in (os.path.realpath(os.curdir), find_program(job.command)):
         if mounts.hides(Path(needed)):
             raise FedtuiError(
-                f"Cannot isolate the command: it needs {needed}, which --isolate hides because it may contain keys.",
+                f"The command needs {needed}, but --isolate hides that path because keys may be stored there.",
                 "Use a working folder and a program that are outside the folders with your AWS files.",
             )
     job.namespaces = job.cleanup.enter_context(isolating(mounts, job.files.empty_file))
@@ -110,7 +110,7 @@ def _set_up_isolation(job: _Job, broker: Broker, request_files: list[Path]) -> N
     if mounts.hides_without_its_folder(credentials_file):
         write_stderr(
             f"warning: If another program replaces {os.path.realpath(credentials_file)} while the command runs, "
-            "the command can read the new file. To prevent that, keep it in ~/.aws or in a folder of its own."
+            "the command can read the new file. To prevent that, keep the file in ~/.aws or in its own folder."
         )
 
 
@@ -120,9 +120,12 @@ def _warn_of_named_profile(command: list[str], *, renews: bool) -> None:
     if profile is None:
         return
     if renews:
-        effect = 'With --renew it sees no profiles, so it will fail with an error such as "profile could not be found".'
+        effect = (
+            "With --renew the command sees no profiles, "
+            'and will fail with an error such as "profile could not be found".'
+        )
     else:
-        effect = "It will run with that profile's permissions instead of the token's."
+        effect = "The command will run with that profile's permissions instead of the token's."
     write_stderr(
         f"warning: The command names the AWS profile {quoted(profile)}. {effect} "
         "Remove the profile from the command. To choose the issuer, put --profile before the --."
