@@ -225,12 +225,13 @@ TASKS = (
         "invoke",
         "send prompts to the profile's models",
         (
-            _allow(_INVOKE_MODEL),
+            # Bedrock's user guide says that a call through a profile also needs GetInferenceProfile.
+            _allow(f"{_INVOKE_MODEL} bedrock:GetInferenceProfile"),
             # A profile passes each call on to a model in one of several regions, and AWS checks that model too.
             # The line above checks the profile's region and account, so its name is enough here.
             _allow(
                 _INVOKE_MODEL,
-                "arn:<partition>:bedrock:*::foundation-model/*",
+                "arn:<partition>:bedrock:*::*",  # Every foundation model: only their ARNs have no account.
                 Condition("StringLike", "bedrock:InferenceProfileArn", ("*/<name>",)),
             ),
         ),

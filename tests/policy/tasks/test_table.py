@@ -117,6 +117,26 @@ def test_a_profile_s_models_are_reached_only_through_it():
     assert not allows(text, "bedrock:InvokeModel", model)
 
 
+def test_through_a_profile_only_foundation_models_are_reached():
+    allowed = task("invoke Bedrock inference profile")
+    text, context = policy_for(allowed), {"bedrock:InferenceProfileArn": allowed.resource.arn}
+    assert allows(text, "bedrock:InvokeModel", "arn:aws:bedrock:::foundation-model/anthropic.claude", context)
+    forms = catalogue.expand("bedrock:InvokeModel")[0].forms
+    reached = [form for form in forms if allows(text, "bedrock:InvokeModel", filled_in(form), context)]
+    assert reached == ["arn:${Partition}:bedrock:${Region}::foundation-model/${ResourceId}"]
+
+
+def filled_in(form):
+    return re.sub(r"\$\{\w+\}", "x", form.replace("${Partition}", "aws"))
+
+
+@pytest.mark.parametrize("name", ["invoke Bedrock inference profile", "invoke Bedrock application profile"])
+def test_a_profile_that_is_invoked_can_be_read_and_no_other(name):
+    text, profile = policy_for(task(name)), task(name).resource.arn
+    assert allows(text, "bedrock:GetInferenceProfile", profile)
+    assert not allows(text, "bedrock:GetInferenceProfile", profile + "0")
+
+
 def test_the_holder_can_end_their_own_shell_and_no_other():
     text, session = policy_for(task("session EC2 instance")), "arn:aws:ssm:eu-west-1:1:session/maria-0a1b"
     for starter, expected in (("1:maria", True), ("1:maria2", False)):
