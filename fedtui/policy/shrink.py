@@ -9,6 +9,7 @@ from fedtui.policy.document import Condition, Statement, with_line_numbers
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import json_item_or_list, json_object, json_string, minify
 from fedtui.policy.shrink_entries import EntryList, EntryListIndex, Vocabulary, positions_in
+from fedtui.policy.tasks.resources import TEMPLATE_VARIABLE
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,14 @@ def shrink(text: str) -> str:
 
 
 def saving(before: str, after: str) -> str:
-    """Return a sentence that says how many characters shrinking saved."""
-    old_length, new_length = len(minify(before)), len(after)
+    """Say how many characters shrinking saved, and how variables were counted."""
+    sentence = _describe_lengths(len(minify(before)), len(after))
+    if TEMPLATE_VARIABLE.search(before):
+        return f"{sentence} This counts each {{{{variable}}}} as it is written. With its value, the size can differ."
+    return sentence
+
+
+def _describe_lengths(old_length: int, new_length: int) -> str:
     if new_length < old_length:
         return (
             f"The policy shrinks from {old_length:,} to {new_length:,} characters: {old_length - new_length:,} saved."

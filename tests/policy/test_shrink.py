@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fedtui.errors import FedtuiError
 from fedtui.policy.evaluate import evaluate
 from fedtui.policy.grammar import read_policy
-from fedtui.policy.shrink import shrink
+from fedtui.policy.shrink import saving, shrink
 from tests.support.samples import allow, deny, policy
 
 ACTIONS = ["*", "s3:*", "s3:Get*", "s3:Get?bject", "s3:GetObject", "S3:getobject", "s3:PutObject", "ec2:RunInstances"]
@@ -99,3 +99,11 @@ def test_a_statement_goes_into_the_first_that_can_take_it_however_far_back():
     after = json.loads(shrink(policy(*apart, *later)))["Statement"]
     assert after[7]["Resource"] == ["arn:aws:s3:::bucket-7/*", "arn:aws:s3:::bucket-9/*"]
     assert (after[29], len(after)) == (later[1], 290)
+
+
+@pytest.mark.parametrize("statements", [1, 2], ids=["nothing saved", "something saved"])
+@pytest.mark.parametrize(("folder", "is_variable"), [("{{folder}}", True), ("${aws:userid}", False), ("audit", False)])
+def test_the_saving_says_that_variables_are_counted_without_their_values(statements, folder, is_variable):
+    statement = allow("s3:GetObject", f"arn:aws:s3:::reports/{folder}/*")
+    text = policy(statement, statement) if statements == 2 else shrink(policy(statement))
+    assert ("counts each {{variable}} as it is written" in saving(text, shrink(text))) is is_variable
