@@ -88,7 +88,7 @@ def explain_parent_deny(parent_arn: str, deny: ParentDeny | None) -> list[str]:
     """Return the lines that show a parent's Deny, whom else it affects, and where it goes."""
     if deny is None:
         return [
-            "The token comes from a session of the root user, to which no policy applies. "
+            "The token comes from a session of the root user, to which no IAM policy applies. "
             "The token expires within an hour."
         ]
     return [

@@ -70,7 +70,7 @@ def _require_valid_name(name: str) -> None:
 def _refuse_root(policy_owner: str) -> None:
     if is_root(policy_owner):
         raise FedtuiError(
-            "Tokens issued by the root user cannot be revoked, because no policy applies to the root user.",
+            "Tokens issued by the root user cannot be revoked, because no IAM policy applies to the root user.",
             "These tokens expire within an hour.",
         )
 

@@ -192,7 +192,7 @@ def test_root_and_a_wildcard_name_are_refused(cli, aws):
     assert cli("revoke", "a*", "--yes").failed_with("cannot", '"*"')
     assert cli("revoke").failed_with(status=2)
     aws.arn = "arn:aws:iam::123456789012:root"
-    assert cli("revoke", "audit", "--yes").failed_with("root user cannot be revoked")
+    assert cli("revoke", "audit", "--yes").failed_with("root user cannot be revoked, because no IAM policy")
 
 
 def switch_off(account):
