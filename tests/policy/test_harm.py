@@ -23,12 +23,15 @@ EXAMPLES = {
         es:DeleteDomain cloudfront:DeleteDistribution cassandra:Drop s3tables:DeleteTableBucket""",
     "hides-tracks": """cloudtrail:StopLogging cloudtrail:PutEventSelectors guardduty:CreateFilter
         config:DeleteDeliveryChannel securityhub:BatchDisableStandards macie2:DisableMacie
-        inspector2:Disable ec2:DeleteFlowLogs s3:PutBucketLogging route53:DeleteQueryLoggingConfig""",
+        inspector2:Disable ec2:DeleteFlowLogs s3:PutBucketLogging route53:DeleteQueryLoggingConfig
+        s3:PutLifecycleConfiguration macie2:UpdateOrganizationConfiguration securityhub:UpdateFindingAggregator""",
     "spends": """ec2:PurchaseReservedInstancesOffering memorydb:PurchaseReservedNodesOffering
         savingsplans:CreateSavingsPlan shield:CreateSubscription route53domains:RegisterDomain
-        aws-marketplace:Subscribe bedrock:CreateProvisionedModelThroughput""",
+        aws-marketplace:Subscribe bedrock:CreateProvisionedModelThroughput sagemaker:ExtendTrainingPlan
+        ec2:ModifyCapacityReservation""",
     "reads-all-data": """s3:GetObject dynamodb:Scan logs:FilterLogEvents kinesis:GetRecords
-        timestream:Select ebs:GetSnapshotBlock""",
+        timestream:Select ebs:GetSnapshotBlock dynamodb:SearchVectors rds:StartExportTask
+        kinesisvideo:GetHLSStreamingSessionURL""",
 }
 
 
@@ -85,6 +88,11 @@ def test_the_exceptions_to_the_rule_for_deletion_are_in_the_catalogue():
 )
 def test_deleting_is_quiet_only_if_both_the_action_and_the_resource_are_named(action, resource, destroys):
     assert harms(allow(action, resource)) == (["destroys"] if destroys else [])
+
+
+def test_a_lifecycle_rule_is_reported_only_for_every_bucket():
+    assert harms(allow("s3:PutLifecycleConfiguration", "arn:aws:s3:::*")) == ["hides-tracks"]
+    assert harms(allow("s3:PutLifecycleConfiguration", "arn:aws:s3:::reports-*")) == []
 
 
 def test_a_tag_does_not_name_what_is_deleted():

@@ -66,12 +66,16 @@ _STOPS_AUDIT = Cause(
         securityhub:UpdateConfigurationPolicy securityhub:UpdateOrganizationConfiguration
         securityhub:CreateAutomationRule securityhub:BatchUpdateAutomationRules
         securityhub:CreateAutomationRuleV2 securityhub:UpdateAutomationRuleV2
+        securityhub:UpdateSecurityHubConfiguration securityhub:UpdateFindingAggregator
+        securityhub:StartConfigurationPolicyDisassociation
 
         macie2:UpdateMacieSession macie2:UpdateMemberSession macie2:CreateFindingsFilter
         macie2:UpdateFindingsFilter macie2:UpdateAutomatedDiscoveryConfiguration
         inspector2:CreateFilter inspector2:UpdateFilter access-analyzer:CreateArchiveRule
         access-analyzer:UpdateArchiveRule access-analyzer:UpdateFindings securitylake:UpdateDataLake
         detective:UpdateDatasourcePackages auditmanager:DeregisterAccount
+        macie2:UpdateOrganizationConfiguration inspector2:UpdateOrganizationConfiguration
+        detective:UpdateOrganizationConfiguration
 
         ec2:DeleteFlowLogs route53resolver:DeleteResolverQueryLogConfig rds:StopActivityStream
         bedrock:DeleteModelInvocationLoggingConfiguration bedrock:PutModelInvocationLoggingConfiguration
@@ -110,5 +114,13 @@ _ERASES_LOGS = Cause(
     """,
     risky_on=RiskyOn.EVERY_RESOURCE,
 )
+# A trail keeps its logs in a bucket. A lifecycle rule goes on deleting them after the token has ended.
+_EXPIRES_OBJECTS = Cause(
+    HIDES_TRACKS,
+    "The credentials can make the objects of every bucket expire, including any audit logs",
+    advice="Name the buckets that are needed.",
+    actions="s3:PutLifecycleConfiguration",
+    risky_on=RiskyOn.EVERY_RESOURCE,
+)
 
-CAUSES = (_STOPS_AUDIT, _STOPS_ACCESS_LOGS, _ERASES_LOGS)
+CAUSES = (_STOPS_AUDIT, _STOPS_ACCESS_LOGS, _ERASES_LOGS, _EXPIRES_OBJECTS)

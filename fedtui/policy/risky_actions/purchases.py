@@ -26,6 +26,7 @@ _PURCHASES = Cause(
         bedrock:CreateProvisionedModelThroughput bedrock-mantle:CreateReservation
         sagemaker:CreateTrainingPlan sagemaker:CreateReservedCapacity cloudfront:CreateSavingsPlan
         snowball:CreateLongTermPricing groundstation:ReserveContact devicefarm:RenewOffering
+        sagemaker:ExtendTrainingPlan ec2:ModifyCapacityReservation athena:UpdateCapacityReservation
 
         aws-marketplace:Subscribe aws-marketplace:AcceptAgreementRequest
         aws-marketplace:AcceptAgreementApprovalRequest bedrock:CreateFoundationModelAgreement

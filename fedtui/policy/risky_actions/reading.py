@@ -57,11 +57,13 @@ _READS_STORED_DATA = Cause(
         neptune-graph:ReadDataViaQuery dsql:DbConnectAdmin es:ESHttpGet es:ESHttpPost
         aoss:APIAccessAll sagemaker:GetRecord sagemaker:BatchGetRecord healthlake:ReadResource
         healthlake:SearchWithGet healthlake:SearchWithPost medical-imaging:GetImageFrame
+        dynamodb:SearchVectors rds:StartExportTask
 
         logs:GetLogEvents logs:FilterLogEvents logs:StartQuery logs:StartLiveTail logs:GetLogRecord
         logs:CreateExportTask kinesis:GetRecords kinesis:SubscribeToShard kafka-cluster:ReadData
         kinesisvideo:GetMedia kinesisvideo:GetClip rds:DownloadDBLogFilePortion
-        rds:DownloadCompleteDBLogFile
+        rds:DownloadCompleteDBLogFile kinesisvideo:GetMediaForFragmentList kinesisvideo:GetImages
+        kinesisvideo:GetHLSStreamingSessionURL kinesisvideo:GetDASHStreamingSessionURL
 
         ebs:GetSnapshotBlock elasticfilesystem:ClientMount s3files:ClientMount codecommit:GitPull
         codecommit:GetFile codecommit:GetBlob
