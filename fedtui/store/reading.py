@@ -19,15 +19,16 @@ from fedtui.text import quoted, suggest
 FORMAT_VERSION = 2
 _MOST_LOG_BYTES = 64 * 1024 * 1024
 _GZIP_MAGIC = b"\x1f\x8b"
-_DOS_END_OF_FILE = "\x1a"
-# A CR alone, or any number of them before a LF, as repeated conversions leave.
-_OTHER_LINE_END = re.compile(r"\r+\n|\r")
+BYTE_ORDER_MARK = "\ufeff"
+DOS_END_OF_FILE = "\x1a"
+# A CR alone, or a LF after any number of them, as repeated conversions leave.
+LINE_END = re.compile(r"\r*\n|\r")
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
 
@@ -35,7 +36,7 @@ _BYTE_ORDER_MARKS = (
 def read_text(path: Path) -> str:
     """Return a file's text, with LF line ends."""
     try:
-        return _decode(inputs.read_bytes(path, MOST_BYTES + 1), str(path))
+        return decode(inputs.read_bytes(path, MOST_BYTES + 1), str(path))
     except OSError as failure:
         raise _cannot_read(path, failure) from None
     except ValueError:
@@ -55,7 +56,7 @@ def read_exactly(path: Path) -> bytes:
 def read_standard_input() -> str:
     inputs.not_repeatable()
     data = sys.stdin.buffer.read(MOST_BYTES + 1) if sys.stdin else b""
-    return _decode(data, "Standard input")
+    return decode(data, "Standard input")
 
 
 def read_log(path: Path | None) -> str:
@@ -68,7 +69,7 @@ def read_log(path: Path | None) -> str:
         raise FedtuiError("The log is over the limit of 64 MiB.", "Use only the part that contains the error.")
     if data.startswith(_GZIP_MAGIC):
         raise FedtuiError("The log is compressed.", "Decompress the log first, for example with gunzip.")
-    return data.decode(_detect_encoding(data) or "utf-8", errors="replace").lstrip("\ufeff")
+    return data.decode(_detect_encoding(data) or "utf-8", errors="replace").lstrip(BYTE_ORDER_MARK)
 
 
 def _cannot_read(path: Path | None, failure: OSError) -> FedtuiError:
@@ -89,20 +90,25 @@ def _detect_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes, source: str) -> str:
+def decode(data: bytes, source: str) -> str:
     """Return the data as text with LF line ends. Raise if it is too long or is not text."""
+    text, _encoding = decode_exactly(data, source)
+    return LINE_END.sub("\n", text.lstrip(BYTE_ORDER_MARK).removesuffix(DOS_END_OF_FILE))
+
+
+def decode_exactly(data: bytes, source: str) -> tuple[str, str]:
+    """Return the text, with its byte order mark and its own line ends, and the name of its encoding."""
     if len(data) > MOST_BYTES:
         raise FedtuiError(f"{source} is over the limit of 1 MiB.", "Check that it is the right file.")
     detected = _detect_encoding(data)
-    encodings = [detected] if detected else ["utf-8", "cp1252"]
+    encodings = [detected] if detected else ["utf-8", "windows-1252"]
     for encoding in encodings:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
-            text = text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
-            return _OTHER_LINE_END.sub("\n", text)
+            return text, encoding
     raise FedtuiError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.")
 
 

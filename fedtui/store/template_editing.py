@@ -12,7 +12,8 @@ from tomlkit.items import Array
 
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
-from fedtui.store.reading import Table, read_exactly, read_text
+from fedtui.store.reading import Table, read_text
+from fedtui.store.rewriting import encode_like
 from fedtui.store.template_format import from_table, policy_assignment, require_storable, stored_values
 from fedtui.store.templates import TemplateFile, Templates
 
@@ -20,8 +21,8 @@ from fedtui.store.templates import TemplateFile, Templates
 def edit_template(templates: Templates, file: TemplateFile, changed: Template) -> TemplateFile:
     """Rewrite only the fields in which `changed` differs from the file, and return the file written.
 
-    Make `changed` from `file.load()`. Comments and layout stay, and the previous version is backed
-    up. A starter template is read-only, so the result goes to the user's folder under its name.
+    Make `changed` from `file.load()`. Comments, layout, encoding and line ends stay, and the previous version
+    is backed up. A starter template is read-only, so the result goes to the user's folder under its name.
     """
     require_storable(changed.request)
     destination = templates.writable(file)
@@ -29,10 +30,7 @@ def edit_template(templates: Templates, file: TemplateFile, changed: Template) -
     after = stored_values(changed)
     if before == after and destination == file:
         return file
-    text = _edited_text(file, before, after)
-    if b"\r\n" in read_exactly(file.path):
-        text = text.replace("\n", "\r\n")
-    destination.write(text.encode(errors="replace"))
+    destination.write(encode_like(file.path, _edited_text(file, before, after)))
     return destination
 
 
