@@ -107,9 +107,26 @@ def decode_exactly(data: bytes, source: str) -> tuple[str, str]:
             text = data.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\0" not in text:
-            return text, encoding
+        if "\0" in text:
+            continue
+        if encoding == "windows-1252":
+            _refuse_partly_utf8(data, source)
+        return text, encoding
     raise FedtuiError(f"{source} is not text in UTF-8, UTF-16 or Windows-1252.", "Save it as UTF-8.")
+
+
+def _refuse_partly_utf8(data: bytes, source: str) -> None:
+    """Raise if only some of the characters beyond ASCII are in UTF-8. Windows-1252 would misread those."""
+    if data.decode(errors="ignore").isascii():
+        return
+    for number, line in enumerate(data.splitlines(), 1):
+        try:
+            line.decode()
+        except UnicodeDecodeError:
+            raise FedtuiError(
+                f"{source}, line {number}: some characters are not in UTF-8, but others in the file are.",
+                "Open the file as UTF-8, retype the damaged characters, and save it.",
+            ) from None
 
 
 def load_json(text: str, source: str) -> Any:

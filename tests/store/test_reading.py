@@ -45,3 +45,11 @@ def test_a_missing_file_an_endless_one_and_a_broken_config(cli, home):
     assert cli("shrink", "/dev/zero").failed_with("1 MiB")
     configure(home, "region = ")
     assert cli("templates").failed_with("config.toml", "not valid TOML")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_file_in_two_encodings_is_refused_with_the_line(cli, home, kind):
+    name, text, words = KINDS[kind]
+    write(home / name, text.encode() + "\n# André".encode("cp1252"))
+    last_line = text.count("\n") + 2
+    assert cli("issue", "--dry-run", *words).failed_with(f"{name}, line {last_line}:", "not in UTF-8")
