@@ -82,6 +82,8 @@ def _detect_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+    if data.startswith(b"\0\0"):  # A log begins with zero bytes if it was emptied while a program wrote to it.
+        return None
     # Without a mark, UTF-16 shows itself by the zero byte in its first ASCII character.
     if data[0:1] == b"\0":
         return "utf-16-be"

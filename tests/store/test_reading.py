@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.support.denials import error
 from tests.support.samples import allow, configure, policy, template_text, write
 
 DOCUMENT = policy(allow(resource="arn:aws:s3:::café/*"), indent=2).replace("\\u00e9", "é")
@@ -53,3 +54,8 @@ def test_a_file_in_two_encodings_is_refused_with_the_line(cli, home, kind):
     write(home / name, text.encode() + "\n# André".encode("cp1252"))
     last_line = text.count("\n") + 2
     assert cli("issue", "--dry-run", *words).failed_with(f"{name}, line {last_line}:", "not in UTF-8")
+
+
+def test_a_log_that_begins_with_zero_bytes_is_not_taken_for_utf16(cli, home):
+    log = write(home / "job.log", bytes(4096) + error().encode())
+    assert cli("why", log, "--json").json == cli("why", error(), "--json").json
