@@ -13,7 +13,7 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import position
 from fedtui.policy.parse import MOST_BYTES, MOST_DEPTH, JsonError, parse
 from fedtui.store import inputs
-from fedtui.text import quoted, suggest
+from fedtui.text import describe, quoted, suggest
 
 # Of the settings and templates. Version 2 added the role.
 FORMAT_VERSION = 2
@@ -23,6 +23,7 @@ BYTE_ORDER_MARK = "\ufeff"
 DOS_END_OF_FILE = "\x1a"
 # A CR alone, or a LF after any number of them, as repeated conversions leave.
 LINE_END = re.compile(r"\r*\n|\r")
+_TOML_ERROR_PLACE = re.compile(r"\(at line (?P<line>\d+), column (?P<column>\d+)\)$")
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -146,10 +147,11 @@ def load_json(text: str, source: str) -> Any:
 def load_toml(path: Path) -> dict[str, Any]:
     """Parse a settings or template file, check its version, and return its other keys."""
     too_deep = FedtuiError(f"{path} is nested deeper than the limit of {MOST_DEPTH}.", "Remove brackets.")
+    text = read_text(path)
     try:
-        table = tomllib.loads(read_text(path))
+        table = tomllib.loads(text)
     except ValueError as failure:
-        raise FedtuiError(f"{path} is not valid TOML: {failure}.", "Correct that line.") from None
+        raise FedtuiError(f"{path} is not valid TOML: {failure}.", _toml_advice(text, str(failure))) from None
     except RecursionError:
         raise too_deep from None
     if _is_nested_deeper(table, MOST_DEPTH):
@@ -162,6 +164,17 @@ def load_toml(path: Path) -> dict[str, Any]:
             f"{path} has version {version}, from a newer fedtui.", "Upgrade fedtui to use this file."
         )
     return table
+
+
+def _toml_advice(text: str, message: str) -> str:
+    """Return how to fix a TOML error. A pasted character, such as a no-break space, is hard to see, so it is named."""
+    place = _TOML_ERROR_PLACE.search(message)
+    if place:
+        line = text.split("\n")[int(place["line"]) - 1]
+        character = line[int(place["column"]) - 1 :][:1]
+        if not character.isascii() and not character.isalnum():
+            return f"The character there is {describe(character)}. Use only plain spaces and straight quotes."
+    return "Correct that line."
 
 
 class NewerFormatError(FedtuiError):

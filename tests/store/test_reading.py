@@ -59,3 +59,18 @@ def test_a_file_in_two_encodings_is_refused_with_the_line(cli, home, kind):
 def test_a_log_that_begins_with_zero_bytes_is_not_taken_for_utf16(cli, home):
     log = write(home / "job.log", bytes(4096) + error().encode())
     assert cli("why", log, "--json").json == cli("why", error(), "--json").json
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ('duration =\u00a0"2h"', "U+00A0"),
+        ('\u200bduration = "2h"', "U+200B"),
+        ("duration = “2h”", "straight quotes"),
+        ("duration =", "Correct that line"),
+        ("region = évora", "Correct that line"),
+    ],
+)
+def test_a_pasted_character_that_breaks_toml_is_named(cli, home, line, said):
+    configure(home, f"# café\n{line}\n")
+    assert cli("templates").failed_with("line 2", said)
