@@ -164,7 +164,7 @@ class Templates:
 
 def looks_like_path(reference: str) -> bool:
     """Check whether a reference to a template is a path rather than a name."""
-    return reference.endswith(".toml") or "/" in reference or os.sep in reference
+    return reference.lower().endswith(".toml") or "/" in reference or os.sep in reference
 
 
 def is_starter_name(name: str) -> bool:

@@ -74,3 +74,8 @@ def test_a_log_that_begins_with_zero_bytes_is_not_taken_for_utf16(cli, home):
 def test_a_pasted_character_that_breaks_toml_is_named(cli, home, line, said):
     configure(home, f"# café\n{line}\n")
     assert cli("templates").failed_with("line 2", said)
+
+
+def test_a_template_s_extension_may_be_in_capitals(cli, home):
+    write(home / "AUDIT.TOML", template_text())
+    assert cli("issue", "--dry-run", "AUDIT.TOML").json["Name"] == "audit"
