@@ -11,9 +11,9 @@ from fedtui.store import inputs
 from fedtui.store.folders import expand
 
 # [name], which may follow a UTF-8 byte order mark.
-_HEADER = re.compile(rb"(?:\xef\xbb\xbf)?\s*\[(.+)\]")
+_HEADER = re.compile(r"\ufeff?\s*\[(.+)\]")
 # "name = value" or "name: value". A line that begins with # or ; is a comment.
-_SETTING = re.compile(rb"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)
+_SETTING = re.compile(r"\s*([^#;=:\s][^=:]*?)\s*[=:]\s*(.*?)\s*", re.DOTALL)
 # A profile's section name in the config file: the word profile, then a name that may be quoted.
 _PROFILE_SECTION = re.compile(r"""profile\s+(?P<quote>["']?)(?P<name>.+?)(?P=quote)\s*""")
 
@@ -42,8 +42,12 @@ class Section:
 
 def setting(line: bytes) -> tuple[bytes, bytes] | None:
     """Return the lower-case name and the value on a line, or None if the line is not a setting."""
-    match = _SETTING.fullmatch(line)
-    return (match[1].lower(), match[2]) if match else None
+    # The line is matched as text, because botocore also ignores white space beyond ASCII, such as a no-break space.
+    match = _SETTING.fullmatch(line.decode(errors="surrogateescape"))
+    if not match:
+        return None
+    name, value = (part.encode(errors="surrogateescape") for part in match.groups())
+    return name.lower(), value
 
 
 def credentials_path(environ: Mapping[str, str]) -> Path:
@@ -76,9 +80,9 @@ def read_sections(path: Path) -> list[Section]:
         raise FedtuiError(f"{path} looks like UTF-16, which AWS tools cannot read.", "Save it as UTF-8.")
     sections = [Section(None, [])]
     for line in data.splitlines(keepends=True):
-        header = _HEADER.match(line)
+        header = _HEADER.match(line.decode(errors="replace"))
         if header:
-            sections.append(Section(header[1].decode(errors="replace"), []))
+            sections.append(Section(header[1], []))
         sections[-1].lines.append(line)
     return sections
 

@@ -1,7 +1,9 @@
 import json
 
 import pytest
+from botocore.configloader import load_config
 
+from fedtui.store.profiles import read_profiles
 from tests.support.denials import error
 from tests.support.samples import allow, configure, policy, template_text, write
 
@@ -79,3 +81,10 @@ def test_a_pasted_character_that_breaks_toml_is_named(cli, home, line, said):
 def test_a_template_s_extension_may_be_in_capitals(cli, home):
     write(home / "AUDIT.TOML", template_text())
     assert cli("issue", "--dry-run", "AUDIT.TOML").json["Name"] == "audit"
+
+
+def test_no_break_spaces_in_an_aws_file_are_read_as_botocore_reads_them(home):
+    text = "~[profile a]\n~role_arn~=~arn:aws:iam::123456789012:role/r~\n~#~region = x\n~external_id = é\n"
+    path = write(home / "config", text.replace("~", "\u00a0"))
+    profiles = read_profiles({"AWS_CONFIG_FILE": str(path)})
+    assert {name: profile.settings for name, profile in profiles.items()} == load_config(str(path))["profiles"]
