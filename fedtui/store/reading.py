@@ -23,6 +23,8 @@ BYTE_ORDER_MARK = "\ufeff"
 DOS_END_OF_FILE = "\x1a"
 # A CR alone, or a LF after any number of them, as repeated conversions leave.
 LINE_END = re.compile(r"\r*\n|\r")
+# Four words in a row with one byte for each letter, which text in UTF-16 does not have.
+_SINGLE_BYTE_WORDS = re.compile(rb"(?: [A-Za-z]{2,20}){4}")
 _TOML_ERROR_PLACE = re.compile(r"\(at line (?P<line>\d+), column (?P<column>\d+)\)$")
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -70,7 +72,13 @@ def read_log(path: Path | None) -> str:
         raise FedtuiError("The log is over the limit of 64 MiB.", "Use only the part that contains the error.")
     if data.startswith(_GZIP_MAGIC):
         raise FedtuiError("The log is compressed.", "Decompress the log first, for example with gunzip.")
-    return data.decode(_detect_encoding(data) or "utf-8", errors="replace").lstrip(BYTE_ORDER_MARK)
+    encoding = _detect_encoding(data) or "utf-8"
+    if encoding.startswith("utf-16") and _SINGLE_BYTE_WORDS.search(data):
+        raise FedtuiError(
+            "The log begins in UTF-16, but a part of it is in another encoding.",
+            "Use one part at a time, or write the whole log as UTF-8.",
+        )
+    return data.decode(encoding, errors="replace").lstrip(BYTE_ORDER_MARK)
 
 
 def _cannot_read(path: Path | None, failure: OSError) -> FedtuiError:

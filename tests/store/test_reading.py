@@ -88,3 +88,10 @@ def test_no_break_spaces_in_an_aws_file_are_read_as_botocore_reads_them(home):
     path = write(home / "config", text.replace("~", "\u00a0"))
     profiles = read_profiles({"AWS_CONFIG_FILE": str(path)})
     assert {name: profile.settings for name, profile in profiles.items()} == load_config(str(path))["profiles"]
+
+
+def test_a_utf16_log_that_another_program_added_to_is_not_read_in_part(cli, home):
+    start = f"日本語のログ\n{error()}\n".encode("utf-16")
+    assert cli("why", write(home / "job.log", start)).status == 0
+    log = write(home / "job.log", start + error("s3:PutObject").encode())
+    assert cli("why", log).failed_with("begins in UTF-16", "another encoding")
