@@ -57,10 +57,10 @@ def read_draft(arguments: Arguments, broker: Broker) -> Draft:
 def read_draft_without_default_duration(arguments: Arguments, broker: Broker) -> Draft:
     """Build a draft that has a duration only if a flag or the template gives one."""
     file = None
-    template = Template()
+    in_file = Template()
     if arguments.template is not None:
         file = broker.templates.find(arguments.template)
-        template = file.load()
-    template = flags.overlay(template, flags.given_fields(arguments), arguments, broker)
+        in_file = file.load()
+    template = flags.overlay(in_file, flags.given_fields(arguments), arguments, broker)
     request = flags.with_default_role(template.request, broker.default_role, arguments)
-    return Draft(replace(template, request=request), flags.values(arguments), file)
+    return Draft(replace(template, request=request), flags.values(arguments), file, in_file=in_file)

@@ -18,6 +18,8 @@ class Draft:
     values: Mapping[str, str] = field(default_factory=dict)
     file: TemplateFile | None = None  # Where the template came from.
     duration_is_default: bool = False  # The console filled in the duration, and nobody chose it.
+    # What the file contained when it was last read or written, to notice a change by another program.
+    in_file: Template | None = field(default=None, compare=False)
 
     def with_duration(self, duration: str) -> "Draft":
         request = replace(self.template.request, duration=duration)

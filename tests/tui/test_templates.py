@@ -147,3 +147,15 @@ async def test_saving_the_loaded_template_keeps_its_comments_and_it_can_be_resto
         await user.is_told("Deleted mine. To undo this, run: fedtui templates restore mine")
     assert (cli("templates", "restore", "mine").status, path.read_text()) == (0, edited)
     assert (cli("templates", "restore", "mine", "--backup", "1").status, path.read_text()) == (0, text)
+
+
+async def test_saving_warns_if_another_program_changed_the_loaded_template(aws, home, cli):
+    save_template(home, "mine", template_text())
+    async with console("--template", "mine") as user:
+        cli("templates", "edit", "mine", "--duration", "4h")
+        for expected in ("changed since you loaded it", "Its comments stay"):
+            await user.press("ctrl+s")
+            await user.fill("Template name", "")
+            await user.sees(expected)
+            await user.press("y")
+            await user.back()

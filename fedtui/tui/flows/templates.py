@@ -83,7 +83,7 @@ async def _load(app: FedtuiApp, file: TemplateFile, *, issue_and_copy: bool) -> 
     template = file.load()
     if not await may_replace_form(app):
         return
-    app.page.load(_with_default_role(app, Draft(template, {}, file)))
+    app.page.load(_with_default_role(app, Draft(template, {}, file, in_file=template)))
     if issue_and_copy:
         if await issuing.from_form(app):
             await copying.copy(app)
@@ -185,7 +185,7 @@ async def save(app: FedtuiApp) -> None:
         template = with_new_defaults(template, draft.values)
     file = _write(app, draft, template, choices.name)
     app.model.draft.set_variables(template.declared)
-    app.model.draft.saved_as(file, choices.description)
+    app.model.draft.saved_as(file, choices.description, _try_loading(file))
 
 
 async def _ask_how_to_save(app: FedtuiApp, draft: Draft, proposed: _SaveChoices) -> _SaveChoices | None:
@@ -235,6 +235,8 @@ async def _confirm_replacing(app: FedtuiApp, draft: Draft, name: str) -> bool:
     file = store.target(name)
     if _is_loaded_from(draft, file):
         warning = f"This saves your changes to the template {file.name}. Its comments stay."
+        if _try_loading(file) != draft.in_file:
+            warning = f"The template {file.name} may have changed since you loaded it. Saving undoes those changes."
     lost = _lost_variables(file, draft)
     if lost:
         warning += f" Its variables ({', '.join(lost)}) would be lost."

@@ -92,8 +92,9 @@ class DraftModel:
         self._draft = replace(self._draft, file=file)
         self._changes.announce(Change.DRAFT)
 
-    def saved_as(self, file: TemplateFile, description: str) -> None:
-        """Record that the draft has been saved to a template file."""
+    def saved_as(self, file: TemplateFile, description: str, in_file: Template | None) -> None:
+        """Record that the draft has been saved to a template file, which now contains `in_file`."""
+        self._draft = replace(self._draft, in_file=in_file)
         self._set_template(description=description)
         self.mark_saved()
         self.set_file(file)
