@@ -12,13 +12,8 @@ from datetime import datetime
 from fedtui.broker.revocation_request import History, RevocationRequest
 from fedtui.errors import FedtuiError
 from fedtui.request.method import ACTS_AS_YOU
-from fedtui.session.admin_commands import put_command, where_to_run
-from fedtui.session.identities import (
-    account_in,
-    is_identity_center_role,
-    is_same_identity,
-    name_in,
-)
+from fedtui.session.admin_commands import how_to_add_to_sso_role, put_command, where_to_run
+from fedtui.session.identities import is_identity_center_role, is_same_identity, name_in
 from fedtui.session.parent_session import ParentDeny, deny_for_parent
 from fedtui.session.record import TokenRecord
 from fedtui.session.revocation import EVERYONE, is_ended
@@ -121,13 +116,7 @@ def _who_is_affected(deny: ParentDeny) -> str:
 def _where_it_goes(deny: ParentDeny) -> list[str]:
     owner = deny.policy_owner
     if is_identity_center_role(owner):
-        # The role's name is AWSReservedSSO_PERMISSIONSET_SUFFIX.
-        permission_set = name_in(owner).partition("_")[2].rpartition("_")[0]
-        return [
-            "Nobody can edit an SSO role. In IAM Identity Center, an administrator must add the "
-            f"statement to the inline policy of the permission set {permission_set}, and "
-            f"provision it to account {account_in(owner)}."
-        ]
+        return [how_to_add_to_sso_role(owner)]
     lines = [f"The Deny must be added to {owner} as an inline policy."]
     if deny.session_name:
         request = RevocationRequest(deny.session_name, allow_new=True)

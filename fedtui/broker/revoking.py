@@ -9,6 +9,7 @@ this computer that records what was issued and revoked.
 import json
 from contextlib import suppress
 from dataclasses import replace
+from datetime import datetime
 
 from fedtui.aws import iam
 from fedtui.broker import revocation_notes
@@ -23,7 +24,8 @@ from fedtui.errors import FedtuiError
 from fedtui.findings import Field
 from fedtui.request.method import ROLE
 from fedtui.request.rules import check_name
-from fedtui.session.identities import is_root, role_session_target, user_or_role
+from fedtui.session.admin_commands import how_to_add_to_sso_role
+from fedtui.session.identities import is_identity_center_role, is_root, role_session_target, user_or_role
 from fedtui.session.revocation import (
     EVERYONE,
     describe_name,
@@ -42,6 +44,7 @@ def plan(broker: Broker, request: RevocationRequest) -> RevocationPlan:
     _require_valid_name(request.name)
     policy_owner = choose_policy_owner(broker, request, history)
     _refuse_root(policy_owner)
+    _refuse_sso_role(policy_owner, request, history.estimate_aws_time(broker.clock()))
 
     writer, offline_note = _connect(broker, request, policy_owner, history)
     current = RevocationPlan(
@@ -73,6 +76,21 @@ def _refuse_root(policy_owner: str) -> None:
             "Tokens issued by the root user cannot be revoked, because no IAM policy applies to the root user.",
             "These tokens expire within an hour.",
         )
+
+
+def _refuse_sso_role(policy_owner: str, request: RevocationRequest, aws_now: datetime) -> None:
+    """Raise for an SSO role, and show its Deny. IAM would refuse both our call and the AWS CLI's."""
+    if request.lift or request.dry_run or not is_identity_center_role(policy_owner):
+        return
+    revocation = new_revocation(policy_owner, request.name, aws_now, request.allow_new, unique_suffix())
+    ended = "existing sessions" if request.allow_new else "sessions, and new ones for 36 hours,"
+    lines = [
+        f"This Deny policy ends the {ended} of {revocation.who}:",
+        revocation.document,
+        "",
+        how_to_add_to_sso_role(policy_owner),
+    ]
+    raise FedtuiError("Nothing was revoked.", "\n".join(lines))
 
 
 def _connect(

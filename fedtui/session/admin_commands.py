@@ -25,6 +25,17 @@ def where_to_run(policy_owner: str) -> str:
     )
 
 
+def how_to_add_to_sso_role(role: str) -> str:
+    """Return the steps that take the place of a command, for a role that IAM Identity Center manages."""
+    # The role's name is AWSReservedSSO_PERMISSIONSET_SUFFIX.
+    permission_set = name_in(role).partition("_")[2].rpartition("_")[0]
+    return (
+        "Nobody can edit an SSO role. In IAM Identity Center, an administrator must add the "
+        f"statement to the inline policy of the permission set {permission_set}, and "
+        f"provision it to account {account_in(role)}."
+    )
+
+
 def _words(verb: str, policy_owner: str, policy_name: str) -> list[str]:
     kind = user_or_role(policy_owner)
     owner = [f"--{kind}-name", name_in(policy_owner)]

@@ -14,7 +14,8 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
 from fedtui.cli.streams import has_terminal, write_lines, write_stderr
 from fedtui.errors import FedtuiError
-from fedtui.session.admin_commands import where_to_run
+from fedtui.session.admin_commands import how_to_add_to_sso_role, where_to_run
+from fedtui.session.identities import is_identity_center_role
 from fedtui.session.revocation import EVERYONE
 
 
@@ -26,7 +27,7 @@ def run(arguments: Arguments) -> int:
     request = _read_request(arguments)
     plan = revoking.plan(broker, request)
     description = [plan.summary, *plan.details, ""]
-    for_an_administrator = [where_to_run(plan.policy_owner), *plan.commands]
+    for_an_administrator = _steps_for_an_administrator(plan)
     if request.dry_run:
         write_lines([*description, "Nothing was changed.", *for_an_administrator])
         _show_scoped_advice(plan)
@@ -49,6 +50,12 @@ def run(arguments: Arguments) -> int:
         return 1
     _show_scoped_advice(plan)
     return 0
+
+
+def _steps_for_an_administrator(plan: RevocationPlan) -> list[str]:
+    if plan.add and is_identity_center_role(plan.policy_owner):
+        return [how_to_add_to_sso_role(plan.policy_owner)]
+    return [where_to_run(plan.policy_owner), *plan.commands]
 
 
 def _show_scoped_advice(plan: RevocationPlan) -> None:

@@ -99,6 +99,19 @@ def test_for_a_scoped_token_of_sso_it_writes_nothing_and_prints_the_deny(cli, aw
     assert ([call for call in aws.calls if "PolicyDocument" in call], statuses(cli)) == ([], ["active"])
 
 
+def test_for_an_sso_role_it_prints_the_deny_and_no_command_that_iam_would_refuse(cli, aws, prod):
+    words = ("revoke", "bob@example.com", "--issuer", SSO_ROLE, "--profile", "sso")
+    preview = cli(*words, "--dry-run")
+    assert (preview.status, "permission set Developer" in preview.out) == (0, True)
+    refused = cli(*words, "--yes")
+    assert refused.failed_with("Nothing was revoked", "permission set Developer", ACCOUNT)
+    condition = printed_deny(refused.err)["Statement"][0]["Condition"]
+    assert condition["StringLike"] == {"aws:userid": "*:bob@example.com"}
+    assert condition["StringEquals"] == {"aws:PrincipalAccount": ACCOUNT}
+    assert "put-role-policy" not in preview.out + refused.err
+    assert [call for call in aws.calls if "PolicyDocument" in call] == []
+
+
 def test_the_same_name_of_an_unrelated_role_can_still_be_revoked_by_a_dry_run(cli, aws, prod):
     cli("issue", *REQUEST, "--profile", "sso")
     words = ("revoke", "audit", "--issuer", ROLE, "--profile", "sso")
