@@ -28,6 +28,11 @@ def test_the_first_row_is_what_was_meant(typed, first):
     assert suggest_targets(typed, IRELAND, ()).rows[0].label == first
 
 
+@pytest.mark.parametrize("typed", ["image", "docker", "push", "team/app"])
+def test_the_sandbox_s_resource_is_found_by_every_word_for_its_kind(typed):
+    assert suggest_targets(typed, IRELAND, RESOURCES).rows[0].label == "ECR repository team/app"
+
+
 def test_a_name_alone_is_offered_with_every_kind():
     assert "SQS queue orders" in [row.label for row in suggest_targets("orders", IRELAND, ()).rows]
 

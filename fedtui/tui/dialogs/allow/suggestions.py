@@ -127,8 +127,12 @@ def _for_several_addresses(addresses: list[str], location: Location) -> Suggesti
 
 def _for_words(words: list[str], known: Sequence[Resource]) -> Suggestions:
     """Search for words such as "table", "table orders" or "orders"."""
-    rows = [_known_row(resource) for resource in known if _starts_words_of(words, resource.description)]
-    rows += [_kind_row(kind) for kind in _matching_kinds(words)]
+    kinds = _matching_kinds(words)
+    rows = []
+    for resource in known:
+        if resource.kind in kinds or _starts_words_of(words, resource.description):
+            rows.append(_known_row(resource))
+    rows += [_kind_row(kind) for kind in kinds]
     if rows:
         return Suggestions([*rows, _by_action_row(ByAction())], "Or choose from the list:")
     *kind_words, name = words
