@@ -211,11 +211,17 @@ def _drop_exported_region(environ: MutableMapping[str, str]) -> None:
         _drop_region(environ, region)
 
 
+def is_sandbox_shell(environ: Mapping[str, str]) -> bool:
+    """Check whether the variables are those of a shell into which a sandbox's credentials were exported."""
+    endpoint = environ.get(SANDBOX_MARK)
+    return bool(endpoint) and environ.get("AWS_ENDPOINT_URL") == endpoint
+
+
 def _drop_sandbox_endpoint(environ: MutableMapping[str, str]) -> None:
-    endpoint = environ.pop(SANDBOX_MARK, None)
-    if endpoint and environ.get("AWS_ENDPOINT_URL") == endpoint:
+    if is_sandbox_shell(environ):
         del environ["AWS_ENDPOINT_URL"]
         _drop_region(environ, SANDBOX_REGION)
+    environ.pop(SANDBOX_MARK, None)
 
 
 def _drop_region(environ: MutableMapping[str, str], region: str) -> None:

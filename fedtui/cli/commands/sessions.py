@@ -9,6 +9,7 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker, refuse_sandbox
 from fedtui.cli.streams import write_json, write_stderr, write_table
 from fedtui.request.duration import countdown, iso_time, local_time
+from fedtui.request.issuer import is_sandbox_shell
 from fedtui.session.identities import name_in
 from fedtui.session.record import Status, TokenRecord
 
@@ -18,6 +19,10 @@ _HEADINGS = ("NAME", "STATUS", "LEFT", "EXPIRES", "ACCESS KEY", "ISSUER", "TEMPL
 def run(arguments: Arguments) -> int:
     refuse_sandbox(arguments, "it has no sessions to list")
     broker = make_broker(arguments)
+    if is_sandbox_shell(arguments.environ):
+        write_stderr(
+            "note: This list leaves out the sandbox's tokens. To see those, press F2 in the sandbox's console."
+        )
     now = broker.clock()
     tokens = broker.ledger.sessions(now, expired=bool(arguments.all))
     if arguments.json:

@@ -16,7 +16,7 @@ from fedtui.cli.setup import make_broker, read_draft
 from fedtui.cli.streams import has_terminal, write_json, write_lines, write_stderr
 from fedtui.errors import FedtuiError
 from fedtui.request.fields import Request
-from fedtui.request.issuer import SANDBOX_FOLDER, SANDBOX_MARK, SANDBOX_REGION, Source
+from fedtui.request.issuer import SANDBOX_FOLDER, SANDBOX_MARK, SANDBOX_REGION, Source, is_sandbox_shell
 from fedtui.store.draft import Draft
 from fedtui.store.folders import expand
 from fedtui.store.ledger import Ledger
@@ -51,16 +51,15 @@ def _check_usage(arguments: Arguments) -> None:
 
 def _in_sandbox_of_shell(broker: Broker, environ: Mapping[str, str]) -> Broker:
     """Return a broker with the sandbox's history if this shell has a sandbox's credentials, or else `broker`."""
-    url = environ.get(SANDBOX_MARK)
     folder = environ.get(SANDBOX_FOLDER)
-    if not url or not folder or environ.get("AWS_ENDPOINT_URL") != url:
+    if not folder or not is_sandbox_shell(environ):
         return broker
     ledger = Ledger(Path(folder))
     if not _exists(ledger.path):
         write_stderr("note: This shell's credentials are from a sandbox that has ended, and its history is gone.")
         return broker
     # The user's own profile must not be asked about the sandbox's managed policies.
-    in_sandbox = broker.switched(Source(region=SANDBOX_REGION, endpoint_url=url), sandbox=None)
+    in_sandbox = broker.switched(Source(region=SANDBOX_REGION, endpoint_url=environ[SANDBOX_MARK]), sandbox=None)
     in_sandbox.ledger = ledger
     return in_sandbox
 

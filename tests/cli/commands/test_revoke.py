@@ -318,3 +318,10 @@ def test_a_scoped_token_cannot_be_revoked_and_a_role_of_sso_s_cannot_be_edited(c
         assert cli("revoke", who, "--profile", "sso", "--yes").failed_with("acts as you", "use a role")
     aws.script["PutRolePolicy"] = [refusal("UnmodifiableEntity", "Cannot perform the operation on the protected role")]
     assert cli("revoke", "bob", "--issuer", ROLE, "--profile", "sso", "--yes").failed_with("Identity Center")
+
+
+def test_sessions_in_a_sandbox_shell_says_that_it_leaves_out_the_sandbox(cli, monkeypatch):
+    assert "sandbox" not in cli("sessions").err
+    for name in ("AWS_ENDPOINT_URL", "FEDTUI_SANDBOX"):
+        monkeypatch.setenv(name, "http://127.0.0.1:1")
+    assert "leaves out the sandbox's tokens" in cli("sessions").err
