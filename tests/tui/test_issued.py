@@ -65,7 +65,7 @@ async def test_revoking_shows_the_policy_asks_ends_the_token_warns_and_is_unbloc
         await user.press("escape")
         await user.sees("✗ Revoked")
         await user.settle()
-        assert user.codes == ["name-blocked"]
+        assert (user.codes, user.app.model.at_risk()) == (["name-blocked"], [])
         await user.press("f2")
         await user.sees("✗ revoked")
         await user.press("u")

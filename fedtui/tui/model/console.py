@@ -279,7 +279,7 @@ class Model:
         """Return the active tokens whose secrets would be lost by quitting."""
         printed = self.tokens.latest if self.printing else None
         now = self.broker.clock()
-        tokens = self.tokens.undelivered(now)
+        tokens = [token for token in self.tokens.undelivered(now) if not self.is_revoked(token)]
         if self.other_side and not self.other_side.is_sandbox:  # The sandbox's tokens end with fedtui anyway.
             tokens += self.other_side.tokens.undelivered(now)
         return [token for token in tokens if token is not printed]
