@@ -145,7 +145,7 @@ def _history_notes(denial: Denial, tokens: list[_Token], now: datetime) -> list[
     notes = [f"This is based on the token {record.access_key_id}, issued {local_time(record.issued_at, now)}{source}."]
     if any(token.status is not Status.EXPIRED and token.record.request != record.request for token in tokens):
         notes.append(
-            "That principal has other active tokens with different requests. "
+            "That principal has other unexpired tokens with different requests. "
             "If the call used one of those, add its --template or --policy."
         )
     if record.request.method.acts_as_issuer:

@@ -70,7 +70,7 @@ class RevocationPlan:
             )
         return (
             f"Block {revocation.who} for 36 hours, until {local_time(revocation.until, self.now)}. "
-            "New tokens and self-renewing profiles are blocked too."
+            "New tokens are blocked too, including those that a job renews by itself."
         )
 
     @property

@@ -22,6 +22,8 @@ class FailedCondition:
         condition = self.condition
         allowed = _list_values([node.text for node in condition.values])
         needs = f"The condition needs {one_line(condition.key.text)} {condition.name} {allowed}"
+        if condition.key.text == "s3:prefix" and condition.name == "StringLike":
+            needs = f"The condition on s3:prefix allows listing only {allowed}"
         if not self.request_values:
             return f"{needs}, and {if_no_value}."
         if len(self.request_values) > 1 and not condition.operator.quantifier:

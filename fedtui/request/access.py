@@ -210,7 +210,7 @@ def can(request: Request, managed: ManagedPolicies, action: str, resource: str, 
         if isinstance(result, FedtuiError):
             unreadable_notes.append(f"{arn} could not be read. {result.what}")
         elif read_policy(result).errors:
-            unreadable_notes.append(f"{arn} could not be read.")
+            unreadable_notes.append(f"{arn} could not be read, because fedtui finds errors in that policy's document.")
         else:
             policies[arn] = read_policy(result)
 

@@ -141,7 +141,7 @@ async def test_add_statement_writes_what_is_meant_by_reading_and_writing_a_folde
         )
         await user.press("ctrl+t")
         await user.fill("Can it?", "s3:ListBucket", "s3://reports/payroll")
-        await user.sees("statement 2", "a condition failed")
+        await user.sees("statement 2", "a condition failed", "allows listing only")
 
 
 async def test_a_managed_policy_s_bare_name_stands_for_its_arn(account):
