@@ -56,6 +56,14 @@ def test_an_action_added_to_a_task_s_statement_is_shown_with_its_risk():
     assert " ! " in rest
 
 
+def test_a_task_s_actions_are_not_repeated_beside_another_action_on_its_resource():
+    text = add_tasks(policy(allow("dynamodb:PutItem", TABLE)), tasks("read", TABLE), 2048)
+    document = json.loads(text)
+    document["Statement"][0]["Resource"] = document["Statement"][1]["Resource"]
+    task, rest = lines(json.dumps(document))
+    assert (task, rest.partition(" on ")[0]) == (TABLE_READ, "dynamodb write · PutItem")
+
+
 def test_a_task_that_lacks_a_part_is_not_called_a_task():
     document = json.loads(add_tasks("", tasks("read", TABLE), 2048))
     del document["Statement"][0]["Action"][0]

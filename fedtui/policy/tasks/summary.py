@@ -52,13 +52,26 @@ def with_tasks(policy_text: str, rows: tuple[Grant, ...]) -> tuple[SummaryRow, .
         if not row.allows:
             denies.append(row)
         elif not recognised.statement_numbers.issuperset(row.statements):
-            others.append(row)
+            others.append(_without_actions_of_tasks(row, recognised.tasks))
         elif row.risk:
             marked = [_with_risk_of(row, task_row) for task_row in task_rows]
             if marked == task_rows:  # No task took the mark, so the row stays and shows it.
                 others.append(row)
             task_rows = marked
     return (*denies, *task_rows, *others)
+
+
+def _without_actions_of_tasks(row: Grant, tasks: Sequence[AllowedTask]) -> Grant:
+    """Return the row without the actions that the tasks allow on all its resources, so that they show once."""
+    if row.risk or row.conditions or row.not_resource or row.excepted:
+        return row
+    singles = [single for allowed in tasks for single in allowed.single_permissions()]
+    by_tasks = {(single.action.lower(), single.resource) for single in singles if single.condition is None}
+    other_actions = []
+    for action in row.actions:
+        if not all((action.full_name.lower(), resource) in by_tasks for resource in row.resources):
+            other_actions.append(action)
+    return replace(row, actions=tuple(other_actions)) if other_actions else row
 
 
 def _group_by_resource(tasks: Sequence[AllowedTask]) -> list[TaskGrant]:
