@@ -1,5 +1,6 @@
 import json
 
+from fedtui.policy.layout import minify
 from fedtui.policy.tasks.recognition import recognise_tasks
 from tests.support.console import NARROW, console
 from tests.support.denials import BUCKET, OBJECT, QUEUE, error, folder_log
@@ -75,3 +76,15 @@ async def test_it_asks_for_an_action_and_says_what_one_looks_like(aws):
         await user.press("ctrl+t")
         await user.fill("Enter an action and a resource", "can it read?", "s3://reports/")
         await user.sees("Enter one action, such as s3:GetObject")
+
+
+async def test_a_task_that_fits_by_merging_is_offered_and_the_merging_is_said(aws):
+    statements = [allow("sqs:SendMessage", f"{QUEUE}-{number}") for number in range(19)]
+    full = policy(*statements)
+    assert 1950 < len(minify(full)) <= 2048
+    async with console("--name", "audit", "--policy", full) as user:
+        await paste_error(user, error(), "Add the task")
+        assert ("no room" in user.text, "Add only" in user.text) == (False, False)
+        await user.press("f3")
+        await user.is_told("statements were merged")
+        assert len(minify(user.request.policy)) <= 2048

@@ -17,7 +17,7 @@ from fedtui.tui.dialogs.allow.resource_dialog import ResourceDialog
 from fedtui.tui.dialogs.allow.suggestions import ByAction, ByName, Target, suggest_targets
 from fedtui.tui.dialogs.allow.tasks_dialog import TasksDialog
 from fedtui.tui.flows.add_by_action import add_by_action
-from fedtui.tui.model.task_preview import policy_with_tasks
+from fedtui.tui.model.task_preview import merging_note, policy_with_tasks
 
 
 async def add_statement(app: FedtuiApp) -> None:
@@ -89,4 +89,5 @@ def _add_tasks(app: FedtuiApp, tasks: Sequence[AllowedTask]) -> None:
         next_step = f"{app.keys.shown('variables')} sets the variables"
     else:
         next_step = f"{app.keys.shown('add_statement')} adds more"
-    app.notify(f"Allowed {access} on {resource.description}. {next_step}. ^Z undoes.")
+    sentences = [f"Allowed {access} on {resource.description}.", *merging_note(draft, tasks)]
+    app.notify(" ".join([*sentences, f"{next_step}. ^Z undoes."]))

@@ -7,10 +7,14 @@ from textual.content import Content
 from fedtui.broker.core import Broker
 from fedtui.broker.explain_denials import explain_denials
 from fedtui.errors import FedtuiError
+from fedtui.policy.grammar import read_policy
+from fedtui.policy.layout import minify
 from fedtui.policy.tasks.allowed import AllowedTask, choose_tasks
 from fedtui.policy.tasks.resources import S3_FOLDER, resource_from_arn
+from fedtui.policy.tasks.statements import add_tasks
 from fedtui.request.fields import Request
 from fedtui.request.review import Review
+from fedtui.request.size import room_for_policy
 from fedtui.request.template import variable_names
 from fedtui.session.denial_groups import DenialGroup
 from fedtui.session.denial_tasks import allow_flag
@@ -22,7 +26,7 @@ from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.can_it import ADD, ADD_STATEMENT_ONLY
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField
 from fedtui.tui.model.background import in_thread
-from fedtui.tui.model.task_preview import policy_with_tasks
+from fedtui.tui.model.task_preview import merging_note, policy_with_tasks
 from fedtui.tui.styling import ERROR, MUTED, WARNING, Keys, finding_content, join, plain
 
 
@@ -34,33 +38,41 @@ def explain_error(broker: Broker, error: str, request: Request, keys: Keys) -> C
     if group.diagnosis.needs_folder:
         lines.append(keys.hint(ADD, "Choose a folder that it may list"))
     for suggestion in suggest_fixes([group]):
-        lines += _offer(suggestion, keys)
+        lines += _offer(suggestion, request, keys)
     if others:
         more = counted(sum(other.total for other in others), "other denial")
         lines.append(plain(f"The text contains {more}. Run fedtui why to explain them all.", MUTED))
     return join(lines)
 
 
-def _offer(suggestion: Suggestion, keys: Keys) -> list[Content]:
+def _offer(suggestion: Suggestion, request: Request, keys: Keys) -> list[Content]:
     """Return the lines that say which key adds what."""
     lines = []
     for statement in suggestion.statements:
         lines += [plain(note, WARNING) for note in wider_notes(statement)]
         lines += map(finding_content, statement.risks)
-    if not suggestion.fits:
+    tasks = _certain_tasks(suggestion)
+    only_tasks_fit = not suggestion.fits and bool(tasks) and _tasks_fit(tasks, request)
+    if not suggestion.fits and not only_tasks_fit:
         lines.append(plain(size_note(suggestion), WARNING))
     if not suggestion.statements:
         return lines
-    tasks = _certain_tasks(suggestion)
     if not tasks:
         return [*lines, keys.hint(ADD, f"Add: allow {_in_words(suggestion)}")]
     first, *others = tasks
     more = f", and {len(others)} more like it" if others else ""
-    return [
-        *lines,
-        keys.hint(ADD, f"Add the task: {allow_flag(first)}{more} ({first.task.summary})"),
-        keys.hint(ADD_STATEMENT_ONLY, f"Add only: allow {_in_words(suggestion)}"),
-    ]
+    lines.append(keys.hint(ADD, f"Add the task: {allow_flag(first)}{more} ({first.task.summary})"))
+    if not only_tasks_fit:
+        lines.append(keys.hint(ADD_STATEMENT_ONLY, f"Add only: allow {_in_words(suggestion)}"))
+    return lines
+
+
+def _tasks_fit(tasks: Sequence[AllowedTask], request: Request) -> bool:
+    """Check whether tasks fit in the request. They can where one statement does not, because they are merged."""
+    if read_policy(request.policy).errors:
+        return False
+    room = room_for_policy(request)
+    return len(minify(add_tasks(request.policy, tasks, room))) <= room
 
 
 def _certain_tasks(suggestion: Suggestion) -> list[AllowedTask]:
@@ -97,7 +109,7 @@ async def add_fix(app: FedtuiApp, error: str, review: Review, *, statement_only:
     permissions = [statement.permission for statement in suggestion.statements]
     fixed = add_permissions(app.model.draft.current.template, review.values, permissions)
     app.page.extend_policy(fixed.text)
-    _announce(app, permissions[0].actions[0], fixed.variables)
+    _announce(app, permissions[0].actions[0], fixed.variables, notes=[])
 
 
 async def _ask_for_folder(app: FedtuiApp, group: DenialGroup) -> list[AllowedTask]:
@@ -131,11 +143,12 @@ def _add_tasks(app: FedtuiApp, tasks: Sequence[AllowedTask], review: Review) -> 
     first, *others = tasks
     more = f" and {len(others)} more" if others else ""
     variables = variable_names(*(task.resource.arn for task in written))
-    _announce(app, f"{first.task.access} on {first.resource.description}{more}", variables)
+    added = f"{first.task.access} on {first.resource.description}{more}"
+    _announce(app, added, variables, merging_note(draft, written))
 
 
-def _announce(app: FedtuiApp, added: str, variables: Sequence[str]) -> None:
-    sentences = [f"Added {added}."]
+def _announce(app: FedtuiApp, added: str, variables: Sequence[str], notes: Sequence[str]) -> None:
+    sentences = [f"Added {added}.", *notes]
     if variables:
         sentences.append(variables_note(variables))
     sentences.append(f"Press {app.keys.shown('issue')} to issue, or ^Z to undo.")

@@ -1,5 +1,6 @@
 """Working out what adding tasks would do to the console's draft."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -26,6 +27,14 @@ def policy_with_tasks(draft: Draft, tasks: Sequence[AllowedTask]) -> str:
     """Return the draft's policy with the tasks added. Raise if the policy is too broken to add to."""
     request = draft.template.request
     return add_tasks(request.policy, tasks, room_for_policy(request))
+
+
+def merging_note(draft: Draft, tasks: Sequence[AllowedTask]) -> list[str]:
+    """Return a sentence if adding the tasks would also rewrite the statements that the policy has already."""
+    without_merging = add_tasks(draft.template.request.policy, tasks, most_characters=sys.maxsize)
+    if policy_with_tasks(draft, tasks) == without_merging:
+        return []
+    return ["To make room, statements were merged. They allow the same calls."]
 
 
 def preview_tasks(draft: Draft, issuer: Issuer | None, tasks: Sequence[AllowedTask]) -> TaskPreview:
