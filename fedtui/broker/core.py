@@ -25,7 +25,7 @@ from fedtui.session.revocation import Revocation
 from fedtui.store.config import Config
 from fedtui.store.folders import Folders
 from fedtui.store.ledger import Ledger
-from fedtui.store.profiles import may_ask
+from fedtui.store.profiles import may_prompt
 from fedtui.store.role_limits import RoleLimits
 from fedtui.store.templates import Templates
 
@@ -168,7 +168,7 @@ class Broker:
         if self.sandbox or self._seconds_left(connection) <= NEARLY_EXPIRED_SECONDS:
             return True
         # Do not ask for a passphrase or an MFA code while the keys still have plenty of time.
-        return not may_ask(self.source.profile, os.environ)
+        return not may_prompt(self.source.profile, os.environ)
 
     def _seconds_left(self, connection: AwsConnection) -> float:
         """Return how long a connection's keys last, which is infinite if they state no expiry."""

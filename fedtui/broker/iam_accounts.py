@@ -6,7 +6,7 @@ from fedtui.aws.calls import AwsConnection
 from fedtui.broker.core import Broker
 from fedtui.errors import FedtuiError
 from fedtui.session.identities import account_in
-from fedtui.store.profiles import may_ask
+from fedtui.store.profiles import may_prompt
 
 
 class OtherAccountError(FedtuiError):
@@ -33,7 +33,7 @@ def connection_for_reading(broker: Broker, account: str) -> AwsConnection:
             f"The issuer's credentials cannot read IAM in account {account}.",
             "Use a profile of that account.",
         )
-    if issuer.role.serial_number or may_ask(broker.source.profile, os.environ):
+    if issuer.role.serial_number or may_prompt(broker.source.profile, os.environ):
         raise OtherAccountError(
             f"fedtui did not read IAM in account {account}, because assuming the profile's role "
             "there may need an MFA code or a passphrase."

@@ -20,7 +20,7 @@ from fedtui.session.suggestion_text import size_note
 from fedtui.session.template_fix import FixedPolicy, add_permissions, statement_json, variables_note, with_policy
 from fedtui.store.draft import Draft
 from fedtui.store.policy_files import rewrite_policy_file
-from fedtui.store.reading import read_exactly, read_text
+from fedtui.store.reading import read_file_bytes, read_text
 from fedtui.store.template_backups import templates_command, undo_advice
 from fedtui.store.templates import TemplateFile
 from fedtui.text import counted
@@ -36,9 +36,9 @@ class Destination:
         self._broker = broker
         self._file = _file_to_change(arguments, draft)
         self.path = self._file if isinstance(self._file, Path) else self._file.path
-        self._original = read_exactly(self.path)
+        self._original = read_file_bytes(self.path)
         if isinstance(self._file, TemplateFile):
-            broker.templates.writable(self._file)
+            broker.templates.destination_for_changes(self._file)  # This raises now, before the log is read.
         elif read_text(self.path) != draft.template.request.policy:
             raise FedtuiError(
                 f"{self.path} contains more than a policy, so --apply cannot change it.",
@@ -53,7 +53,7 @@ class Destination:
 
     def write(self, policy: str) -> list[str]:
         """Save the policy, and return sentences that say where, and how to undo that."""
-        if read_exactly(self.path) != self._original:
+        if read_file_bytes(self.path) != self._original:
             raise FedtuiError(f"{self.path} changed while fedtui ran, so nothing was added.", "Run the command again.")
         if isinstance(self._file, Path):
             backup = rewrite_policy_file(self.path, policy)

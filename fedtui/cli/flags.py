@@ -62,7 +62,7 @@ def with_default_role(request: Request, role: str, arguments: Arguments) -> Requ
     return replace(request, role=role)
 
 
-def overlay(template: Template, fields: dict[str, Any], arguments: Arguments, broker: Broker) -> Template:
+def apply_to_template(template: Template, fields: dict[str, Any], arguments: Arguments, broker: Broker) -> Template:
     """Return the template with `fields` replaced, and with the tags of --tag and the tasks of --allow added."""
     request = replace(template.request, **fields)
     if "policy" in fields and "policy_arns" not in fields and request.policy_arns:

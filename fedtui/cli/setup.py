@@ -61,6 +61,6 @@ def read_draft_without_default_duration(arguments: Arguments, broker: Broker) ->
     if arguments.template is not None:
         file = broker.templates.find(arguments.template)
         in_file = file.load()
-    template = flags.overlay(in_file, flags.given_fields(arguments), arguments, broker)
+    template = flags.apply_to_template(in_file, flags.given_fields(arguments), arguments, broker)
     request = flags.with_default_role(template.request, broker.default_role, arguments)
     return Draft(replace(template, request=request), flags.values(arguments), file, in_file=in_file)

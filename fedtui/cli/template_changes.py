@@ -18,7 +18,7 @@ from fedtui.findings import Finding, errors
 from fedtui.request.fields import Request
 from fedtui.request.review import review
 from fedtui.request.template import Template
-from fedtui.store.reading import read_exactly
+from fedtui.store.reading import read_file_bytes
 from fedtui.store.template_backups import backup_folder, templates_command, undo_advice
 from fedtui.store.template_editing import edit_template
 from fedtui.store.template_format import REQUEST_KEYS, require_storable, stored_values, with_new_defaults
@@ -95,7 +95,7 @@ def _edit_with_flags(broker: Broker, file: TemplateFile, arguments: Arguments) -
 
 def _with_flags(broker: Broker, template: Template, arguments: Arguments) -> Template:
     """Return the template with the fields and the description that the flags give."""
-    request = flags.overlay(template, flags.given_fields(arguments), arguments, broker).request
+    request = flags.apply_to_template(template, flags.given_fields(arguments), arguments, broker).request
     if request.method_name:
         raise FedtuiError(
             "A template cannot contain a method, because the method depends on the issuer and the role.",
@@ -138,7 +138,7 @@ def _check(template: Template, values: Mapping[str, str], *, force: bool, origin
 
 
 def _findings(template: Template, values: Mapping[str, str]) -> list[Finding]:
-    findings = review(template, values, all_needed=False).findings
+    findings = review(template, values, values_required=False).findings
     return [finding for finding in findings if finding.code not in _FINE_IN_A_TEMPLATE]
 
 
@@ -156,17 +156,17 @@ def _edit_in_editor(broker: Broker, file: TemplateFile, *, force: bool) -> Templ
     editor = child.user_editor(os.environ)
     find_program(editor)
     file.refuse_newer_format()
-    destination = broker.templates.writable(file)
-    original = read_exactly(file.path)
+    destination = broker.templates.destination_for_changes(file)
+    original = read_file_bytes(file.path)
     working_copy = _working_copy(destination, original)
     status, _signal = child.run([*editor, str(working_copy)], os.environ)
-    edited = read_exactly(working_copy)
+    edited = read_file_bytes(working_copy)
     if edited == original:
         working_copy.unlink()
         if status:
             raise FedtuiError(f"The editor ended with status {status}.", "Check $VISUAL and $EDITOR.")
         return None
-    if read_exactly(file.path) != original:
+    if read_file_bytes(file.path) != original:
         raise FedtuiError(
             f"{file.path} changed while you were editing, so your version was not saved.",
             f"Your version is in {working_copy}.",

@@ -57,14 +57,14 @@ def review(
     values: Mapping[str, str],
     context: ReviewContext = OFFLINE,
     *,
-    all_needed: bool = True,
+    values_required: bool = True,
 ) -> Review:
     """Fill in a template, work out the request that would be sent, and check it against every rule.
 
-    To check a template by itself, pass `all_needed=False`: a variable without a value is then no error.
+    To check a template by itself, pass `values_required=False`: a variable without a value is then no error.
     """
     # Fill in the variables. One without a value gets a sample, so that the rest can be checked.
-    variable_errors = tuple(check_variables(template, values, all_needed=all_needed))
+    variable_errors = tuple(check_variables(template, values, values_required=values_required))
     real_values = clean_values(template, values)
     samples = _sample_values(template, real_values)
     all_values = {**samples, **real_values}
@@ -86,7 +86,7 @@ def review(
 
     # Do not blame the request for the samples.
     findings = _drop_findings_about_samples(findings, template, samples)
-    if samples and not all_needed:
+    if samples and not values_required:
         message = (
             f"These variables have no value yet: {', '.join(samples)}. "
             "The size of the policy and the token depends on their values."

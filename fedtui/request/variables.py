@@ -36,10 +36,12 @@ def _clean_values(
     return cleaned
 
 
-def check_variables(template: Template, values: Mapping[str, str], *, all_needed: bool = True) -> Iterator[Finding]:
+def check_variables(
+    template: Template, values: Mapping[str, str], *, values_required: bool = True
+) -> Iterator[Finding]:
     """Check where a template uses its variables, and their values. Not even --force overrides these errors.
 
-    A variable without a value is an error only if `all_needed` is true.
+    A variable without a value is an error only if `values_required` is true.
     """
     yield from _check_unknown_names(template, values)
     variables = template.variables
@@ -54,7 +56,7 @@ def check_variables(template: Template, values: Mapping[str, str], *, all_needed
     affect_access = _variables_that_affect_access(template.request)
     for name, variable in variables.items():
         if name not in cleaned:
-            if all_needed:
+            if values_required:
                 yield _missing_value_error(name, variable)
         elif variable.choices and cleaned[name] not in variable.choices:
             message = (

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fedtui.errors import FedtuiError
 from fedtui.store.folders import user_folders
-from fedtui.store.reading import read_exactly
+from fedtui.store.reading import read_file_bytes
 from fedtui.store.rewriting import encode_like
 from fedtui.store.writing import write_atomically
 
@@ -13,7 +13,7 @@ from fedtui.store.writing import write_atomically
 def rewrite_policy_file(path: Path, text: str) -> Path:
     """Replace a file's text, and return the path of a copy of its previous version."""
     content = encode_like(path, text)
-    backup = _back_up(path, read_exactly(path))
+    backup = _back_up(path, read_file_bytes(path))
     write_atomically(path, content, secret=False)
     return backup
 

@@ -120,7 +120,7 @@ def runs_a_program(profile: str | None, environ: Mapping[str, str]) -> bool:
     return any("credential_process" in source.settings for source in chain)
 
 
-def may_ask(profile: str | None, environ: Mapping[str, str]) -> bool:
+def may_prompt(profile: str | None, environ: Mapping[str, str]) -> bool:
     """Check whether getting the profile's keys may ask for a passphrase or an MFA code.
 
     The profile's own role does not count, because it is assumed only when a token is issued.

@@ -48,7 +48,7 @@ def read_text(path: Path) -> str:
         ) from None
 
 
-def read_exactly(path: Path) -> bytes:
+def read_file_bytes(path: Path) -> bytes:
     """Return a file's bytes, with its encoding and line ends unchanged."""
     try:
         return path.read_bytes()

@@ -5,13 +5,13 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from fedtui.errors import FedtuiError
-from fedtui.store.reading import BYTE_ORDER_MARK, DOS_END_OF_FILE, LINE_END, decode, decode_exactly, read_exactly
+from fedtui.store.reading import BYTE_ORDER_MARK, DOS_END_OF_FILE, LINE_END, decode, decode_exactly, read_file_bytes
 from fedtui.text import describe
 
 
 def encode_like(path: Path, text: str) -> bytes:
     """Return text with LF line ends as the file would store it. Raise if it would not read back the same."""
-    previous, encoding = decode_exactly(read_exactly(path), str(path))
+    previous, encoding = decode_exactly(read_file_bytes(path), str(path))
     start = BYTE_ORDER_MARK if previous.startswith(BYTE_ORDER_MARK) else ""
     end = DOS_END_OF_FILE if previous.endswith(DOS_END_OF_FILE) else ""
     lines = _with_line_ends_of(previous.removeprefix(start).removesuffix(end), text)

@@ -16,7 +16,7 @@ from pathlib import Path
 from fedtui.errors import FedtuiError
 from fedtui.store.config import Config, default_config_path
 from fedtui.store.folders import user_folders
-from fedtui.store.reading import read_exactly
+from fedtui.store.reading import read_file_bytes
 from fedtui.store.writing import locked, write_atomically
 
 BACKUPS_KEPT = 20  # For each template.
@@ -52,7 +52,7 @@ def back_up(template_path: Path) -> None:
         return
     folder = backup_folder(template_path)
     try:
-        content = read_exactly(template_path)
+        content = read_file_bytes(template_path)
         with locked(folder / "numbers"):
             earlier = list_backups(template_path)
             number = earlier[-1].number + 1 if earlier else 1

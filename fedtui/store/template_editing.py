@@ -25,7 +25,7 @@ def edit_template(templates: Templates, file: TemplateFile, changed: Template) -
     is backed up. A starter template is read-only, so the result goes to the user's folder under its name.
     """
     require_storable(changed.request)
-    destination = templates.writable(file)
+    destination = templates.destination_for_changes(file)
     before = stored_values(file.load())
     after = stored_values(changed)
     if before == after and destination == file:

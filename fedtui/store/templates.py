@@ -96,7 +96,7 @@ class Templates:
             raise FedtuiError(f"{quoted(name)} cannot be a template's name.", advice)
         return TemplateFile(name, self.folder / f"{name}.toml")
 
-    def writable(self, file: TemplateFile) -> TemplateFile:
+    def destination_for_changes(self, file: TemplateFile) -> TemplateFile:
         """Return the file that changes to a template go to: its own, or for a starter the user's copy."""
         if not file.is_starter:
             return file

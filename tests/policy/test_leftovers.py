@@ -168,7 +168,7 @@ def test_a_real_name_gets_no_warning(action, resource):
 
 def test_a_leftover_beside_a_templates_variable_is_reported_and_fixed_without_a_value():
     text = policy(allow(), deny(resource=S3 + "{{bucket_name}}/$${aws:userid}/*"))
-    (finding,) = review(Template(Request("audit", policy=text)), {}, all_needed=False).failures(strict=True)
+    (finding,) = review(Template(Request("audit", policy=text)), {}, values_required=False).failures(strict=True)
     assert fixed(text, finding) == text.replace("$$", "$")
 
 

@@ -180,7 +180,7 @@ def test_a_finding_and_its_fix_point_into_the_text_that_still_has_its_placeholde
 
 def test_a_template_checked_by_itself_is_not_blamed_for_values_it_does_not_have():
     document = policy(allow(Condition={"DateLessThan": {"aws:CurrentTime": "{{end}}"}}))
-    result = review(Template(Request("{{n}}", "{{long}}", document)), {}, all_needed=False)
+    result = review(Template(Request("{{n}}", "{{long}}", document)), {}, values_required=False)
     assert codes(result.findings) == ["variable-unset"]
 
 

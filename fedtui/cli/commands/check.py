@@ -39,7 +39,7 @@ def run(arguments: Arguments) -> int:
     status = 0
     for source in sources or [_FLAGS_ONLY]:
         try:
-            template = flags.overlay(_load(source, broker.templates), fields, arguments, broker)
+            template = flags.apply_to_template(_load(source, broker.templates), fields, arguments, broker)
             result = _review(source, template, values, is_one_of_many=len(sources) > 1)
         except FedtuiError as problem:
             result = _unreadable(problem)
@@ -99,7 +99,7 @@ def _is_policy_file(source: str) -> bool:
 def _review(source: str, template: Template, values: Mapping[str, str], *, is_one_of_many: bool) -> Review:
     if is_one_of_many:  # Then a --var is meant only for the templates that have that variable.
         values = {name: value for name, value in values.items() if name in template.variables}
-    result = review(template, values, all_needed=False)
+    result = review(template, values, values_required=False)
     if source == _FLAGS_ONLY or template.request.name:
         return result
     # A policy file has no name, and a template may leave it to --name.

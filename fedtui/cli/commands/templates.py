@@ -12,7 +12,7 @@ from fedtui.cli.arguments import Arguments
 from fedtui.cli.setup import make_broker
 from fedtui.cli.streams import write_json, write_lines, write_stderr, write_table
 from fedtui.errors import FedtuiError
-from fedtui.store.reading import read_exactly, read_text
+from fedtui.store.reading import read_file_bytes, read_text
 from fedtui.store.template_backups import Backup, list_backups, templates_command, undo_advice
 from fedtui.store.templates import TemplateFile, is_starter_name, looks_like_path
 from fedtui.text import quoted
@@ -108,7 +108,7 @@ def _restore(broker: Broker, arguments: Arguments) -> None:
     if number not in by_number:
         raise FedtuiError(f"There is no backup {number}.", f"To see the backups, run: {list_command}")
     existed = os.path.lexists(file.path)
-    file.write(read_exactly(by_number[number].path))
+    file.write(read_file_bytes(by_number[number].path))
     write_stderr(f"Restored {file.path} from backup {number}.")
     if existed:
         write_stderr(f"The version that was replaced is backed up too. To see all backups, run: {list_command}")

@@ -8,7 +8,7 @@ from textual.content import Content
 from fedtui.errors import FedtuiError
 from fedtui.request.template import Template
 from fedtui.store.draft import Draft
-from fedtui.store.reading import read_exactly
+from fedtui.store.reading import read_file_bytes
 from fedtui.store.template_backups import undo_advice
 from fedtui.store.template_editing import edit_template
 from fedtui.store.template_format import require_storable, with_new_defaults
@@ -247,12 +247,12 @@ def _write(app: FedtuiApp, draft: Draft, template: Template, name: str) -> Templ
     """Write the template and tell the user. The file that the form came from keeps its comments."""
     broker = app.model.broker
     file = broker.templates.target(name)
-    before = read_exactly(file.path) if os.path.isfile(file.path) else None  # noqa: PTH113 - Path.is_file can raise.
+    before = read_file_bytes(file.path) if os.path.isfile(file.path) else None  # noqa: PTH113 - Path.is_file can raise.
     if _is_loaded_from(draft, file):
         edit_template(broker.templates, file, template)
     else:
         broker.templates.save(name, template)
-    if before in (None, read_exactly(file.path)):
+    if before in (None, read_file_bytes(file.path)):
         app.notify(f"Saved {file.path}")
     else:
         app.notify(f"Saved {file.path}. {undo_advice(file.path, broker.config)}", timeout=_UNDO_NOTICE_SECONDS)

@@ -108,7 +108,7 @@ def _variable_causing(finding: Finding, template: Template, answers: Answers) ->
     without_defaults = replace(template, declared=declared)
     for name in reversed(answers):
         other_answers = {other: value for other, value in answers.items() if other != name}
-        if finding not in check_variables(without_defaults, other_answers, all_needed=False):
+        if finding not in check_variables(without_defaults, other_answers, values_required=False):
             return name
     return next(iter(answers))
 

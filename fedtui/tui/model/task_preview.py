@@ -48,7 +48,7 @@ def preview_tasks(draft: Draft, issuer: Issuer | None, tasks: Sequence[AllowedTa
 
 def _review_with_policy(draft: Draft, issuer: Issuer | None, policy: str) -> Review:
     template = replace(draft.template, request=replace(draft.template.request, policy=policy))
-    return review(template, draft.values, ReviewContext(issuer), all_needed=False)
+    return review(template, draft.values, ReviewContext(issuer), values_required=False)
 
 
 def _is_about_a_statement(finding: Finding) -> bool:
