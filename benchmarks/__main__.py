@@ -5,6 +5,7 @@ Give names, such as `frame keys`, to run only those.
 
 import os
 import random
+import resource
 import shutil
 import statistics
 import subprocess
@@ -70,6 +71,13 @@ class Bench:
         start = time.perf_counter()
         subprocess.run(command, env=self.env, check=True, capture_output=True)
         return time.perf_counter() - start
+
+    def _cpu_time(self, command: list[str]) -> float:
+        """Return a command's user and system time, which other work on the machine hardly changes."""
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        subprocess.run(command, env=self.env, check=True, capture_output=True)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
     def frame(self) -> Iterator[Row]:
         ours = partial(self._first_frame, [FEDTUI], b"Duration")
@@ -236,6 +244,21 @@ class Bench:
             ]
             yield timed(f"{command}, {most:,} statements / {most // 10:,}", *in_turn(*seconds, rounds=5), 12)
 
+    def why(self) -> Iterator[Row]:
+        def explaining(name: str, megabytes: float, lines_per_denial: int) -> Callable[[], float]:
+            log = self._file(name, workloads.job_log(megabytes, lines_per_denial))
+            return partial(self._cpu_time, [FEDTUI, "why", log])
+
+        few, full, doubled, boto3 = in_turn(
+            explaining("few.log", 9, lines_per_denial=10_000),
+            explaining("full.log", 9, lines_per_denial=1),
+            explaining("doubled.log", 18, lines_per_denial=1),
+            partial(self._cpu_time, [sys.executable, "-c", "import boto3"]),
+        )
+        yield timed("why, a 9 MB log with few denials / import boto3", few, boto3, 3)
+        yield timed("why, a 9 MB log full of denials / import boto3", full, boto3, 3)
+        yield timed("why, 18 MB of denials / 9 MB", doubled, full, 2)
+
     def lint(self) -> Iterator[Row]:
         if "FEDTUI_TEST_DATA" not in os.environ:
             print("Lint is left out: FEDTUI_TEST_DATA does not name the folder with the policy corpus.")
@@ -265,6 +288,7 @@ def main(names: list[str]) -> int:
             "isolate",
             "clipboard",
             "growth",
+            "why",
             "lint",
         ):
             for work, ours, theirs, ratio, target in getattr(bench, name)():

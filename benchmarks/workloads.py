@@ -39,6 +39,26 @@ def many_statements(count: int) -> str:
     return json.dumps({"Version": "2012-10-17", "Statement": statements})
 
 
+def job_log(megabytes: float, lines_per_denial: int) -> str:
+    """Return a log in which every denial is for another object of one folder."""
+    lines: list[str] = []
+    size = 0
+    while size < megabytes * 1_000_000:
+        number = len(lines)
+        if number % lines_per_denial:
+            message = f"INFO worker-3 processed batch {number} of the nightly report in 12 ms"
+        else:
+            message = (
+                "ERROR An error occurred (AccessDenied) when calling the GetObject operation: "
+                "User: arn:aws:sts::123456789012:federated-user/bench is not authorized to perform: s3:GetObject "
+                f'on resource: "arn:aws:s3:::reports/payroll/{number}.csv" '
+                "because no session policy allows the s3:GetObject action"
+            )
+        lines.append(f"2030-01-15T14:00:00Z {message}\n")
+        size += len(lines[-1])
+    return "".join(lines)
+
+
 def largest_request() -> Request:
     arns = tuple(f"arn:aws:iam::aws:policy/Policy{number}" for number in range(10))
     return Request("bench", "2h", policy_of(2048), arns, tuple(Tag(f"key{number}", "value") for number in range(50)))
