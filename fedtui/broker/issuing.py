@@ -244,7 +244,7 @@ def _check_name_not_blocked(known: KnownIssuer, request: Request, now: datetime)
         return []
     longest = max(blocking, key=lambda revocation: revocation.until)
     message = (
-        f"A revocation blocks {longest.who} until {local_time(longest.until, now)}, so these "
-        "credentials would be denied. Use another name, or unblock in the console's Issued list or with revoke --lift."
+        f"A revocation blocks {longest.who} until {local_time(longest.until, now)}, so the "
+        "token would be denied. Use another name, or unblock in Issued or with revoke --lift."
     )
     return [warning("name-blocked", Field.NAME, message)]
