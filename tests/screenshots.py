@@ -27,24 +27,40 @@ def save(user, name):
     (ROOT / "screenshots" / f"{name}.svg").write_text(svg, encoding="utf-8")
 
 
-async def tour(broker):
-    policy = EXAMPLE.policy.replace('"s3:GetObjectTagging"', '"s3:PutObjet"')
-    request = replace(EXAMPLE, policy=policy, policy_arns=("arn:aws:iam::aws:policy/AWSXrayReadOnlyAccess",))
-    async with make_app(Model(broker, Draft(Template(request)), "env")).run_test(size=WIDE) as pilot:
+def open_console(broker, request):
+    return make_app(Model(broker, Draft(Template(request)), "env")).run_test(size=WIDE)
+
+
+async def tick_tasks(user, resource, *numbers):
+    await user.press("f3")
+    await user.sees("in the sandbox")
+    await user.type(resource)
+    await user.press("enter")
+    await user.sees("What may the holder do?")
+    await user.press(*numbers)
+    await user.settle()
+
+
+async def tour_of_tasks(broker):
+    async with open_console(broker, replace(EXAMPLE, name="maria")) as pilot:
         user = User(pilot)
         await user.settle()
+        await tick_tasks(user, "table", "1", "2")
+        save(user, "tasks")
+
+        await user.press("enter")
+        await user.back()
+        await tick_tasks(user, "queue", "1")
+        await user.press("enter")
+        await user.back()
         await user.issue()
+        user.app.clear_notifications()
+        await user.settle()
         save(user, "console")
 
-        await user.press("f8", "down", "up")
-        await user.press("end", "left", "left", "left", *["backspace"] * 3, "ctrl+space")
-        await user.sees("s3:PutObjectAcl")
-        await user.settle()
-        save(user, "completion")
-
-        await user.press("enter", "ctrl+t")
-        await user.fill("Can it?", "s3:ListBucket", "arn:aws:s3:::reports")
-        await user.sees("No value was given")
+        await user.press("ctrl+t")
+        await user.fill("Can it?", "s3:ListBucket", "s3://reports/payroll/")
+        await user.sees("allows listing only")
         save(user, "can-it")
 
         await user.press("escape", "ctrl+o")
@@ -59,9 +75,21 @@ async def tour(broker):
         await user.press("escape")
         user.app.theme = "fedtui-light"
         await pilot.resize_terminal(*NARROW)
-        await user.click(" Credentials ")
+        await user.press("f6")
         await user.settle()
         save(user, "narrow-light")
+
+
+async def tour_of_the_editor(broker):
+    policy = EXAMPLE.policy.replace('"s3:GetObjectTagging"', '"s3:PutObjet"')
+    async with open_console(broker, replace(EXAMPLE, policy=policy)) as pilot:
+        user = User(pilot)
+        await user.settle()
+        await user.press("f8", "down", "up")
+        await user.press("end", "left", "left", "left", *["backspace"] * 3, "ctrl+space")
+        await user.sees("s3:PutObjectAcl")
+        await user.settle()
+        save(user, "completion")
 
 
 def main():
@@ -69,7 +97,8 @@ def main():
         for name in [name for name in os.environ if name.startswith(("XDG_", "NO_COLOR"))]:
             del os.environ[name]
         os.environ.update(HOME=home, SHELL="/bin/zsh")
-        asyncio.run(tour(Broker(Source(), load_config(user_folders()), user_folders(), sandbox)))
+        for tour in (tour_of_the_editor, tour_of_tasks):
+            asyncio.run(tour(Broker(Source(), load_config(user_folders()), user_folders(), sandbox)))
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from tests.support.fake_aws import ROLE, TOKEN_CALL, refusal
 from tests.support.samples import NOW, allow, configure, deny, policy, session
 
 REQUEST = ("--name", "audit", "--duration", "2h", "--tag", "Team=finance", "--policy")
+TABLE = "arn:aws:dynamodb:eu-west-1:123456789012:table/orders"
 SOUND = (*REQUEST, policy())
 WIDER = (
     *REQUEST,
@@ -83,12 +84,32 @@ async def risky(user, aws):
 
 async def denied(user, aws):
     await user.press("ctrl+t")
-    await user.sees("Type a question")
+    await user.sees("paste an AccessDenied")
     await user.paste(
         "User: x is not authorized to perform: s3:PutBucketPolicy on resource: arn:aws:s3:::reports "
         "because no session policy allows the s3:PutBucketPolicy action"
     )
     await user.sees("Add: allow")
+
+
+async def resource(user, aws):
+    await user.press("f3")
+    await user.sees("DynamoDB table")
+
+
+async def tasks(user, aws):
+    await resource(user, aws)
+    await user.paste(TABLE)
+    await user.sees("This is the address of")
+    await user.press("enter")
+    await user.sees("get, query and scan")
+    await user.press("1", "2")
+    await user.sees("dynamodb:")
+
+
+async def removing(user, aws):
+    await user.command("Remove access")
+    await user.sees("write on DynamoDB table")
 
 
 STATES = {
@@ -110,6 +131,9 @@ STATES = {
     "risky": ((*REQUEST, policy(allow("s3:PutBucketPolicy", "arn:aws:s3:::reports"))), risky),
     "role": ((*SOUND, "--role-arn", ROLE, "--external-id", "acme"), issued),
     "denied": (SOUND, denied),
+    "resource": (SOUND, resource),
+    "tasks": (SOUND, tasks),
+    "removing": (("--name", "maria", "--allow", "read,write", TABLE), removing),
 }
 
 
