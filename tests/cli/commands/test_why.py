@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from tests.support.denials import BUCKET, OBJECT, QUEUE, error, folder_log
-from tests.support.fake_aws import ACCOUNT, SSO_USER, result
+from tests.support.fake_aws import ACCOUNT, OWN_TOKEN, result
 from tests.support.programs import FEDTUI, aws_cli, run
 from tests.support.samples import POLICY, REQUEST, allow, deny, policy, write
 
@@ -138,13 +138,17 @@ def test_a_managed_policy_is_read_once_for_all_the_denials_of_a_log(cli, aws):
     assert (len(said.json), len(aws.sent("GetPolicy"))) == (3, 1)
 
 
-def test_a_scoped_token_is_unblocked_by_the_name_of_its_parent_session(cli, aws, issuers):
+def test_a_scoped_token_is_unblocked_by_the_name_of_its_parent_session(cli, aws, issuers, monkeypatch):
     aws.script["PutRolePolicy"] = [result("PutRolePolicy")]
-    cli("issue", *REQUEST, "--profile", "sso")
-    role = f"arn:aws:iam::{ACCOUNT}:role/{SSO_USER.split('/')[1]}"
+    parent = f"arn:aws:sts::{ACCOUNT}:assumed-role/dev/dev@example.com"
+    aws.temporary("ASIAOWN", parent, 3600)
+    monkeypatch.setenv("AWS_ACCESS_KEY_ID", "ASIAOWN")
+    monkeypatch.setenv("AWS_SESSION_TOKEN", OWN_TOKEN)
+    assert cli("issue", *REQUEST, "--method", "scoped").status == 0
+    role = f"arn:aws:iam::{ACCOUNT}:role/dev"
     revoked = cli("revoke", "dev@example.com", "--issuer", role, "--profile", "broker", "--yes")
     assert revoked.status == 0, revoked.err
-    said = cli("why", error(reason="with an explicit deny", who=SSO_USER)).out
+    said = cli("why", error(reason="with an explicit deny", who=parent)).out
     assert "fedtui revoke dev@example.com --lift" in said
 
 
