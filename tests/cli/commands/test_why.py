@@ -143,6 +143,7 @@ def test_a_scoped_token_is_unblocked_by_the_name_of_its_parent_session(cli, aws,
     parent = f"arn:aws:sts::{ACCOUNT}:assumed-role/dev/dev@example.com"
     aws.temporary("ASIAOWN", parent, 3600)
     monkeypatch.setenv("AWS_ACCESS_KEY_ID", "ASIAOWN")
+    monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "secret")
     monkeypatch.setenv("AWS_SESSION_TOKEN", OWN_TOKEN)
     assert cli("issue", *REQUEST, "--method", "scoped").status == 0
     role = f"arn:aws:iam::{ACCOUNT}:role/dev"
