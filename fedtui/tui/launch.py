@@ -1,7 +1,7 @@
 """Builds the console's app.
 
-The flows are imported on first use, after the first frame, because they bring in boto3, the
-policy rules and AWS's list of actions.
+The flows are imported on first use, after the first frame, because they bring in boto3 and
+every dialog.
 """
 
 import subprocess
