@@ -99,6 +99,10 @@ def with_unused_keys_advice(problem: FedtuiError, source: Source) -> FedtuiError
     return problem.reworded(problem.what, f"{problem.next_step}\n{advice}")
 
 
+def empty_key(setting: str, profile: str) -> FedtuiError:
+    return _problem(f"In the profile {profile}, {setting} is empty.", "Put the key after the = sign.")
+
+
 def malformed_key(setting: str, value: str, profile: str, *, in_environment: bool) -> FedtuiError:
     """Return the error for a key with a stray character. The value is secret, so it is not shown."""
     if in_environment:

@@ -15,6 +15,7 @@ from fedtui.aws.container_keys import container_provider
 from fedtui.aws.explain_keys import explain_provider_failure
 from fedtui.aws.explain_settings import (
     empty_credential_source,
+    empty_key,
     expired_in_environment,
     malformed_key,
     no_credentials,
@@ -174,6 +175,8 @@ def _checked_keys(credentials: Any, profile: str) -> Keys:
         # Older versions of botocore raise this themselves. Newer ones return the old keys.
         raise RuntimeError("the keys could not be renewed")
     if not frozen.access_key or not frozen.secret_key:
+        if credentials.method in ("shared-credentials-file", "config-file"):
+            raise empty_key("aws_secret_access_key" if frozen.access_key else "aws_access_key_id", profile)
         raise ValueError("a key is empty")
     values = {
         "aws_access_key_id": frozen.access_key,

@@ -15,7 +15,7 @@ from fedtui.request.template import Template
 from fedtui.store.draft import Draft
 from tests.support.fake_aws import DROP, HALF, HANG, REQUEST_ID, SECRET, TOKEN, TOKEN_CALL, Reply, refusal, result
 from tests.support.programs import run
-from tests.support.samples import HOSTILE, REQUEST
+from tests.support.samples import HOSTILE, REQUEST, write
 
 DENIED = "User: arn:aws:iam::1:user/b is not authorized to perform: "
 REFUSALS = [
@@ -185,3 +185,11 @@ def test_a_crash_outside_a_command_shows_no_message(crash):
     lines = ["import threading, time", "from fedtui.cli import main", f"secret = {SECRET!r}", crash, "main.run()"]
     outcome = run(sys.executable, "-c", "\n".join(lines))
     assert (outcome.status, "because of a bug" in outcome.err, SECRET in outcome.err) == (1, True, False)
+
+
+@pytest.mark.parametrize("empty", ["aws_access_key_id", "aws_secret_access_key"])
+@pytest.mark.parametrize(("file", "header"), [("credentials", "blank"), ("config", "profile blank")])
+def test_an_empty_key_in_a_profile_is_named(cli, aws, home, file, header, empty):
+    keys = {"aws_access_key_id": "AKIABLANK", "aws_secret_access_key": "secret", empty: ""}
+    write(home / ".aws" / file, f"[{header}]\n" + "".join(f"{name} = {value}\n" for name, value in keys.items()))
+    assert cli("issue", *REQUEST, "--profile", "blank").failed_with(f"profile blank, {empty} is empty")
