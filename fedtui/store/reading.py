@@ -166,7 +166,8 @@ def load_toml(path: Path) -> dict[str, Any]:
         raise too_deep
     version = table.pop("version", 1)
     if type(version) is not int or version < 1:
-        raise FedtuiError(f"{path}: version must be a whole number, 1 or more.", "Write version = 1.")
+        what = f"{path}: version must be a whole number, 1 or more."
+        raise FedtuiError(what, f"Write version = {FORMAT_VERSION}, without quotes.")
     if version > FORMAT_VERSION:
         raise NewerFormatError(
             f"{path} has version {version}, from a newer fedtui.", "Upgrade fedtui to use this file."
