@@ -8,7 +8,7 @@ import pytest
 from tests.support.denials import error
 from tests.support.fake_aws import OWN_SECRET, OWN_TOKEN, SECRET, SSO_USER, TOKEN, result
 from tests.support.isolation import need_isolation
-from tests.support.programs import FEDTUI, children_of, run
+from tests.support.programs import FEDTUI, children_of, eventually, run
 from tests.support.samples import POLICY, REQUEST, configure, write
 from tests.support.terminal import Terminal
 
@@ -135,6 +135,7 @@ def test_an_isolated_command_s_secrets_reach_no_file(aws, home, words):
         assert files_with_traces(home) == set()
         terminal.type("\r")
         assert terminal.finish() == 0
+    assert eventually(lambda: not list(home.glob(".cache/fedtui/fedtui-command-*")))
     assert (traces_in(terminal.output.decode()), files_with_traces(home)) == ([], set())
 
 

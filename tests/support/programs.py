@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -67,3 +68,11 @@ def children_of(pid):
 
 def is_running(pid):
     return run("ps", "-o", "stat=", "-p", pid).out.strip()[:1] not in ("", "Z")
+
+
+def eventually(condition):
+    """Wait for the process that cleans up after a command."""
+    deadline = time.monotonic() + 20
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return condition()

@@ -3,13 +3,12 @@
 import os
 import subprocess
 import sys
-import time
 
 import pytest
 
 from tests.support.fake_aws import SECRET, TOKEN
 from tests.support.isolation import need_isolation
-from tests.support.programs import FEDTUI, need, run
+from tests.support.programs import FEDTUI, eventually, need, run
 from tests.support.samples import POLICY, REQUEST, configure, save_template, script, template_text, write
 
 KEYS = "[broker]\naws_access_key_id = AKIABROKER\naws_secret_access_key = PRIVATE\n"
@@ -40,14 +39,6 @@ def succeeding(attempts, *words):
 
 def names_in(folder):
     return sorted(str(path.relative_to(folder)) for path in folder.rglob("*"))
-
-
-def eventually(condition):
-    """Wait for the process that cleans up after a command."""
-    deadline = time.monotonic() + 20
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.02)
-    return condition()
 
 
 def test_secrets_in_the_usual_places_are_hidden(aws, home):
