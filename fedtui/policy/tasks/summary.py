@@ -46,13 +46,14 @@ def with_tasks(policy_text: str, rows: tuple[Grant, ...]) -> tuple[SummaryRow, .
     """
     recognised = recognise_tasks(policy_text)
     task_rows = _group_by_resource(recognised.tasks)
+    by_tasks = _allowed_without_condition(recognised.tasks)
     denies = []
     others = []
     for row in rows:
         if not row.allows:
             denies.append(row)
         elif not recognised.statement_numbers.issuperset(row.statements):
-            others.append(_without_actions_of_tasks(row, recognised.tasks))
+            others.append(_without_actions_of_tasks(row, by_tasks))
         elif row.risk:
             marked = [_with_risk_of(row, task_row) for task_row in task_rows]
             if marked == task_rows:  # No task took the mark, so the row stays and shows it.
@@ -61,12 +62,16 @@ def with_tasks(policy_text: str, rows: tuple[Grant, ...]) -> tuple[SummaryRow, .
     return (*denies, *task_rows, *others)
 
 
-def _without_actions_of_tasks(row: Grant, tasks: Sequence[AllowedTask]) -> Grant:
+def _allowed_without_condition(tasks: Sequence[AllowedTask]) -> set[tuple[str, str]]:
+    """Return each lower-case action and resource that the tasks allow without a condition."""
+    singles = [single for allowed in tasks for single in allowed.single_permissions()]
+    return {(single.action.lower(), single.resource) for single in singles if single.condition is None}
+
+
+def _without_actions_of_tasks(row: Grant, by_tasks: set[tuple[str, str]]) -> Grant:
     """Return the row without the actions that the tasks allow on all its resources, so that they show once."""
     if row.risk or row.conditions or row.not_resource or row.excepted:
         return row
-    singles = [single for allowed in tasks for single in allowed.single_permissions()]
-    by_tasks = {(single.action.lower(), single.resource) for single in singles if single.condition is None}
     other_actions = []
     for action in row.actions:
         if not all((action.full_name.lower(), resource) in by_tasks for resource in row.resources):
