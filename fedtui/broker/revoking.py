@@ -39,12 +39,13 @@ from fedtui.session.revocation import (
 def plan(broker: Broker, request: RevocationRequest) -> RevocationPlan:
     """Work out what the request would change, without changing anything."""
     history = read_history(broker)
+    estimated_now = history.estimate_aws_time(broker.clock())
     # This comes first, because a scoped token's name need not be a valid session name.
-    refuse_if_only_scoped(request, history, history.estimate_aws_time(broker.clock()))
+    refuse_if_only_scoped(request, history, estimated_now)
     _require_valid_name(request.name)
     policy_owner = choose_policy_owner(broker, request, history)
     _refuse_root(policy_owner)
-    _refuse_sso_role(policy_owner, request, history.estimate_aws_time(broker.clock()))
+    _refuse_sso_role(policy_owner, request, estimated_now)
 
     writer, offline_note = _connect(broker, request, policy_owner, history)
     current = RevocationPlan(
