@@ -1,4 +1,4 @@
-"""Fixes for crashes, leaks and lost input in Textual. All use of its private names is here.
+"""Fixes for crashes, leaks, lost input and hidden text in Textual. All use of its private names is here.
 
 Each fix has a test in tests/tui/test_workarounds.py that fails when Textual no longer needs it.
 """
@@ -12,8 +12,9 @@ from rich.console import RenderableType
 from rich.text import Text
 from textual import constants
 from textual.app import App
+from textual.containers import VerticalScroll
 from textual.driver import Driver
-from textual.geometry import Offset
+from textual.geometry import Offset, Size
 from textual.widgets import OptionList, TextArea
 from textual.worker import WorkerFailed
 
@@ -151,3 +152,15 @@ class SturdyOptionList(OptionList):
     def _move_page(self, direction: Any) -> None:
         if self.scrollable_content_region:
             super()._move_page(direction)
+
+
+class SturdyScroll(VerticalScroll):
+    """A scrolling area for `height: auto`, which drops its scroll bar when there is room for all its text.
+
+    Textual measures the text as if there were no scroll bar. But a scroll bar takes a column, so a full
+    line wraps and the last line is hidden. The scroll bar then stays, however large the window is.
+    """
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        width_of_text = max(0, width - self.scrollbar_size_vertical)
+        return super().get_content_height(container, viewport, width_of_text)

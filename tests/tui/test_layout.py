@@ -3,6 +3,7 @@
 import pytest
 
 from fedtui.aws.sandbox.example import EXAMPLE
+from fedtui.tui.dialogs.dialog import ChoiceDialog
 from tests.support.console import NARROW, WIDE, console
 from tests.support.fake_aws import ROLE
 from tests.support.programs import FEDTUI
@@ -138,3 +139,24 @@ async def test_the_holder_s_name_is_not_broken_in_the_credentials_pane(aws):
     async with console(*REQUEST, "--name", "contractor") as user:
         await user.issue()
         await user.sees(":federated-user/ ", "│ contractor ")
+
+
+async def test_all_keys_of_the_credentials_come_back_after_the_window_was_small(aws):
+    async with console(*REQUEST, "--name", "maria") as user:  # With this name, the ARN fills its line exactly.
+        await user.issue()
+        await user.pilot.resize_terminal(60, 12)
+        await user.until(lambda: user.page.credentials.show_vertical_scrollbar)
+        await user.pilot.resize_terminal(*WIDE)
+        await user.sees(":federated-user/maria", "Message", "Reveal")
+
+
+async def test_a_dialog_shows_its_last_line_after_the_window_was_small(aws):
+    full_line = "x" * 80
+    async with console() as user:
+        user.app.push_screen(ChoiceDialog("Note", f"{full_line}\n" * 12 + "The end.", {}))
+        await user.sees("The end.")
+        await user.pilot.resize_terminal(60, 12)
+        await user.sees("There is more")
+        await user.pilot.resize_terminal(*WIDE)
+        await user.until(lambda: "There is more" not in user.text)
+        await user.sees(full_line, "The end.")

@@ -8,11 +8,12 @@ import sys
 import pytest
 from textual import events
 from textual.app import App
+from textual.containers import VerticalScroll
 from textual.screen import Screen
-from textual.widgets import Input, OptionList, TextArea
+from textual.widgets import Input, OptionList, Static, TextArea
 
 from fedtui.tui.type_ahead import TypeAheadApp
-from fedtui.tui.workarounds import SturdyOptionList
+from fedtui.tui.workarounds import SturdyOptionList, SturdyScroll
 from tests.support.terminal import Terminal
 
 PLAIN = """
@@ -84,6 +85,22 @@ async def test_a_plain_option_list_with_no_room_still_crashes_on_page_up():
         sturdy.action_page_up()
         with pytest.raises(KeyError):
             plain.action_page_up()
+
+
+@pytest.mark.parametrize(("kind", "scrolls"), [(VerticalScroll, True), (SturdyScroll, False)])
+async def test_a_plain_scrolling_area_still_keeps_a_scroll_bar_that_it_does_not_need(kind, scrolls):
+    area = kind(Static("\n".join(["x" * 20] * 5)))
+
+    class Page(App):
+        CSS = "VerticalScroll { height: auto; max-height: 100%; }"
+
+        def compose(self):
+            yield area
+
+    async with Page().run_test(size=(20, 3)) as pilot:
+        await pilot.resize_terminal(20, 30)
+        await pilot.pause(0.3)
+        assert (area.show_vertical_scrollbar, area.size.height) == (scrolls, 5)
 
 
 @pytest.mark.parametrize(("kind", "kept"), [(App, ""), (TypeAheadApp, "a")])

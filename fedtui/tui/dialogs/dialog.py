@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from textual.app import ComposeResult
-from textual.containers import HorizontalGroup, Vertical, VerticalScroll
+from textual.containers import HorizontalGroup, Vertical
 from textual.content import Content
 from textual.message import Message
 from textual.screen import ModalScreen
@@ -13,6 +13,7 @@ from textual.widgets import Button, Static
 from fedtui.text import one_line
 from fedtui.tui.panes.notices import NoticeBar
 from fedtui.tui.styling import plain
+from fedtui.tui.workarounds import SturdyScroll
 
 _Result = TypeVar("_Result")
 CANCEL = "cancel"
@@ -91,7 +92,7 @@ class ChoiceDialog(Dialog[str]):
         self.safe = safe
         self._first_answer = next(iter(answers), None)
         content = plain(text) if isinstance(text, str) else text
-        self.body = VerticalScroll(Static(content), classes="body", can_focus=False)
+        self.body = SturdyScroll(Static(content), classes="body", can_focus=False)
 
     def compose(self) -> ComposeResult:
         labels = dict(self.answers)

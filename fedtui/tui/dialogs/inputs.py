@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from textual.app import ComposeResult
-from textual.containers import HorizontalGroup, VerticalGroup, VerticalScroll
+from textual.containers import HorizontalGroup, VerticalGroup
 from textual.content import Content
 from textual.widget import Widget
 from textual.widgets import Button, Input, Static
@@ -19,6 +19,7 @@ from fedtui.tui.completion import Line, Offer
 from fedtui.tui.dialogs.dialog import CANCEL, AnswersRefused, Dialog, buttons
 from fedtui.tui.model.background import in_thread
 from fedtui.tui.styling import MUTED, error_content, plain
+from fedtui.tui.workarounds import SturdyScroll
 
 Answers = dict[str, str]  # What was typed, by the name of each field.
 # Both get the name of the button that was pressed, and the answers.
@@ -96,7 +97,7 @@ def _make_line(field: InputField) -> Line:
     return line
 
 
-class _Body(VerticalScroll, can_focus=False, inherit_bindings=False):
+class _Body(SturdyScroll, can_focus=False, inherit_bindings=False):
     """A scrolling area without keys of its own, so that Up and Down move between the inputs."""
 
 

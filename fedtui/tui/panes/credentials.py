@@ -3,7 +3,6 @@
 from datetime import datetime
 
 from textual.app import ComposeResult
-from textual.containers import VerticalScroll
 from textual.content import Content
 from textual.reactive import reactive
 from textual.widget import Widget
@@ -15,6 +14,7 @@ from fedtui.request.size import Size
 from fedtui.session.credentials import Credentials
 from fedtui.tui.hanging_indent import HangingIndent
 from fedtui.tui.styling import ERROR, GOOD, MUTED, WARNING, Keys, bar, bindings, join, plain
+from fedtui.tui.workarounds import SturdyScroll
 
 _WARNING_SECONDS = 300  # With this little time left, the countdown becomes a warning.
 _MASK = "••••••••••••"
@@ -45,7 +45,7 @@ class Countdown(Widget):
         return label + bar(self.seconds_left / self.lifetime, self.size.width - len(label), style)
 
 
-class CredentialsPane(VerticalScroll):
+class CredentialsPane(SturdyScroll):
     """Shows the latest credentials. While it has the focus, single letters are commands."""
 
     HELP = (

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from textual.app import ComposeResult
-from textual.containers import VerticalScroll
 from textual.notifications import SeverityLevel
 from textual.widgets import Static
 
 from fedtui.tui.styling import plain
+from fedtui.tui.workarounds import SturdyScroll
 
 _MARKS = {"information": "", "warning": "! ", "error": "✗ "}
 
@@ -20,7 +20,7 @@ class Notice:
     severity: SeverityLevel
 
 
-class NoticeBar(VerticalScroll, can_focus=False):
+class NoticeBar(SturdyScroll, can_focus=False):
     """Shows the app's `notice` while its screen is the top one. Every screen and dialog has one.
 
     Textual's toasts lie on top of the panes. This bar has rows of its own, so it covers nothing.
