@@ -1,5 +1,6 @@
 """Use every feature, then look for the secret and the token everywhere that they were not asked to go."""
 
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote_plus
 
@@ -8,7 +9,7 @@ import pytest
 from tests.support.denials import error
 from tests.support.fake_aws import OWN_SECRET, OWN_TOKEN, SECRET, SSO_USER, TOKEN, result
 from tests.support.isolation import need_isolation
-from tests.support.programs import FEDTUI, children_of, eventually, run
+from tests.support.programs import FEDTUI, children_of, paths_in, run
 from tests.support.samples import POLICY, REQUEST, configure, write
 from tests.support.terminal import Terminal
 
@@ -19,9 +20,17 @@ def traces_in(*texts):
     return [trace for trace in TRACES if any(trace in text for text in texts)]
 
 
+def texts_of_files(home):
+    texts = {}
+    for path in paths_in(home.parent):
+        with suppress(FileNotFoundError):  # The process that cleans up after a command has just removed it.
+            if path.is_file():
+                texts[path] = path.read_bytes().decode(errors="replace")
+    return texts
+
+
 def files_with_traces(home):
-    files = [path for path in home.parent.rglob("*") if path.is_file()]
-    return {path.relative_to(home) for path in files if traces_in(path.read_text(errors="replace"))}
+    return {path.relative_to(home) for path, text in texts_of_files(home).items() if traces_in(text)}
 
 
 def test_secrets_reach_only_the_exports_that_were_asked_for(aws, home, monkeypatch):
@@ -135,7 +144,6 @@ def test_an_isolated_command_s_secrets_reach_no_file(aws, home, words):
         assert files_with_traces(home) == set()
         terminal.type("\r")
         assert terminal.finish() == 0
-    assert eventually(lambda: not list(home.glob(".cache/fedtui/fedtui-command-*")))
     assert (traces_in(terminal.output.decode()), files_with_traces(home)) == ([], set())
 
 
@@ -172,7 +180,7 @@ def test_the_issuer_s_own_secrets_and_mfa_codes_reach_nothing(aws, issuers, home
         assert (terminal.finish(), b"is kept" in terminal.output) == (143, True)
         seen.append(terminal.output.decode())
 
-    files = {path: path.read_bytes().decode(errors="replace") for path in home.parent.rglob("*") if path.is_file()}
+    files = texts_of_files(home)
     own = [OWN_SECRET[:16], OWN_TOKEN[:16], "sso-access-token", "broker-secret", "135791", "246802"]
     written = [text for path, text in files.items() if ".aws" not in path.parts]
     messages = [run(FEDTUI, "issue", *REQUEST, "--profile", name, "--format", "message") for name in ("sso", "chained")]

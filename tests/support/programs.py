@@ -1,6 +1,7 @@
 """Running real programs."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -76,3 +77,8 @@ def eventually(condition):
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.02)
     return condition()
+
+
+def paths_in(folder):
+    """List all that is under a folder. Unlike rglob, this does not fail while that process removes a folder."""
+    return [Path(parent, name) for parent, folders, files in os.walk(folder) for name in folders + files]

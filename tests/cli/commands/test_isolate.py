@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.fake_aws import SECRET, TOKEN
 from tests.support.isolation import need_isolation
-from tests.support.programs import FEDTUI, eventually, need, run
+from tests.support.programs import FEDTUI, eventually, need, paths_in, run
 from tests.support.samples import POLICY, REQUEST, configure, save_template, script, template_text, write
 
 KEYS = "[broker]\naws_access_key_id = AKIABROKER\naws_secret_access_key = PRIVATE\n"
@@ -38,7 +38,7 @@ def succeeding(attempts, *words):
 
 
 def names_in(folder):
-    return sorted(str(path.relative_to(folder)) for path in folder.rglob("*"))
+    return sorted(str(path.relative_to(folder)) for path in paths_in(folder))
 
 
 def test_secrets_in_the_usual_places_are_hidden(aws, home):
