@@ -32,7 +32,6 @@ from fedtui.store.draft import Draft
 from fedtui.text import counted, one_line
 
 _ANY_ROLE = "arn:aws:iam::000000000000:role/any"  # A placeholder for a role that the profile may name.
-_BAD_KEY_CODES = ("ExpiredToken", "InvalidClientTokenId")
 
 
 class UnsendableError(FedtuiError):
@@ -189,7 +188,7 @@ def send(prepared: PreparedRequest) -> Issued:
     try:
         credentials, why_shorter = get_token_with_allowed_duration(broker, connection, issuer, request)
     except FedtuiError as problem:
-        if problem.aws_code in _BAD_KEY_CODES:
+        if problem.is_about_bad_keys:
             broker.disconnect()  # So that the next attempt loads the keys again.
         raise
     if broker.sandbox:
