@@ -46,16 +46,25 @@ def confirm_on_terminal(details: str, question: str) -> bool:
     write_stderr(details)
     if not _can_ask_on_terminal():
         raise FedtuiError("Nothing was changed: there is no terminal to ask on.", "Add --yes to go ahead.")
-    prompt = f"{one_line(question)} [y/N] "
     if has_terminal():
-        print(prompt, end="", file=sys.stderr, flush=True)
-        return _is_yes(sys.stdin.readline())
+        return confirm_on_standard_input(question)
+    prompt = _yes_or_no_prompt(question)
     if not (sys.stderr and sys.stderr.isatty()):  # Nobody may agree to details that went to a file.
         prompt = f"{printable(details)}\n{prompt}"
     keyboard, screen = ("CONIN$", "CONOUT$") if sys.platform == "win32" else ("/dev/tty", "/dev/tty")
     with Path(keyboard).open(errors="replace") as answers, Path(screen).open("w", errors="replace") as questions:
         print(prompt, end="", file=questions, flush=True)
         return _is_yes(answers.readline())
+
+
+def confirm_on_standard_input(question: str) -> bool:
+    """Return whether the user answers yes. Check `has_terminal` first."""
+    print(_yes_or_no_prompt(question), end="", file=sys.stderr, flush=True)
+    return _is_yes(sys.stdin.readline())
+
+
+def _yes_or_no_prompt(question: str) -> str:
+    return f"{one_line(question)} [y/N] "
 
 
 def _is_yes(answer: str) -> bool:

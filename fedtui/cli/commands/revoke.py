@@ -4,13 +4,13 @@ A revocation is a Deny policy on the policy owner: the IAM user that issued the 
 role. To unblock is to delete that policy.
 """
 
-import sys
-
 from fedtui.broker import revoking
 from fedtui.broker.revocation_plan import RevocationPlan
 from fedtui.broker.revocation_request import RevocationRequest
 from fedtui.broker.revocation_writes import NotPermittedError, carry_out
 from fedtui.cli.arguments import Arguments
+from fedtui.cli.issuing import write_source_notice
+from fedtui.cli.prompts import confirm_on_standard_input
 from fedtui.cli.setup import make_broker, refuse_sandbox
 from fedtui.cli.streams import has_terminal, write_lines, write_stderr
 from fedtui.errors import FedtuiError
@@ -22,8 +22,7 @@ from fedtui.session.revocation import EVERYONE
 def run(arguments: Arguments) -> int:
     refuse_sandbox(arguments, "it has no tokens to revoke")
     broker = make_broker(arguments)
-    if broker.source.notice:
-        write_stderr(f"note: {broker.source.notice}")
+    write_source_notice(broker)
     request = _read_request(arguments)
     plan = revoking.plan(broker, request)
     description = [plan.summary, *plan.details, ""]
@@ -82,6 +81,5 @@ def _confirm(question: str) -> None:
     """Ask on the terminal, and raise unless the answer is yes."""
     if not has_terminal():
         raise FedtuiError("Nothing was changed: there is no terminal where you can confirm.", "Add --yes to confirm.")
-    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
-    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+    if not confirm_on_standard_input(question):
         raise FedtuiError("Nothing was changed.")
