@@ -8,6 +8,7 @@ from fedtui.broker.core import Broker
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.denial_report import statement_notes
 from fedtui.cli.flags import policy_path
+from fedtui.cli.parser import WRONG_USAGE
 from fedtui.cli.prompts import confirm_on_terminal
 from fedtui.cli.streams import write_findings, write_stderr
 from fedtui.errors import FedtuiError
@@ -24,8 +25,6 @@ from fedtui.store.reading import read_file_bytes, read_text
 from fedtui.store.template_backups import templates_command, undo_advice
 from fedtui.store.templates import TemplateFile
 from fedtui.text import counted
-
-_WRONG_USAGE = 2
 
 
 class Destination:
@@ -75,13 +74,13 @@ def _file_to_change(arguments: Arguments, draft: Draft) -> Path | TemplateFile:
         raise FedtuiError(
             "--apply cannot be used with --allow or --cli-input-json.",
             "To add a task to a template, run: fedtui templates edit NAME --allow ACCESS RESOURCE",
-            status=_WRONG_USAGE,
+            status=WRONG_USAGE,
         )
     file = draft.file if arguments.policy is None else policy_path(arguments.policy)
     # A pipe, as from <(…) in a shell, has a path too.
     if file is None or (isinstance(file, Path) and not file.is_file()):
         raise FedtuiError(
-            "--apply needs a file to change.", "Use --template NAME or --policy FILE.", status=_WRONG_USAGE
+            "--apply needs a file to change.", "Use --template NAME or --policy FILE.", status=WRONG_USAGE
         )
     return file
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from fedtui.aws.sandbox.example import EXAMPLE
 from fedtui.broker.core import Broker
 from fedtui.cli.arguments import Arguments
+from fedtui.cli.parser import WRONG_USAGE
 from fedtui.cli.setup import open_broker, read_draft_without_default_duration, refuse_sandbox
 from fedtui.cli.streams import has_terminal, write_stderr, write_stdout
 from fedtui.errors import FedtuiError
@@ -32,11 +33,11 @@ def run(arguments: Arguments) -> int:
         write_stderr(
             "fedtui: The console needs a terminal. In a script, use fedtui issue or fedtui exec; see fedtui --help."
         )
-        return 2
+        return WRONG_USAGE
     with open_broker(arguments) as broker, _output_to_terminal():
         if arguments.token_code is not None:
             raise FedtuiError(
-                "The console asks for the MFA code when it needs one.", "Leave out --token-code.", status=2
+                "The console asks for the MFA code when it needs one.", "Leave out --token-code.", status=WRONG_USAGE
             )
         model = make_model(arguments, broker)
         status = _run_app(model)

@@ -11,6 +11,7 @@ from fedtui.broker.issuing import PreparedRequest
 from fedtui.broker.renewal import TokenRenewer
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.issuing import prepare, send
+from fedtui.cli.parser import WRONG_USAGE
 from fedtui.cli.setup import open_broker, read_draft
 from fedtui.cli.streams import has_terminal, write_stderr
 from fedtui.errors import FedtuiError
@@ -81,7 +82,7 @@ def _choose_command(arguments: Arguments) -> list[str]:
     """Return the command to run, after checking that it can start."""
     if arguments.child == [] and not has_terminal():  # Most likely an empty variable after the --.
         raise FedtuiError(
-            "There is no command after --, and no terminal for a shell.", "Add a command after --.", status=2
+            "There is no command after --, and no terminal for a shell.", "Add a command after --.", status=WRONG_USAGE
         )
     if arguments.isolate:
         require_support()

@@ -12,6 +12,7 @@ from fedtui.cli.apply_fix import Destination, apply_fix
 from fedtui.cli.arguments import Arguments
 from fedtui.cli.denial_report import report_lines, report_rows
 from fedtui.cli.issuing import reporting_findings
+from fedtui.cli.parser import WRONG_USAGE
 from fedtui.cli.setup import make_broker, read_draft
 from fedtui.cli.streams import has_terminal, write_json, write_lines, write_stderr
 from fedtui.errors import FedtuiError
@@ -43,10 +44,14 @@ def run(arguments: Arguments) -> int:
 def _check_usage(arguments: Arguments) -> None:
     if arguments.policy == "-" and arguments.message in (None, "-"):
         raise FedtuiError(
-            "Standard input can give the error or the policy, not both.", "Put one of them in a file.", status=2
+            "Standard input can give the error or the policy, not both.",
+            "Put one of them in a file.",
+            status=WRONG_USAGE,
         )
     if arguments.yes and not arguments.apply:
-        raise FedtuiError("--yes works only together with --apply.", "Add --apply, or leave out --yes.", status=2)
+        raise FedtuiError(
+            "--yes works only together with --apply.", "Add --apply, or leave out --yes.", status=WRONG_USAGE
+        )
 
 
 def _in_sandbox_of_shell(broker: Broker, environ: Mapping[str, str]) -> Broker:
