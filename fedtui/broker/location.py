@@ -13,6 +13,7 @@ from fedtui.policy.tasks.addresses import Location, partition_of
 from fedtui.request.fields import Request
 from fedtui.request.issuer import Issuer
 from fedtui.request.method_rules import account_of
+from fedtui.session.identities import account_in
 from fedtui.store.profiles import Settings, profile_chain
 
 
@@ -26,7 +27,7 @@ def token_location(broker: Broker, request: Request, issuer: Issuer | None) -> L
     else:
         location = configured_location(broker, request)
     if request.role:
-        return replace(location, account=_account_in(request.role))
+        return replace(location, account=account_in(request.role))
     return location
 
 
@@ -55,9 +56,3 @@ def _partition_in(texts: Sequence[str]) -> str:
             if text.startswith(f"arn:{partition}:"):
                 return partition
     return ""
-
-
-def _account_in(role: str) -> str:
-    """Return the account field of a role's ARN, even if it is a {{variable}}."""
-    fields = role.split(":")
-    return fields[arn.ACCOUNT] if len(fields) >= arn.FIELD_COUNT else ""

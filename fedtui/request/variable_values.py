@@ -15,13 +15,6 @@ from fedtui.request.template import PLACEHOLDER
 from fedtui.request.variable_positions import VariablePosition
 from fedtui.text import describe, quoted
 
-# The indexes of the fields in arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE.
-_SERVICE_FIELD = 2
-_REGION_FIELD = 3
-_ACCOUNT_FIELD = 4
-_RESOURCE_FIELD = 5
-_ARN_FIELD_COUNT = 6
-
 _S3_ARN_START = re.compile(r"arn:[^:]*:s3:::")  # In a template, so the partition may be a variable.
 _S3_ADDRESS_START = re.compile(r"(?i:s3)://|arn:[a-z-]+:s3:::")  # In a value.
 _BUCKET_NAME = re.compile("[a-z0-9.-]+")
@@ -126,7 +119,7 @@ def _incomplete_arn_problems(value: str, position: VariablePosition) -> Iterator
     if not whole.startswith("arn:"):
         return
     is_short_by_design = before.startswith("arn:") and whole.endswith("*")
-    if len(arn.fields(whole)) < _ARN_FIELD_COUNT and not is_short_by_design:
+    if len(arn.fields(whole)) < arn.FIELD_COUNT and not is_short_by_design:
         yield f"leaves the ARN {quoted(whole)} incomplete, and would widen the policy. Use the whole ARN."
     elif not before and _WILDCARD_NEXT.fullmatch(after) and _lacks_resource_name(value):
         yield f"does not name one resource, so {quoted(whole)} would widen the policy. Use the whole ARN."
@@ -135,17 +128,17 @@ def _incomplete_arn_problems(value: str, position: VariablePosition) -> Iterator
 def _lacks_resource_name(text: str) -> bool:
     """Check whether an ARN ends before the resource's name, as arn:aws:logs:REGION:ACCOUNT:log-group does."""
     fields = arn.fields(text)
-    if len(fields) < _ARN_FIELD_COUNT:
+    if len(fields) < arn.FIELD_COUNT:
         return True
-    service = fields[_SERVICE_FIELD]
-    resource = fields[_RESOURCE_FIELD].strip(":/")
+    service = fields[arn.SERVICE]
+    resource = fields[arn.PATH].strip(":/")
     if not resource:
         return True
     if service == "s3":  # A bucket may have the same name as a type of resource.
         return False
     for action in catalogue.actions(service).values():
         for form in action.forms:
-            resource_form = form.split(":", _RESOURCE_FIELD)[-1]
+            resource_form = arn.split(form)[-1]
             if resource_form.startswith((f"{resource}/", f"{resource}:")):
                 return True
     return False
@@ -198,15 +191,15 @@ def _arn_field_problems(value: str, position: VariablePosition) -> Iterator[str]
     """Check a value that is inside an ARN."""
     before, after = position.before, position.after
     field = len(arn.fields(before)) - 1
-    template_has_all_fields = len(arn.fields(before + after)) == _ARN_FIELD_COUNT
+    template_has_all_fields = len(arn.fields(before + after)) == arn.FIELD_COUNT
     is_whole_field = before.endswith(":") and after.startswith(":")
     if value.startswith("arn:") or "://" in value:
         yield _WHOLE_ADDRESS
-    elif ":" in value and field < _RESOURCE_FIELD and template_has_all_fields:
+    elif ":" in value and field < arn.PATH and template_has_all_fields:
         yield "contains a colon, and would shift the ARN's fields. Use one field only."
-    elif is_whole_field and field == _REGION_FIELD and not _REGION.fullmatch(value):
+    elif is_whole_field and field == arn.REGION and not _REGION.fullmatch(value):
         yield _NOT_A_REGION
-    elif is_whole_field and field == _ACCOUNT_FIELD and not _ACCOUNT.fullmatch(value):
+    elif is_whole_field and field == arn.ACCOUNT and not _ACCOUNT.fullmatch(value):
         yield "is not an account ID of 12 digits."
 
 

@@ -9,10 +9,6 @@ from fedtui.policy.spelling import suggest_spelling
 from fedtui.policy.wildcard import has_wildcard
 from fedtui.text import quoted
 
-# The positions of an ARN's fields, in arn:PARTITION:SERVICE:REGION:ACCOUNT:PATH.
-_SERVICE, _REGION, _ACCOUNT, _PATH = 2, 3, 4, 5
-_FIELD_COUNT = 6
-
 # A region is recognised by its shape, such as us-gov-west-1, so that a new one gets no warning.
 _REGION_SHAPE = re.compile(
     r"[a-z]{2,4}(-[a-z]{2,4})?-(central|north|south|(north|south)?(east|west))-\d+|(aws-)?global"
@@ -55,14 +51,14 @@ def find_arn_problem(resource: str) -> ArnProblem | None:
     problem = _check_field_shapes(resource, fields) or _check_iam_resource_type(fields)
     if problem or not _catalogue_can_judge(fields):
         return problem
-    service, path = fields[_SERVICE], fields[_PATH]
+    service, path = fields[arn.SERVICE], fields[arn.PATH]
     return _check_service(service) or _check_path(service, path) or _check_forms(resource, fields)
 
 
 def _check_field_shapes(resource: str, fields: list[str]) -> ArnProblem | None:
     """Check the service, the region and the account. An ARN that ends in * may omit them."""
-    padded = fields + [""] * (_FIELD_COUNT - len(fields))
-    service, region, account = padded[_SERVICE], padded[_REGION], padded[_ACCOUNT]
+    padded = fields + [""] * (arn.FIELD_COUNT - len(fields))
+    service, region, account = padded[arn.SERVICE], padded[arn.REGION], padded[arn.ACCOUNT]
     if service != service.lower():
         corrected = resource.replace(f":{service}:", f":{service.lower()}:", 1)
         message = f"The service in an ARN must be in lower case. Write {quoted(service.lower())}."
@@ -76,9 +72,9 @@ def _check_field_shapes(resource: str, fields: list[str]) -> ArnProblem | None:
 
 def _check_iam_resource_type(fields: list[str]) -> ArnProblem | None:
     """Check that an IAM ARN names its type. IAM takes a * for the whole last field, but not for the type."""
-    if len(fields) < _FIELD_COUNT or fields[_SERVICE] != "iam" or fields[_PATH] == "*":
+    if len(fields) < arn.FIELD_COUNT or fields[arn.SERVICE] != "iam" or fields[arn.PATH] == "*":
         return None
-    resource_type = fields[_PATH].partition("/")[0]
+    resource_type = fields[arn.PATH].partition("/")[0]
     if not has_wildcard(resource_type):
         return None
     return ArnProblem(
@@ -89,11 +85,11 @@ def _check_iam_resource_type(fields: list[str]) -> ArnProblem | None:
 
 def _catalogue_can_judge(fields: list[str]) -> bool:
     """Check whether the catalogue can be expected to list this ARN's form."""
-    if len(fields) < _FIELD_COUNT or has_wildcard(fields[_SERVICE]):
+    if len(fields) < arn.FIELD_COUNT or has_wildcard(fields[arn.SERVICE]):
         return False
     # It has few of AWS's own resources, and few of the paths that API Gateway's ARNs end in.
-    owned_by_aws = fields[_ACCOUNT] == "aws"
-    is_api_gateway_path = fields[_SERVICE] == "apigateway" and not fields[_ACCOUNT]
+    owned_by_aws = fields[arn.ACCOUNT] == "aws"
+    is_api_gateway_path = fields[arn.SERVICE] == "apigateway" and not fields[arn.ACCOUNT]
     return not owned_by_aws and not is_api_gateway_path
 
 
@@ -117,14 +113,14 @@ def _check_path(service: str, path: str) -> ArnProblem | None:
 
 def _check_forms(resource: str, fields: list[str]) -> ArnProblem | None:
     """Check that the ARN has one of the forms that the catalogue lists for its service."""
-    service, path = fields[_SERVICE], fields[_PATH]
+    service, path = fields[arn.SERVICE], fields[arn.PATH]
     known_forms = catalogue.forms(service)
     if not known_forms:
         return None
     forms_with_path = [form for form in known_forms if arn.path_matches_form(resource, form)]
     if forms_with_path:
         return _check_empty_fields(resource, fields, forms_with_path)
-    known_paths = [arn.example_arn(form).split(":", _PATH)[_PATH] for form in known_forms]
+    known_paths = [arn.split(arn.example_arn(form))[arn.PATH] for form in known_forms]
     suggestion, _ = suggest_spelling(path, known_paths, likeness=_FORM_LIKENESS)
     advice = f"The most similar form is {suggestion}." if suggestion else "Check the ARN's last field."
     return ArnProblem(f"No {service} ARN ends like {quoted(path)}. {advice}", from_catalogue=True)
@@ -136,12 +132,12 @@ def _check_empty_fields(resource: str, fields: list[str], forms: list[str]) -> A
     if not wrong_positions:
         return None
     position = wrong_positions[0]
-    name = "region" if position == _REGION else "account"
-    service = fields[_SERVICE]
+    name = "region" if position == arn.REGION else "account"
+    service = fields[arn.SERVICE]
     if fields[position]:
         message = f"This kind of {service} ARN has no {name}. Leave that field empty."
         return ArnProblem(message, _with_empty_field(resource, position), from_catalogue=True)
-    if position == _ACCOUNT and _PUBLISHED_BY_AWS.match(f"{service}:{fields[_PATH]}"):
+    if position == arn.ACCOUNT and _PUBLISHED_BY_AWS.match(f"{service}:{fields[arn.PATH]}"):
         return None
     message = f"The ARN's {name} is empty, but this kind of ARN always has one. Write the {name}, or *."
     return ArnProblem(message, from_catalogue=True)

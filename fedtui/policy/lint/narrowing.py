@@ -176,7 +176,7 @@ def _matches_all_of_a_type(resource: str, action: catalogue.Action) -> bool:
 def service_of(resource: str) -> str:
     """Return the service that an ARN names, or "*" if it names none."""
     fields = arn.fields(resource)
-    return fields[2] if len(fields) > 2 else "*"
+    return fields[arn.SERVICE] if len(fields) > arn.SERVICE else "*"
 
 
 @lru_cache(maxsize=8192)
@@ -191,7 +191,7 @@ def covers_whole_service(resource: str, service: str) -> bool:
     last_field = fields[-1]
     if not last_field.strip("*/"):
         return last_field != ""
-    if len(fields) < 6 or not _ALL_OF_ONE_TYPE.fullmatch(last_field):
+    if len(fields) < arn.FIELD_COUNT or not _ALL_OF_ONE_TYPE.fullmatch(last_field):
         return False
     type_prefix = last_field.removesuffix("*")
     actions = catalogue.actions(service).values()
@@ -200,5 +200,5 @@ def covers_whole_service(resource: str, service: str) -> bool:
 
 
 def _takes_type(action: catalogue.Action, type_prefix: str) -> bool:
-    last_fields = (form.split(":", 5)[-1] for form in action.forms)
+    last_fields = (arn.split(form)[-1] for form in action.forms)
     return any(field.startswith(type_prefix) for field in last_fields)

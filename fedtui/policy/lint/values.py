@@ -177,7 +177,7 @@ def _check_arn_compared_as_text(condition: Condition, value: Node) -> Finding | 
     key_type = catalogue.key_type(condition.key.text)
     if key_type is None or key_type.name != "Arn":
         return None
-    leading_fields = arn.VARIABLE.sub("", value.text).split(":", 5)[:-1]
+    leading_fields = arn.split(arn.VARIABLE.sub("", value.text))[:-1]
     if not any("*" in field for field in leading_fields):
         return None
     better = "ArnNotLike" if condition.operator.negated else "ArnLike"
