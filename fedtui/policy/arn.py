@@ -11,6 +11,7 @@ from fedtui.text import quoted
 
 PARTITIONS = ("aws", "aws-us-gov", "aws-cn", "aws-eusc", "aws-iso", "aws-iso-b", "aws-iso-e", "aws-iso-f")
 VARIABLE = re.compile(r"\$\{([^{}]*)\}")  # A policy variable, or a placeholder in a form.
+ESCAPED_CHARACTERS = ("*", "?", "$")  # A policy writes a literal * as ${*}, and so on.
 SHAPE = "arn:PARTITION:SERVICE:REGION:ACCOUNT:RESOURCE"
 
 # The position of each field after "arn". The path is the last field, and may contain colons.

@@ -11,6 +11,7 @@ from fedtui.policy.layout import json_item_or_list, json_object, json_string
 from fedtui.policy.levels import Choice, LeftOut, choose_safe_actions
 from fedtui.policy.lint.wording import first_names
 from fedtui.policy.s3 import resource_arns
+from fedtui.policy.template_syntax import escape_variables
 from fedtui.text import counted, quoted, suggest
 
 _S3_ARN = re.compile(r"(?P<bucket>arn:[^:]+:s3:::[^/]+)(?:/(?P<key>.+))?", re.DOTALL)
@@ -84,7 +85,7 @@ def add_statement(text: str, actions: list[str], resources: list[str]) -> str:
     Any {{ in the statement is escaped, so that it is not read as a template variable.
     """
     _check_resources(resources)
-    statement = _allow_statement(actions, resources).replace("{{", "{\\u007b")
+    statement = escape_variables(_allow_statement(actions, resources))
     return append_statements(text, [statement])
 
 

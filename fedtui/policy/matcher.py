@@ -18,7 +18,6 @@ _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "GreaterThan": operator.gt,
     "GreaterThanEquals": operator.ge,
 }
-_ESCAPED_CHARACTERS = ("*", "?", "$")  # A policy writes a literal * as ${*}, and so on.
 
 
 class RequestContext:
@@ -110,7 +109,7 @@ class Matcher:
 
     def _variable_value(self, variable: str) -> str | None:
         """Return the value for what is inside ${KEY} or ${KEY, 'DEFAULT'}."""
-        if variable in _ESCAPED_CHARACTERS:
+        if variable in arn.ESCAPED_CHARACTERS:
             return variable
         key, _, default = variable.partition(",")
         values = self._context.look_up(key.strip())

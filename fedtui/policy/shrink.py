@@ -9,7 +9,7 @@ from fedtui.policy.document import Condition, Statement, with_line_numbers
 from fedtui.policy.grammar import read_policy
 from fedtui.policy.layout import json_item_or_list, json_object, json_string, minify
 from fedtui.policy.shrink_entries import EntryList, EntryListIndex, Vocabulary, positions_in
-from fedtui.policy.tasks.resources import TEMPLATE_VARIABLE
+from fedtui.policy.template_syntax import TEMPLATE_VARIABLE
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,8 @@ from dataclasses import dataclass, field, replace
 from fedtui.findings import Finding, Fix
 from fedtui.policy.document import with_line_numbers
 from fedtui.policy.layout import escape
+from fedtui.policy.template_syntax import PLACEHOLDER
 from fedtui.request.fields import Request, Tag
-
-# Such as {{folder}} or {{ folder }}. The only group is the variable's name.
-PLACEHOLDER = re.compile(r"\{\{ *([A-Za-z_][A-Za-z0-9_-]*) *\}\}")
 
 
 @dataclass(frozen=True)

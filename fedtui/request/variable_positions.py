@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from fedtui.policy.operators import OPERATORS
 from fedtui.policy.parse import Node
+from fedtui.policy.template_syntax import PLACEHOLDER
 from fedtui.request.fields import Request
-from fedtui.request.template import PLACEHOLDER
 
 # ${aws:PrincipalTag/KEY} or ${aws:PrincipalTag/KEY, 'default'}
 _TAG_REFERENCE = re.compile(r"\$\{\s*aws:principaltag/(?P<key>[^{},]*?)\s*(?:,[^{}]*)?\}", re.IGNORECASE)

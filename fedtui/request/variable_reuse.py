@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 
 from fedtui.policy import arn
+from fedtui.policy.template_syntax import PLACEHOLDER
 from fedtui.policy.wildcard import has_wildcard
-from fedtui.request.template import PLACEHOLDER, Template, variable_names
+from fedtui.request.template import Template, variable_names
 
 _SEPARATORS = ("/", ":")
 

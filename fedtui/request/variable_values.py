@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fedtui.policy import arn, catalogue
-from fedtui.request.template import PLACEHOLDER
+from fedtui.policy.template_syntax import PLACEHOLDER
 from fedtui.request.variable_positions import VariablePosition
 from fedtui.text import describe, quoted
 

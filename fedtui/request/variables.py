@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from fedtui.findings import Field, Finding, error
 from fedtui.policy.parse import Node
+from fedtui.policy.template_syntax import PLACEHOLDER
 from fedtui.request.fields import Request
-from fedtui.request.template import PLACEHOLDER, Template, Variable, fill_policy, tag_texts, variable_names
+from fedtui.request.template import Template, Variable, fill_policy, tag_texts, variable_names
 from fedtui.request.variable_positions import VariablePosition, variable_positions
 from fedtui.request.variable_values import clean_value, find_problem
 from fedtui.text import quoted, suggest

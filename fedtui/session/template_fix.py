@@ -9,9 +9,10 @@ from fedtui.policy.layout import CURRENT_VERSION, json_string
 from fedtui.policy.tasks.allowed import AllowedTask
 from fedtui.policy.tasks.permission import Permission
 from fedtui.policy.tasks.resources import resource_from_arn
+from fedtui.policy.template_syntax import PLACEHOLDER, escape_variables
 from fedtui.request.fields import Request
 from fedtui.request.review import review
-from fedtui.request.template import PLACEHOLDER, Template, variable_names
+from fedtui.request.template import Template, variable_names
 from fedtui.request.variable_reuse import with_variables
 from fedtui.session.denied_request import DeniedRequest
 
@@ -82,7 +83,7 @@ def statement_json(permission: Permission, variables_in: set[str] | None = None)
     resources = []
     for resource in permission.resources:
         text = json_string(resource)
-        resources.append(text if variables_in and resource in variables_in else text.replace("{{", "{\\u007b"))
+        resources.append(text if variables_in and resource in variables_in else escape_variables(text))
     actions = [json_string(action) for action in permission.actions]
     return f'{{"Effect": "Allow", "Action": {_item_or_list(actions)}, "Resource": {_item_or_list(resources)}}}'
 

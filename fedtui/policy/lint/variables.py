@@ -19,7 +19,6 @@ from fedtui.policy.principal import Principal
 from fedtui.text import quoted
 
 _PRINCIPAL_TAG = "aws:principaltag/"
-_ESCAPED_CHARACTERS = ("*", "?", "$")  # ${*} is a plain *, and so on.
 _IN_SINGLE_QUOTES = re.compile("'.*'")
 
 
@@ -134,7 +133,7 @@ def _syntax_problem(variable: _Variable) -> str | None:
 
 
 def _key_problem(key: str, services: frozenset[str]) -> str | None:
-    if key in _ESCAPED_CHARACTERS:
+    if key in arn.ESCAPED_CHARACTERS:
         return None
     if ":" not in key:
         return (

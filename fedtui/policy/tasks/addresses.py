@@ -8,6 +8,7 @@ from fedtui.errors import FedtuiError
 from fedtui.policy import s3
 from fedtui.policy.tasks import resources
 from fedtui.policy.tasks.resources import REGION, Resource, resource_from_arn
+from fedtui.policy.template_syntax import TEMPLATE_VARIABLE
 from fedtui.text import quoted
 
 _PARTITION_BY_REGION_PREFIX = {
@@ -21,7 +22,7 @@ _PARTITION_BY_REGION_PREFIX = {
 }
 
 # Pieces of the patterns below. A region or an account can also be a {{variable}}.
-_VARIABLE = resources.TEMPLATE_VARIABLE.pattern
+_VARIABLE = TEMPLATE_VARIABLE.pattern
 _REGION = rf"(?P<region>{REGION.pattern}|{_VARIABLE})"
 _ACCOUNT = rf"(?P<account>[0-9]{{12}}|{_VARIABLE})"
 _DOMAIN = r"(?:amazonaws\.(?:com|com\.cn|eu)|api\.aws|on\.aws)"
@@ -88,7 +89,7 @@ def read_resource(text: str, location: Location) -> Resource:
     arn = _s3_arn(text, location) or _queue_arn(text, location) or _repository_arn(text, location)
     if arn:
         return resource_from_arn(arn)
-    if resources.TEMPLATE_VARIABLE.fullmatch(text):
+    if TEMPLATE_VARIABLE.fullmatch(text):
         raise FedtuiError(
             f"fedtui cannot tell the kind of resource from the variable {quoted(text)}.",
             "Make only a part of the address a variable, as in s3://{{bucket}}/{{folder}}/.",

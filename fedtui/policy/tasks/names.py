@@ -6,6 +6,7 @@ from fedtui.errors import FedtuiError
 from fedtui.policy.tasks import resources
 from fedtui.policy.tasks.addresses import Location, is_address, partition_of, read_resource
 from fedtui.policy.tasks.resources import Resource, ResourceKind, is_valid_field, resource_from_arn
+from fedtui.policy.template_syntax import TEMPLATE_VARIABLE
 from fedtui.text import quoted
 
 _KEY_ID = re.compile(r"[0-9a-f-]{36}|mrk-[0-9a-f]{32}")  # The second form is a multi-Region key's.
@@ -23,7 +24,7 @@ def resource_from_name(kind: ResourceKind, name: str, location: Location) -> Res
         raise FedtuiError(f"Enter the name of the {kind.label}, such as {kind.example_name}.")
     if is_address(name):
         return _read_address_of_kind(kind, name, location)
-    if not resources.TEMPLATE_VARIABLE.search(name):
+    if not TEMPLATE_VARIABLE.search(name):
         _check_id(kind, name)
     region = location.region if kind.has_region else ""
     account = location.account if kind.has_account else ""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fedtui.policy import catalogue
 from fedtui.policy.document import Statement
-from fedtui.policy.tasks.resources import TEMPLATE_VARIABLE
+from fedtui.policy.template_syntax import TEMPLATE_VARIABLE
 
 
 @dataclass(frozen=True)

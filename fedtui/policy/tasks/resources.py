@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 from fedtui.errors import FedtuiError
 from fedtui.policy.arn import PARTITIONS
+from fedtui.policy.template_syntax import TEMPLATE_VARIABLE
 from fedtui.text import describe, quoted
 
-TEMPLATE_VARIABLE = re.compile(r"\{\{ *[A-Za-z_][A-Za-z0-9_-]* *\}\}")
 REGION = re.compile(r"[a-z]+(?:-[a-z]+)+-[0-9]+")
 ACCOUNT = re.compile(r"[0-9]{12}")
 # These S3 resources are not buckets, although their ARNs end like that of an object.

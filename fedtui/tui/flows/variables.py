@@ -6,7 +6,8 @@ from dataclasses import replace
 from fedtui.aws.sandbox.example import EXAMPLE_VALUES
 from fedtui.errors import FedtuiError
 from fedtui.findings import Finding
-from fedtui.request.template import PLACEHOLDER, Template, Variable
+from fedtui.policy.template_syntax import PLACEHOLDER
+from fedtui.request.template import Template, Variable
 from fedtui.request.variables import check_variables
 from fedtui.tui.app import FedtuiApp
 from fedtui.tui.dialogs.inputs import Answers, InputDialog, InputField, WrongAnswerError, one_of
