@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 # C0 and C1 controls, line and direction overrides, and lone surrogates (which UTF-8 cannot encode).
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -51,6 +51,18 @@ def counted(number: int, noun: str) -> str:
     if number == 1:
         return f"1 {noun}"
     return f"{number:,} {noun}s"
+
+
+def join_words(words: Sequence[str]) -> str:
+    """Return words as in "a, b and c"."""
+    if len(words) <= 1:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
+
+
+def capitalised(text: str) -> str:
+    """Return the text with a capital first letter. str.capitalize would turn the rest into lower case."""
+    return text[0].upper() + text[1:]
 
 
 def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> list[str]:

@@ -14,7 +14,7 @@ from fedtui.policy.summary import Grant
 from fedtui.policy.tasks.summary import SummaryRow, TaskGrant
 from fedtui.request.access import grants
 from fedtui.request.fields import Request
-from fedtui.text import counted
+from fedtui.text import capitalised, counted, join_words
 
 _MOST_ITEMS = 10  # In the list of what is allowed, and again in the list of what is not.
 _MOST_NAMES = 3  # In one sentence.
@@ -65,7 +65,7 @@ def _describe_tasks(row: TaskGrant) -> str:
     name = resource.description.removeprefix(f"{label} ")
     if resource.kind.service == "s3":
         name = f"s3://{name}"
-    subject = f"{label[0].upper()}{label[1:]} {quote_name(name)}"
+    subject = f"{capitalised(label)} {quote_name(name)}"
     if resource.region:
         subject += f" in region {quote_name(resource.region)}"
     if resource.account:
@@ -94,7 +94,7 @@ def _describe_actions(grant: Grant) -> str:
     levels = [level for level in catalogue.LEVELS if level in used_levels]
     if grant.unknown:
         levels.append("other")
-    kind = f"{_join_words(levels)} action"
+    kind = f"{join_words(levels)} action"
     if len(names) == 1:
         return f"the {kind} {_list_names(names)}"
     if len(names) <= _MOST_NAMES:
@@ -115,11 +115,4 @@ def _list_names(names: Sequence[str]) -> str:
     words = [quote_name(name) for name in names[:_MOST_NAMES]]
     if len(names) > _MOST_NAMES:
         words.append(f"{len(names) - _MOST_NAMES:,} more")
-    return _join_words(words)
-
-
-def _join_words(words: Sequence[str]) -> str:
-    """Return words as in "a, b and c"."""
-    if len(words) <= 1:
-        return "".join(words)
-    return f"{', '.join(words[:-1])} and {words[-1]}"
+    return join_words(words)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from fedtui.policy import catalogue
 from fedtui.policy.wildcard import has_wildcard, matches
-from fedtui.text import quoted
+from fedtui.text import join_words, quoted
 
 
 @dataclass(frozen=True)
@@ -169,12 +169,12 @@ def hint_for_api_name(written: str) -> ActionHint | None:
 
 
 def _hint(written: str, call: str, calls: Calls) -> ActionHint:
-    *others, last = [f"{calls.service}:{action}" for action in calls.actions.split()]
-    needed = f"{', '.join(others)} and {last}" if others else last
+    actions = [f"{calls.service}:{action}" for action in calls.actions.split()]
+    needed = join_words(actions)
     if has_wildcard(written):
         message = f"{quoted(written)} matches no action. {call} is an API call, which needs {needed}."
     else:
         message = f"{quoted(written)} is an API call, not an action. The call needs {needed}."
     if calls.caveat:
         return ActionHint(f"{message} {calls.caveat}", None)
-    return ActionHint(message, None if has_wildcard(written) else last)
+    return ActionHint(message, None if has_wildcard(written) else actions[-1])

@@ -7,6 +7,8 @@ from functools import partial
 from textwrap import fill, indent
 from typing import Any, NamedTuple
 
+from fedtui.text import capitalised
+
 Parser = argparse.ArgumentParser
 _HELP_WIDTH = 80
 
@@ -42,7 +44,7 @@ def complete_with(argument: argparse.Action, what: Completes) -> None:
 def parser_options(summary: str, examples: str) -> dict[str, Any]:
     """Return the options with which every parser is made."""
     return {
-        "description": fill(f"{summary[0].upper()}{summary[1:]}.", _HELP_WIDTH),
+        "description": fill(f"{capitalised(summary)}.", _HELP_WIDTH),
         "epilog": "examples:\n" + indent(examples, "  "),
         "formatter_class": partial(argparse.RawDescriptionHelpFormatter, width=_HELP_WIDTH),
         "allow_abbrev": False,

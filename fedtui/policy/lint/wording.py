@@ -9,6 +9,7 @@ from fedtui.policy.parse import Node
 from fedtui.policy.principal import Principal
 
 NAMES_SHOWN = 2  # How many actions a message names.
+_NEVER_APPLIES = "deny-never-applies"
 
 
 def warning(code: str, node: Node, message: str, fix: Fix | None = None) -> Finding:
@@ -18,24 +19,22 @@ def warning(code: str, node: Node, message: str, fix: Fix | None = None) -> Find
 
 def denies_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
     """Return the warning for a part of a Deny that can match no real request."""
-    return warning("deny-never-applies", node, f"This part of the Deny denies nothing. {reason}", fix)
+    return as_denies_nothing(warning(_NEVER_APPLIES, node, reason, fix))
 
 
 def excludes_nothing(node: Node, reason: str, fix: Fix | None = None) -> Finding:
     """Return the warning for an entry of NotAction or NotResource that can match no real request."""
-    return warning("deny-never-applies", node, f"This entry excludes nothing. {reason}", fix)
+    return as_excludes_nothing(warning(_NEVER_APPLIES, node, reason, fix))
 
 
 def as_denies_nothing(finding: Finding) -> Finding:
     """Return a warning about a part of a Deny as deny-never-applies, with the same place and fix."""
-    return replace(
-        finding, code="deny-never-applies", message=f"This part of the Deny denies nothing. {finding.message}"
-    )
+    return replace(finding, code=_NEVER_APPLIES, message=f"This part of the Deny denies nothing. {finding.message}")
 
 
 def as_excludes_nothing(finding: Finding) -> Finding:
     """Return a warning about an entry of NotResource as deny-never-applies, with the same place and fix."""
-    return replace(finding, code="deny-never-applies", message=f"This entry excludes nothing. {finding.message}")
+    return replace(finding, code=_NEVER_APPLIES, message=f"This entry excludes nothing. {finding.message}")
 
 
 def no_username(node: Node, principal: Principal) -> Finding:

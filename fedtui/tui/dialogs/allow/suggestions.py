@@ -8,7 +8,7 @@ from fedtui.policy.tasks import resources
 from fedtui.policy.tasks.addresses import Location, is_address, read_all_meanings, read_resource, split_addresses
 from fedtui.policy.tasks.resources import KINDS, NoTaskError, Resource, ResourceKind
 from fedtui.policy.tasks.table import tasks_for
-from fedtui.text import quoted
+from fedtui.text import capitalised, quoted
 
 # Words that people search for, and that are not in a kind's label or its tasks.
 _OTHER_WORDS = {
@@ -160,16 +160,12 @@ def _starts_words_of(typed_words: list[str], text: str) -> bool:
     return all(f" {word.lower()}" in f" {text.lower()}" for word in typed_words)
 
 
-def _capitalised(text: str) -> str:
-    return text[0].upper() + text[1:]  # str.capitalize would turn the rest into lower case.
-
-
 def _known_row(resource: Resource) -> Suggestion:
-    return Suggestion(_capitalised(resource.description), "in the sandbox", (resource,))
+    return Suggestion(capitalised(resource.description), "in the sandbox", (resource,))
 
 
 def _kind_row(kind: ResourceKind, name: str = "") -> Suggestion:
-    label = _capitalised(f"{kind.label} {name}".rstrip())
+    label = capitalised(f"{kind.label} {name}".rstrip())
     return Suggestion(label, ", ".join(task.access for task in tasks_for(kind)), (ByName(kind, name),))
 
 
