@@ -105,8 +105,9 @@ class Request:
             value = getattr(self, field_name)
             if value:
                 parameters[parameter] = value
-        if self.sent_policy:
-            parameters["Policy"] = self.sent_policy
+        policy = self.sent_policy
+        if policy:
+            parameters["Policy"] = policy
         if self.policy_arns:
             parameters["PolicyArns"] = [{"arn": arn} for arn in self.policy_arns]
         if self.duration.strip():

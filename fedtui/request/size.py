@@ -58,12 +58,13 @@ def percent(token_bytes: int) -> int:
 
 def measure(request: Request, calibration: Calibration = UNCALIBRATED) -> Size:
     """Count the characters that AWS limits, and estimate the size of the token."""
-    characters = len(request.sent_policy) + sum(len(arn) for arn in request.policy_arns)
+    policy = request.sent_policy
+    characters = len(policy) + sum(len(arn) for arn in request.policy_arns)
     empty_token_bytes = request.method.empty_token_bytes
     if empty_token_bytes is None:
         return Size(characters, token_bytes=0, parts=())
 
-    estimates = _estimate_parts(request, empty_token_bytes + calibration.offset)
+    estimates = _estimate_parts(request, policy, empty_token_bytes + calibration.offset)
     unpadded = _round_up_to_block(sum(estimates.values()))
     token_bytes = max(unpadded, _minimum_bytes(request))
     estimates[PADDING] = token_bytes - unpadded
@@ -85,13 +86,13 @@ def calibrate(reported: Iterable[tuple[Request, int]]) -> Calibration:
     return Calibration(offset=statistics.median_high(differences), samples=len(differences))
 
 
-def _estimate_parts(request: Request, empty_token_bytes: int) -> dict[str, float]:
+def _estimate_parts(request: Request, sent_policy: str, empty_token_bytes: int) -> dict[str, float]:
     """Estimate the bytes that each part of the request adds to the token. Only the policy is compressed."""
     arns = "".join(request.policy_arns)
     tags = "".join(tag.key + tag.value for tag in request.tags)
     return {
         EMPTY_TOKEN: empty_token_bytes + _BASE64_GROWTH * len(_utf8(request.name)),
-        "policy": _BASE64_GROWTH * _compressed_length(request.sent_policy),
+        "policy": _BASE64_GROWTH * _compressed_length(sent_policy),
         "ARNs": _BASE64_GROWTH * len(_utf8(arns)),
         "tags": _BASE64_GROWTH * len(_utf8(tags)),
     }
