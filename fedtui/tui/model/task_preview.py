@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fedtui.findings import Field, Finding, Severity
 from fedtui.policy.tasks.allowed import AllowedTask
@@ -11,6 +11,7 @@ from fedtui.policy.tasks.statements import add_tasks, new_permissions
 from fedtui.request.issuer import Issuer
 from fedtui.request.review import Review, ReviewContext, review
 from fedtui.request.size import MOST_CHARACTERS, room_for_policy
+from fedtui.session.template_fix import with_policy
 from fedtui.store.draft import Draft
 
 
@@ -47,7 +48,7 @@ def preview_tasks(draft: Draft, issuer: Issuer | None, tasks: Sequence[AllowedTa
 
 
 def _review_with_policy(draft: Draft, issuer: Issuer | None, policy: str) -> Review:
-    template = replace(draft.template, request=replace(draft.template.request, policy=policy))
+    template = with_policy(draft.template, policy)
     return review(template, draft.values, ReviewContext(issuer), values_required=False)
 
 
